@@ -1,0 +1,1 @@
+"""Readers that all yield the same Sample; the built-in data; downloads."""

@@ -1,0 +1,18 @@
+"""What every reader yields."""
+
+from dataclasses import dataclass
+
+from fahr.imaging.ink import ImageSource
+from fahr.text.lexicon import Shapes
+
+
+@dataclass(frozen=True, slots=True)
+class Sample:
+    """One labelled image. Files are opened later, by `load_ink(sample.image)`."""
+
+    name: str  # a path, or "file#record": how messages and reports refer to it
+    image: ImageSource
+    label: str
+    writer: str | None = None
+    code: str | None = None  # labels that share a code count as the same answer (a postcode)
+    shapes: Shapes = ()  # the data set's own letter shapes

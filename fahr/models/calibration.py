@@ -1,0 +1,60 @@
+"""From scores to the chance of being right."""
+
+import torch
+from torch import Tensor, nn
+
+OUTSIDE_SHARE = 0.02  # the assumed share of images whose word is not in the lexicon
+
+
+class Calibration(nn.Module):
+    """A softmax with a fitted sharpness and, optionally, an answer "none of these".
+
+    That answer has a constant score, so it suits scores that compare across images, such as
+    log-probabilities. It is fitted by hiding each validation image's true label.
+    """
+
+    sharpness: Tensor
+    outside: Tensor
+
+    def __init__(self, sharpness: float = 1.0, open_set: bool = False) -> None:
+        super().__init__()
+        self.open_set = open_set
+        self.register_buffer("sharpness", torch.tensor(sharpness))
+        self.register_buffer("outside", torch.tensor(-5.0 if open_set else -torch.inf))
+
+    def forward(self, scores: Tensor) -> Tensor:
+        """(batch, labels) scores to confidences that sum to at most one."""
+        return _log_chances(scores, self.sharpness, self.outside)[:, :-1].exp().nan_to_num(0.0)
+
+    @torch.no_grad()
+    def fit(self, scores: Tensor, targets: Tensor) -> None:
+        """Maximise the likelihood of the targets (batch,) under scores (batch, labels)."""
+        usable = scores.gather(1, targets[:, None])[:, 0].isfinite()
+        if not usable.any() or scores.shape[1] < 2:
+            return
+        scores, targets = scores[usable], targets[usable, None]
+        truth = scores.gather(1, targets)
+        rivals = scores.scatter(1, targets, -torch.inf).topk(min(32, scores.shape[1] - 1)).values
+        ranked = torch.cat([truth, rivals], 1)
+        # Platt's correction: a small set without an error must not give certainty.
+        doubt = 1 / (len(scores) + 2)
+
+        def loss(sharpness: Tensor, outside: Tensor) -> Tensor:
+            chances = _log_chances(ranked, sharpness, outside)
+            cost = (
+                -chances[:, 0].mean()
+                - doubt * chances[:, 1:].logsumexp(1).nan_to_num(neginf=0.0).mean()
+            )
+            if self.open_set:
+                cost -= OUTSIDE_SHARE * _log_chances(rivals, sharpness, outside)[:, -1].mean()
+            return cost
+
+        for width in (8.0, 1.0, 0.2):  # coordinate search on ever finer grids
+            steps = torch.linspace(-width, width, 33, device=scores.device)
+            self.sharpness = min(self.sharpness * steps.exp(), key=lambda s: loss(s, self.outside))
+            self.outside = min(self.outside + 2 * steps, key=lambda o: loss(self.sharpness, o))
+
+
+def _log_chances(scores: Tensor, sharpness: Tensor, outside: Tensor) -> Tensor:
+    """(batch, labels) to (batch, labels + 1), with "none of these" last."""
+    return torch.cat([scores * sharpness, outside.expand(len(scores), 1)], 1).log_softmax(1)

@@ -1,0 +1,47 @@
+"""Random bending of ink, as another writer's hand would."""
+
+import torch
+from torch import Tensor
+from torch.nn import functional as F
+
+from fahr.ops.padded import Padded, within
+
+
+def distort(ink: Padded, strength: float = 1.0, widths: Tensor | None = None) -> Padded:
+    """Slant, tilt, scale, shift and warp each image of (batch, height, width) on its own.
+
+    The images are redrawn `widths` (batch,) wide; by default as wide as they were.
+    """
+    batch, height, padded_width = ink.values.shape
+    width = padded_width if widths is None else int(widths.max())
+    widths = ink.widths if widths is None else widths
+    like = ink.values
+
+    def uniform(limit: float, *shape: int) -> Tensor:
+        return like.new_empty(batch, *(shape or (1, 1))).uniform_(-1, 1) * limit * strength
+
+    # Pixel positions in the source, measured from each image's own centre.
+    half_width, half_height = ink.widths.view(-1, 1, 1) / 2, ink.heights.view(-1, 1, 1) / 2
+    x = (torch.arange(width, device=like.device) + 0.5) / widths.view(-1, 1, 1) * 2 - 1
+    x = x * half_width
+    y = torch.arange(height, device=like.device)[:, None] + 0.5 - half_height
+    knots = uniform(0.1, 2, 4, max(4, 3 * width // height)) * half_height[..., None]
+    warp = F.interpolate(knots, (height, width), mode="bicubic", align_corners=True)
+    tilt = uniform(0.2) * half_height / half_width.maximum(2 * half_height)
+    source_x = x * (1.02 + uniform(0.05)) + y * uniform(0.3) + warp[:, 0] + half_width
+    source_y = y * (1 + uniform(0.12)) + x * tilt + warp[:, 1] + half_height * (1 + uniform(0.08))
+
+    grid = torch.stack([source_x / padded_width, source_y / height], -1) * 2 - 1
+    bent = F.grid_sample(like[:, None], grid, align_corners=False)[:, 0]
+    inside = within(ink.heights, height)[:, :, None] & within(widths, width)[:, None]
+    return Padded(bent * inside, torch.stack([ink.heights, widths], 1))
+
+
+def vary_pen(ink: Tensor, strength: float = 1.0) -> Tensor:
+    """Thicken or thin the strokes of each image of (batch, height, width) by up to a pixel."""
+    from kornia.filters import gaussian_blur2d  # slow to import, and only training needs it
+
+    soft = gaussian_blur2d(ink[:, None], 3, (0.8, 0.8), border_type="constant")[:, 0]
+    weight = ink.new_empty(len(ink), 1, 1).uniform_(-1, 1) * strength
+    thicker = ink.lerp((2.5 * soft).clamp(max=1), weight.clamp(0, 1))
+    return thicker.lerp(ink * soft, (-weight).clamp(0, 1))

@@ -1,0 +1,1 @@
+"""Features plus a model, behind one interface."""

@@ -1,0 +1,148 @@
+"""The interface of all recognisers: ink mask, normalised ink, features, scores, candidates."""
+
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from fahr.errors import FahrError, FahrWarning
+from fahr.imaging.ink import ImageSource, Mask
+from fahr.models.calibration import Calibration
+from fahr.ops.distort import distort
+from fahr.ops.padded import Padded
+from fahr.recognizers.results import Candidate, Panel
+from fahr.recognizers.settings import Settings
+from fahr.recognizers.stages import Stage
+from fahr.text.lexicon import Lexicon, Shapes, read_lexicon
+
+Words = Lexicon | Iterable[str] | str | PathLike[str]  # a string is a file's path
+Span = tuple[str, float, float]  # a letter and its two edges, as shares of the ink's width
+
+
+class Recognizer(nn.Module, ABC):
+    """Maps a batch of normalised ink to (batch, labels) scores; higher is better.
+
+    A subclass gives `prepare`, `extract`, `score` and `stages`. All that it learns lives in
+    parameters and buffers, whose shapes may change in training.
+    """
+
+    name: ClassVar[str]
+    settings_type: ClassVar[type[Settings]]
+
+    def __init__(self, settings: Settings, labels: Lexicon) -> None:
+        super().__init__()
+        self.settings = settings
+        self.labels = labels
+        self.calibration = Calibration()
+        self.trained_on: dict[str, Any] = {}
+
+    @abstractmethod
+    def prepare(self, mask: Mask) -> np.ndarray:
+        """One cropped mask to normalised ink, bool or float32: CPU work for a loader's process."""
+
+    @abstractmethod
+    def extract(self, ink: Padded, temperature: float = 0.0) -> Padded:
+        """Normalised ink to the features that training caches. Above 0, hard steps turn soft."""
+
+    @abstractmethod
+    def score(self, features: Padded, lexicon: Lexicon, temperature: float = 0.0) -> Tensor:
+        """Features to (batch, len(lexicon)) scores, for words that pass `can_read`."""
+
+    @abstractmethod
+    def stages(self, samples: int) -> list[Stage]:
+        """The training plan for a training set of so many images."""
+
+    def forward(
+        self, ink: Padded, lexicon: Lexicon | None = None, temperature: float = 0.0
+    ) -> Tensor:
+        """(batch, words) scores over the lexicon, by default over the training labels."""
+        lexicon = self.labels if lexicon is None else lexicon
+        return self.score(self.extract(ink, temperature), lexicon, temperature)
+
+    def predict(
+        self,
+        images: Iterable[ImageSource] | ImageSource,
+        top_k: int = 5,
+        lexicon: Words | None = None,
+        *,
+        free: bool = False,
+        align: bool = False,
+    ) -> list[list[Candidate]]:
+        """Ranked candidates for each image: paths, PIL images, arrays or tensors.
+
+        `lexicon` is a list of words or a file of them; `free` spells without one. With `align`,
+        a letter model's best candidate says where its letters lie.
+        """
+        from fahr.recognizers.reading import Reader
+
+        return Reader(self, top_k, lexicon, free=free, align=align).read_all(images)
+
+    def augment(self, ink: Padded) -> Padded:
+        """A random variant of normalised ink, for `settings.copies`."""
+        return distort(ink)
+
+    def target(self, label: str, shapes: Shapes) -> int:
+        """The number by which the training stages know a sample's label."""
+        return self.labels.index(label)
+
+    def can_read(self, word: str) -> bool:
+        return word in self.labels
+
+    def spell(self, features: Padded, top_k: int) -> list[list[tuple[str, float]]]:
+        """For each image the best (text, score) readings without a lexicon, best first."""
+        raise FahrError(f"{self.name} cannot spell freely; neural_hmm and primitives can")
+
+    def locate(self, features: Padded, ink: Padded, words: list[str]) -> list[list[Span]]:
+        """For each image, where the letters of its word lie; whole-word models cannot tell."""
+        return [[] for _ in words]
+
+    def explain(self, mask: Mask, label: str) -> list[Panel]:
+        """What the recogniser saw in a mask that it read as `label`."""
+        return []
+
+    def adopt(self, earlier: "Recognizer") -> "Recognizer":
+        """A recogniser for these labels that starts from what `earlier` has learned."""
+        raise FahrError(f"{self.name} cannot start from a saved model; neural_hmm can")
+
+    def batch(self, masks: Iterable[Mask]) -> Padded:
+        """Cropped masks to a batch of normalised ink on this recogniser's device."""
+        return Padded.of([self.prepare(mask) for mask in masks]).to(self.device)
+
+    def readable(self, words: Words) -> Lexicon:
+        """The entries that this recogniser can read; one warning names the others."""
+        if isinstance(words, str | PathLike):
+            words = read_lexicon(Path(words))
+        verdicts = {word: self.can_read(word) for word in Lexicon(words)}
+        left_out = [word for word, known in verdicts.items() if not known]
+        if len(left_out) == len(verdicts):
+            raise FahrError(f"this {self.name} model can read none of the lexicon's entries")
+        if left_out:
+            named = ", ".join(left_out[:20]) + (", ..." if len(left_out) > 20 else "")
+            message = f"this model cannot read {len(left_out)} of the lexicon's entries: {named}"
+            warnings.warn(message, FahrWarning, stacklevel=2)
+        return Lexicon(word for word, known in verdicts.items() if known)
+
+    def narrow(self, scores: Tensor, lexicon: Lexicon) -> Tensor:
+        """(batch, labels) scores to (batch, len(lexicon)): a lexicon for a closed set of labels."""
+        if lexicon is self.labels:
+            return scores
+        if unknown := [word for word in lexicon if word not in self.labels]:
+            raise FahrError(f"this model was not trained on {unknown[0]!r}")
+        return scores[:, [self.labels.index(word) for word in lexicon]]
+
+    def restore(self, state: dict[str, Tensor]) -> None:
+        """Load parameters and buffers, taking over the shapes that training gave them."""
+        for key, own in self.state_dict(keep_vars=True).items():
+            if key in state and own.shape != state[key].shape:
+                own.data = own.new_empty(state[key].shape)
+        self.load_state_dict(state)
+
+    @property
+    def device(self) -> torch.device:
+        return self.calibration.sharpness.device

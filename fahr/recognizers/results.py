@@ -1,0 +1,32 @@
+"""What reading an image gives."""
+
+from dataclasses import dataclass
+
+from PIL import Image
+
+
+@dataclass(frozen=True)
+class Letter:
+    """Where a letter lies, in the original image's pixels."""
+
+    text: str
+    box: tuple[int, int, int, int]  # left, top, right, bottom
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """One reading. Scores rank the readings of one image; confidence is the chance to be right."""
+
+    label: str
+    score: float
+    confidence: float
+    letters: tuple[Letter, ...] = ()  # for the best candidate of a letter model, on request
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One step of an explanation: a picture, lines of text, or both."""
+
+    title: str
+    picture: Image.Image | None = None
+    lines: tuple[str, ...] = ()

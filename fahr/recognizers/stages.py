@@ -1,0 +1,50 @@
+"""How a recogniser describes its training. `fahr.training` runs the stages, one after another."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from torch import Tensor, nn
+
+from fahr.ops.padded import Padded
+
+Statistics = dict[str, Tensor]
+Progress = dict[str, Tensor]  # for TensorBoard: a scalar is a curve, a matrix a picture
+
+
+@dataclass(frozen=True)
+class StatisticsStage:
+    """EM and its kin: statistics add across batches and ranks, then update the parameters once."""
+
+    name: str
+    gather: Callable[[Padded, Tensor, int], Statistics]  # features, targets (batch,), epoch
+    update: Callable[[Statistics, int], Progress]  # the float64 sums, epoch
+    epochs: int = 1
+    validate: bool = True  # False while the recogniser cannot score yet
+
+
+@dataclass(frozen=True)
+class SolverStage:
+    """A fit that needs all features at once. Each rank solves its share; the results are added."""
+
+    name: str
+    solve: Callable[[Padded, Tensor, slice], Statistics]  # features, targets, this rank's share
+    update: Callable[[Statistics, int], Progress]
+    epochs: int = 1
+    validate: bool = True
+
+
+@dataclass(frozen=True)
+class GradientStage:
+    """AdamW under a one-cycle schedule, on normalised ink."""
+
+    name: str
+    loss: Callable[[Padded, Tensor], Tensor]  # ink, targets (batch,) -> the batch's mean loss
+    rates: Sequence[tuple[Sequence[nn.Parameter], float]]  # what moves, at which peak rate
+    epochs: int
+    batch_size: int = 64
+    weight_decay: float = 0.0
+    keep_best: bool = False  # end on the best validation epoch, counting the starting point
+    validate: bool = True
+
+
+Stage = StatisticsStage | SolverStage | GradientStage

@@ -1,0 +1,1 @@
+"""Arabic script: spelling, letter forms and lexicons."""

@@ -1,0 +1,1 @@
+"""Lightning modules that run a recogniser's training stages."""
