@@ -1,5 +1,7 @@
 """Mistakes that the user can mend. The command line prints them as one line."""
 
+import warnings
+
 
 class FahrError(ValueError):
     """Bad input; the message names the file or setting and the cause."""
@@ -11,3 +13,8 @@ class ImageError(FahrError):
 
 class FahrWarning(UserWarning):
     """Part of the input was passed over."""
+
+
+def show_warnings_plainly() -> None:
+    """For programs: a warning is one line, with no source file."""
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"

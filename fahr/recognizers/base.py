@@ -34,6 +34,7 @@ class Recognizer(nn.Module, ABC):
 
     name: ClassVar[str]
     settings_type: ClassVar[type[Settings]]
+    reads: ClassVar[str] = "words"  # the built-in data that suits it: words, letters or digits
 
     def __init__(self, settings: Settings, labels: Lexicon) -> None:
         super().__init__()

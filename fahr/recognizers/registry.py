@@ -21,11 +21,16 @@ RECOGNIZERS = {
 }
 
 
-def build(name: str, settings: Mapping[str, Any], labels: Lexicon) -> Recognizer:
-    """An untrained recogniser; only its own module is imported."""
+def recognizer_type(name: str) -> type[Recognizer]:
+    """Only this recogniser's own module is imported."""
     if name not in RECOGNIZERS:
         raise FahrError(f"unknown recogniser {name!r}; choose from {', '.join(RECOGNIZERS)}")
-    kind = getattr(import_module(f"fahr.recognizers.{name}"), RECOGNIZERS[name])
+    return getattr(import_module(f"fahr.recognizers.{name}"), RECOGNIZERS[name])
+
+
+def build(name: str, settings: Mapping[str, Any], labels: Lexicon) -> Recognizer:
+    """An untrained recogniser, with its settings checked."""
+    kind = recognizer_type(name)
     try:
         return kind(msgspec.convert(settings, kind.settings_type), labels)
     except msgspec.ValidationError as error:

@@ -1,0 +1,19 @@
+# What train.yaml and evaluate.yaml share.
+seed: 1
+lexicon: null   # a word list to read the test set against; "test" takes the test set's own labels
+free: false     # spell the test set without a lexicon
+
+data:
+  train: null         # train, val and test each take a path or a list of paths
+  val: null
+  test: null
+  root: null          # the folder that those paths start from
+  labels: null        # a word list: keep only the samples with these labels
+  min_count: 0        # keep only the labels that occur this often in all the sets together
+  val_fraction: null  # without data.val; null is 5 %, or up to 15 % of a small set, at most 2,000
+  skip_bad: false     # pass over unreadable images
+  workers: null       # loader processes; null is one for each core
+
+turn:           # turn and scale the test images
+  angles: null  # paper (every 45 degrees), random, or a list of degrees
+  scale: null   # a factor, or a range such as [0.7,2]

@@ -1,0 +1,18 @@
+defaults:
+  - common
+  - _self_
+  - data: synthetic
+  - trainer: cpu
+  - override hydra/job_logging: none
+
+checkpoint: null  # a model file, a run folder, or primitives
+
+hydra:
+  job:
+    name: evaluate
+  help:
+    app_name: fahr evaluate
+  run:
+    dir: outputs/${now:%Y-%m-%d_%H-%M-%S}_evaluate_${now:%f}
+  sweep:
+    dir: outputs/${now:%Y-%m-%d_%H-%M-%S}_sweep_${now:%f}

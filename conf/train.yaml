@@ -1,0 +1,21 @@
+defaults:
+  - common
+  - _self_
+  - model: gradient_hmm
+  - data: synthetic
+  - trainer: cpu
+  - experiment: null
+  - override hydra/job_logging: none
+
+init: null    # a saved neural_hmm to start from
+resume: null  # the folder of an interrupted run
+
+hydra:
+  job:
+    name: train
+  help:
+    app_name: fahr train
+  run:
+    dir: outputs/${now:%Y-%m-%d_%H-%M-%S}_${model.name}_${now:%f}
+  sweep:
+    dir: outputs/${now:%Y-%m-%d_%H-%M-%S}_sweep_${now:%f}

@@ -1,0 +1,7 @@
+# Arguments of Lightning's Trainer; add others with +trainer.key=value.
+accelerator: cpu
+devices: 1
+precision: auto  # of gradient stages: bfloat16 where the hardware has it, else float32
+gradient_clip_val: 5.0
+check_val_every_n_epoch: 1
+enable_progress_bar: true

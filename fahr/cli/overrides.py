@@ -1,0 +1,39 @@
+"""Quote what Hydra's parser would refuse: Persian text, and brackets in paths."""
+
+import os
+import re
+
+from hydra.core.override_parser.types import Quote, QuotedString
+
+PATH_KEYS = re.compile(
+    r"\+*(data\.(train|val|test|root|labels)|checkpoint|lexicon|init|resume|hydra\.\w+\.dir)"
+)
+
+
+def quote_overrides(arguments: list[str]) -> list[str]:
+    sweeping = bool({"-m", "--multirun", "hydra.mode=MULTIRUN"} & set(arguments))
+    return [_quote_override(argument, sweeping) for argument in arguments]
+
+
+def _quote_override(argument: str, sweeping: bool) -> str:
+    key, _, value = argument.partition("=")
+    is_path = PATH_KEYS.fullmatch(key)
+    if is_path and os.path.exists(value):  # noqa: PTH110 (Path.exists raises on a long value)
+        return f"{key}={_quoted(value)}"
+    if key.startswith("-") or value in ("", "null") or re.search(r"""^\[*['"]|\$\{""", value):
+        return argument
+    if not is_path:
+        words = re.sub(r"[^\[\],]+", lambda m: m[0] if m[0].isascii() else _quoted(m[0]), value)
+        return f"{key}={words}"
+    choices = re.split(r",(?![^\[]*\])", value) if sweeping else [value]
+    return f"{key}={','.join(map(_quote_paths, choices))}"
+
+
+def _quote_paths(value: str) -> str:
+    if value.startswith("[") and value.endswith("]"):
+        return f"[{','.join(_quoted(path) for path in value[1:-1].split(',') if path.strip())}]"
+    return value if value == "null" else _quoted(value)
+
+
+def _quoted(text: str) -> str:
+    return QuotedString(text.strip(), Quote.single).with_quotes()

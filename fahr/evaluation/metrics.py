@@ -1,0 +1,63 @@
+"""Figures from outcomes. Rates are fractions."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+
+from fahr.evaluation.outcomes import Outcome
+from fahr.text.normalize import label_key
+
+TOP_K = (1, 5, 10)
+COVERAGES = (0.5, 0.8, 0.9, 0.95, 0.99, 1.0)
+
+
+def measure(outcomes: Sequence[Outcome]) -> dict[str, Any]:
+    count = len(outcomes)
+    hits = {f"top{k}": sum(o.rank is not None and o.rank <= k for o in outcomes) for k in TOP_K}
+    curve = accuracy_by_coverage(outcomes)
+    return {
+        "samples": count,
+        **{name: hit / count for name, hit in hits.items()},
+        "intervals": {name: wilson_interval(hit, count) for name, hit in hits.items()},
+        "character_error_rate": character_error_rate(outcomes),
+        "calibration_error": calibration_error(outcomes),
+        "accuracy_at_coverage": {str(c): float(curve[math.ceil(c * count) - 1]) for c in COVERAGES},
+        "unreadable": sum(not outcome.candidates for outcome in outcomes),
+    }
+
+
+def wilson_interval(hits: int, count: int, z: float = 1.959964) -> tuple[float, float]:
+    """The 95 % interval of a rate."""
+    center = (hits + z**2 / 2) / (count + z**2)
+    half = z * math.sqrt(hits * (count - hits) / count + z**2 / 4) / (count + z**2)
+    return max(center - half, 0), min(center + half, 1)
+
+
+def accuracy_by_coverage(outcomes: Sequence[Outcome]) -> np.ndarray:
+    """Entry n - 1 is the accuracy on the n surest answers."""
+    surest_first = sorted(outcomes, key=lambda outcome: -outcome.confidence)
+    return np.cumsum([o.right for o in surest_first]) / np.arange(1, len(outcomes) + 1)
+
+
+def calibration_error(outcomes: Sequence[Outcome], bins: int = 10) -> float:
+    """The mean gap between confidence and accuracy, within equal bins of confidence."""
+    confidence = np.array([outcome.confidence for outcome in outcomes])
+    gaps = confidence - [outcome.right for outcome in outcomes]
+    places = np.minimum(confidence * bins, bins - 1).astype(int)
+    return float(np.abs(np.bincount(places, gaps)).sum() / len(outcomes))
+
+
+def character_error_rate(outcomes: Sequence[Outcome]) -> float:
+    pairs = [(label_key(o.sample.label), label_key(o.answer)) for o in outcomes]
+    edits = sum(Levenshtein.distance(truth, answer) for truth, answer in pairs)
+    return edits / max(sum(len(truth) for truth, _ in pairs), 1)
+
+
+def confusions(outcomes: Sequence[Outcome], count: int) -> list[tuple[tuple[str, str], int]]:
+    """The most frequent (label, answer) pairs among the errors."""
+    errors = (o for o in outcomes if o.candidates and not o.right)
+    return Counter((error.sample.label, error.answer) for error in errors).most_common(count)

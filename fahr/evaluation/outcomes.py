@@ -1,0 +1,52 @@
+"""Read labelled samples and note how each went."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from fahr.data.sample import Sample
+from fahr.errors import ImageError
+from fahr.evaluation.turning import load_turned
+from fahr.recognizers.reading import Reader
+from fahr.recognizers.results import Candidate
+from fahr.text.normalize import label_key
+
+
+@dataclass(frozen=True)
+class Outcome:
+    sample: Sample
+    candidates: list[Candidate]  # empty if the image could not be read
+    rank: int | None  # of the right answer, from 1
+    error: str = ""
+
+    @property
+    def right(self) -> bool:
+        return self.rank == 1
+
+    @property
+    def answer(self) -> str:
+        return self.candidates[0].label if self.candidates else ""
+
+    @property
+    def confidence(self) -> float:
+        return self.candidates[0].confidence if self.candidates else 0.0
+
+
+def read_labelled(
+    reader: Reader, samples: Sequence[Sample], codes: Mapping[str, str], workers: int | None = 0
+) -> Iterator[Outcome]:
+    """An answer is right if it looks like the label, or if `codes` gives it the sample's code."""
+    readings = reader.read((sample.image for sample in samples), workers, load_turned)
+    for sample, reading in zip(samples, readings, strict=True):
+        if isinstance(reading, ImageError):
+            yield Outcome(sample, [], None, str(reading))
+            continue
+        truth = label_key(sample.label)
+        keys = (label_key(candidate.label) for candidate in reading)
+        hits = [key == truth or codes.get(key, "") == sample.code for key in keys]
+        yield Outcome(sample, reading, hits.index(True) + 1 if any(hits) else None)
+
+
+def worst_errors(outcomes: Sequence[Outcome], count: int) -> list[Outcome]:
+    """The wrong answers given with the most confidence."""
+    errors = [outcome for outcome in outcomes if outcome.candidates and not outcome.right]
+    return sorted(errors, key=lambda outcome: -outcome.confidence)[:count]

@@ -1,0 +1,62 @@
+"""The files that show how a test went: predictions.csv and report.html."""
+
+import base64
+import csv
+import io
+from collections.abc import Mapping, Sequence
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+
+from fahr.atomic import replacing
+from fahr.evaluation.metrics import accuracy_by_coverage, confusions
+from fahr.evaluation.outcomes import Outcome, worst_errors
+from fahr.evaluation.spreadsheet import as_text
+from fahr.evaluation.turning import load_turned
+from fahr.recognizers.drawing import picture
+
+
+def write_predictions(outcomes: Sequence[Outcome], path: Path) -> None:
+    table = io.StringIO()
+    writer = csv.writer(table)
+    writer.writerow(["path", "label", "predicted", "confidence", "correct", "rank", "error"])
+    for o in outcomes:
+        texts = map(as_text, (o.sample.name, o.sample.label, o.answer))
+        writer.writerow([*texts, f"{o.confidence:.6f}", int(o.right), o.rank, as_text(o.error)])
+    with replacing(path) as stream:
+        stream.write(table.getvalue().encode("utf-8-sig", "replace"))  # Excel needs the mark
+
+
+def write_report(
+    outcomes: Sequence[Outcome], metrics: Mapping[str, Any], title: str, path: Path
+) -> None:
+    """One page that needs no other file and runs no script."""
+    source = files(__package__).joinpath("report.html.jinja").read_text("utf-8")
+    template = jinja2.Template(source, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    curve = accuracy_by_coverage(outcomes)
+    floor = min(np.floor(curve[len(curve) // 20 :].min() * 20) / 20, 0.95)
+    places = np.unique(np.linspace(0, len(curve) - 1, 200).astype(int))
+    heights = ((curve[places] - floor) / (1 - floor)).clip(0)
+    page = template.render(
+        title=title,
+        metrics=metrics,
+        floor=floor,
+        curve=list(zip((places + 1) / len(curve), heights, strict=True)),
+        confusions=confusions(outcomes, 15),
+        errors=[(error, _thumbnail(error)) for error in worst_errors(outcomes, 48)],
+        unreadable=[outcome for outcome in outcomes if not outcome.candidates],
+        percent=lambda rate: f"{100 * rate:.2f} %",
+    )
+    with replacing(path) as stream:
+        stream.write(page.encode("utf-8", "replace"))
+
+
+def _thumbnail(outcome: Outcome) -> str:
+    image = picture(load_turned(outcome.sample.image).mask).convert("L")
+    image.thumbnail((400, 160))
+    png = io.BytesIO()
+    image.save(png, "PNG")
+    return base64.b64encode(png.getvalue()).decode()

@@ -1,0 +1,57 @@
+"""Turn and scale test images, to measure how much a recogniser minds."""
+
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from msgspec import Struct
+from PIL import Image
+
+from fahr.data.sample import Sample
+from fahr.imaging.ink import ImageSource, Ink, load_ink
+from fahr.recognizers.settings import Positive
+
+PAPER_ANGLES = tuple(range(0, 360, 45))
+
+
+class Turn(Struct, frozen=True, forbid_unknown_fields=True):
+    angles: Literal["paper", "random"] | float | tuple[float, ...] | None = None  # degrees
+    scale: Positive | tuple[Positive, Positive] | None = None  # a factor, or a range of them
+
+
+@dataclass(frozen=True)
+class Turned:
+    source: ImageSource
+    angle: float
+    scale: float
+
+
+def turned(samples: Sequence[Sample], turn: Turn, seed: int) -> list[Sample]:
+    """Each sample at every listed angle, or at one random angle; scales are drawn from the range."""
+    if turn == Turn():
+        return list(samples)
+    draw = random.Random(seed).uniform
+    scales = turn.scale if isinstance(turn.scale, tuple) else (turn.scale or 1,) * 2
+
+    def angles() -> Sequence[float]:
+        if isinstance(turn.angles, str):
+            return PAPER_ANGLES if turn.angles == "paper" else [draw(0, 360)]
+        return turn.angles if isinstance(turn.angles, tuple) else [turn.angles or 0]
+
+    return [
+        replace(sample, image=Turned(sample.image, angle, draw(*scales)))
+        for sample in samples
+        for angle in angles()
+    ]
+
+
+def load_turned(source: ImageSource | Turned) -> Ink:
+    if not isinstance(source, Turned):
+        return load_ink(source)
+    image = Image.fromarray(np.pad(load_ink(source.source).mask, 2).astype(np.float32))
+    size = [max(1, round(side * source.scale)) for side in image.size]
+    image = image.resize((size[0], size[1]), Image.Resampling.BILINEAR)
+    shades = np.asarray(image.rotate(source.angle, Image.Resampling.BILINEAR, expand=True))
+    return Ink.of(shades >= shades.max() / 2)

@@ -1,0 +1,43 @@
+"""Fine-tuning by gradient after a paper's own training: maximum mutual information."""
+
+from collections.abc import Callable, Sequence
+
+import torch
+from torch import Tensor, nn
+from torch.nn import functional as F
+
+from fahr.ops.distort import distort
+from fahr.ops.padded import Padded
+from fahr.recognizers.base import Recognizer
+from fahr.recognizers.settings import FineTune
+from fahr.recognizers.stages import GradientStage, Stage
+
+Contest = Callable[[Padded, Tensor, float], tuple[Tensor, Tensor]]
+
+
+def finetune_stages(
+    recognizer: Recognizer,
+    settings: FineTune,
+    rates: Sequence[tuple[Sequence[nn.Parameter], float]],
+    contest: Contest | None = None,
+) -> list[Stage]:
+    """Cross-entropy over the lexicon, with `rates` relative to the settings' rate.
+
+    `contest` may narrow the lexicon: it maps ink, targets and temperature to the scores
+    (batch, words) of the words that matter and the place (batch,) of the true one among them.
+    """
+
+    def loss(ink: Padded, targets: Tensor) -> Tensor:
+        with torch.autocast(targets.device.type, enabled=False):  # likelihoods need float32
+            if settings.distortion:
+                ink = distort(ink, settings.distortion)
+            if contest:
+                scores, targets = contest(ink, targets, settings.temperature)
+            else:
+                scores = recognizer(ink, temperature=settings.temperature)
+            possible = scores.gather(1, targets[:, None]).isfinite()
+            return F.cross_entropy(scores.where(possible, 0) * settings.scale, targets)
+
+    scaled = [(parameters, rate * settings.rate) for parameters, rate in rates]
+    stage = GradientStage("finetune", loss, scaled, settings.epochs, keep_best=True)
+    return [stage] if settings.epochs else []

@@ -1,0 +1,77 @@
+"""The per-image CPU work, spread over processes, in bounded memory."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import Any, TypeVar
+
+import numpy as np
+from torch.utils.data import DataLoader
+
+from fahr.errors import ImageError
+from fahr.imaging.ink import ImageSource, Ink, Mask, load_ink
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Prepared:
+    ink: np.ndarray  # normalised
+    box: tuple[int, int, int, int]  # of the writing in the original image
+
+
+@dataclass(frozen=True)
+class _Preparer:
+    """A data set whose keys are the images themselves, so that they can be streamed."""
+
+    prepare: Callable[[Mask], np.ndarray]
+    load: Callable[[Any], Ink]
+
+    def __getitem__(self, source: ImageSource) -> Prepared | ImageError:
+        try:
+            ink = self.load(source)
+            return Prepared(self.prepare(ink.mask), ink.box)
+        except ImageError as error:
+            return ImageError(str(error))  # a fresh one: its traceback would keep the pixels alive
+
+
+def prepare_all(
+    prepare: Callable[[Mask], np.ndarray],
+    sources: Iterable[ImageSource],
+    workers: int | None = 0,
+    load: Callable[[Any], Ink] = load_ink,
+) -> Iterator[Prepared | ImageError]:
+    """Normalised ink for each source in order, or why there is none. None workers: one a core."""
+    preparer = _Preparer(prepare, load)
+    sources = iter(sources)
+    first = list(islice(sources, 256))
+    sources = chain(first, sources)
+    workers = default_workers() if workers is None else workers
+    if workers < 2 or len(first) < 256:  # processes would cost more than they save
+        return map(preparer.__getitem__, sources)
+    loader: DataLoader = DataLoader(
+        preparer,  # type: ignore[arg-type]
+        batch_sampler=chunks(sources, 64),
+        collate_fn=list,
+        num_workers=workers,
+        multiprocessing_context="fork" if sys.platform == "linux" else None,
+    )
+    return chain.from_iterable(loader)
+
+
+def default_workers() -> int:
+    """Starting a process is only cheap where it can fork."""
+    return min(len(os.sched_getaffinity(0)), 8) if sys.platform == "linux" else 0
+
+
+def chunks(items: Iterable[T], size: int) -> Iterator[list[T]]:
+    items = iter(items)
+    while chunk := list(islice(items, size)):
+        yield chunk
+
+
+def by_size(arrays: Sequence[np.ndarray], batch_size: int) -> Iterator[list[int]]:
+    """Batches of indices with like sizes together, so that little is padding."""
+    return chunks(sorted(range(len(arrays)), key=lambda i: arrays[i].shape[::-1]), batch_size)

@@ -1,0 +1,69 @@
+"""Text to the letter shapes that are written: "باب" is ب:initial, ا:final, ب:isolated."""
+
+import unicodedata
+
+from fahr.text.lexicon import Shapes
+from fahr.text.normalize import ZWNJ, label_key
+
+SPACE = " "
+SHADDA = "\u0651"
+FORMS = ("isolated", "final", "initial", "medial")  # indexed by joined before + 2 * joined after
+
+_ALEFS = "اآأإٱ"
+_JOINS_BEFORE_ONLY = _ALEFS + "دذرزژوؤةۀڈڑےۆۇۈۋەڕ"
+
+
+def letter_forms(text: str) -> Shapes:
+    """The units of a text in logical order.
+
+    An Arabic-script unit is "letters:form", where lam-alef is one unit and a shadda stays with its
+    letter. Other vowel marks are dropped. Any other character, a digit or a space, is its own unit.
+    """
+    letters = _clusters(label_key(text))
+    units = []
+    for before, letter, after in zip(["", *letters], letters, [*letters[1:], ""], strict=False):
+        if _is_arabic(letter[0]):
+            units.append(f"{letter}:{FORMS[joins(before, letter) + 2 * joins(letter, after)]}")
+        elif letter != ZWNJ:
+            units.append(letter)
+    return tuple(units)
+
+
+def split_unit(unit: str) -> tuple[str, str]:
+    """A unit's letters and its form, which is empty outside the Arabic script."""
+    letters, _, form = unit.rpartition(":")
+    return (letters, form) if letters else (unit, "")
+
+
+def joins(first: str, second: str) -> bool:
+    """Whether the pen stays down between two letters."""
+    first = first.replace(SHADDA, "")
+    both_letters = all(text and _is_arabic(text[0]) and text[0] != "ء" for text in (first, second))
+    return both_letters and first[-1] not in _JOINS_BEFORE_ONLY
+
+
+def in_writing_order(units: Shapes, right_to_left: bool) -> Shapes:
+    """The order in which a sweep meets the units: a number runs left to right in any script."""
+    if not right_to_left:
+        return units
+    ordered: list[str] = []
+    run = 0
+    for unit in units:
+        run = run + 1 if unit.isdigit() else 0
+        ordered.insert(len(ordered) - max(run - 1, 0), unit)
+    return tuple(ordered)
+
+
+def _is_arabic(character: str) -> bool:
+    return "\u0620" <= character <= "\u06ff" and unicodedata.category(character) == "Lo"
+
+
+def _clusters(text: str) -> list[str]:
+    clusters: list[str] = []
+    for character in text:
+        last = clusters[-1] if clusters else SPACE
+        if character == SHADDA or (character in _ALEFS and last in ("ل", "ل" + SHADDA)):
+            clusters[-1:] = [last + character]
+        elif not (_is_arabic(last[0]) and unicodedata.category(character) == "Mn"):
+            clusters.append(character)
+    return clusters

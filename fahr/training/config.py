@@ -1,0 +1,46 @@
+"""The checked form of conf/train.yaml and conf/evaluate.yaml, which say what each key means."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import msgspec
+from msgspec import Struct
+
+from fahr.errors import FahrError
+from fahr.evaluation.turning import Turn
+from fahr.recognizers.settings import Count
+
+Paths = str | list[str] | None
+
+
+class DataConfig(Struct, forbid_unknown_fields=True):
+    train: Paths = None
+    val: Paths = None
+    test: Paths = None
+    root: str | None = None
+    synthetic: Literal["auto", "words", "letters", "digits"] | None = None
+    labels: str | None = None
+    min_count: Count = 0
+    val_fraction: float | None = None
+    skip_bad: bool = False
+    workers: Count | None = None
+
+
+class Config(Struct):
+    data: DataConfig
+    trainer: dict[str, Any]
+    seed: int
+    turn: Turn = Turn()
+    lexicon: str | None = None
+    free: bool = False
+    model: dict[str, Any] = {}  # noqa: RUF012 (a Struct copies its defaults)
+    init: str | None = None
+    resume: str | None = None
+    checkpoint: str = ""
+
+
+def checked(config: Mapping[Any, Any]) -> Config:
+    try:
+        return msgspec.convert(config, Config)
+    except msgspec.ValidationError as error:
+        raise FahrError(f"bad setting: {error}".replace("$.", "")) from error

@@ -1,0 +1,71 @@
+"""Start the ranks of one job.
+
+Lightning's own launcher runs the script again and keeps those processes, which breaks the second
+job of a Hydra multirun. Here every job gets fresh processes, which Lightning then adopts.
+"""
+
+import logging
+import os
+import socket
+import sys
+import tempfile
+import warnings
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import torch
+from torch import distributed, multiprocessing
+
+from fahr.atomic import replacing
+from fahr.errors import FahrError, show_warnings_plainly
+from fahr.training.fitting import make_trainer
+
+Job = Callable[[torch.device], None]
+
+
+def launch(job: Job, options: Mapping[str, Any]) -> None:
+    """Run the job on every device of the `trainer` config, and wait for it."""
+    _quieten()
+    trainer = make_trainer(options)
+    if trainer.world_size == 1:
+        return job(trainer.strategy.root_device)
+    strategy: Any = trainer.strategy
+    if strategy.cluster_environment.creates_processes_externally:  # Slurm, torchrun
+        strategy.setup_environment()
+        return job(strategy.root_device)
+    if trainer.num_nodes > 1:
+        raise FahrError("start a run on several nodes with Slurm or torchrun")
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    with tempfile.TemporaryDirectory() as folder:
+        complaint = Path(folder, "complaint")
+        arguments = (job, options, trainer.world_size, port, complaint)
+        try:
+            multiprocessing.spawn(_rank, arguments, trainer.world_size)
+        except multiprocessing.ProcessExitedException as error:
+            cause = complaint.read_text("utf-8") if complaint.exists() else str(error)
+            raise FahrError(cause) from error
+    return None
+
+
+def _rank(
+    rank: int, job: Job, options: Mapping[str, Any], world: int, port: int, complaint: Path
+) -> None:
+    os.environ.update(LOCAL_RANK=str(rank), MASTER_ADDR="127.0.0.1", MASTER_PORT=str(port))
+    torch.set_num_threads(max(1, torch.get_num_threads() // world))
+    show_warnings_plainly()
+    try:
+        launch(job, options)
+    except FahrError as error:
+        with replacing(complaint) as stream:
+            stream.write(str(error).encode())
+        sys.exit(1)
+    distributed.destroy_process_group()
+
+
+def _quieten() -> None:
+    """Lightning's banners would repeat for every stage, and its hints do not apply to EM."""
+    for name in ("pytorch_lightning", "lightning_fabric"):
+        logging.getLogger(name).setLevel(logging.WARNING)
+        warnings.filterwarnings("ignore", module=name)

@@ -1,0 +1,60 @@
+"""What the processes of one run tell each other. With one process, all of it is the identity."""
+
+from typing import Any, TypeVar
+
+import torch
+from torch import distributed
+
+from fahr.recognizers.loading import default_workers
+from fahr.recognizers.stages import Statistics
+
+T = TypeVar("T")
+
+
+def rank() -> int:
+    return distributed.get_rank() if _several() else 0
+
+
+def world() -> int:
+    return distributed.get_world_size() if _several() else 1
+
+
+def share() -> slice:
+    """This rank's part of any list."""
+    return slice(rank(), None, world())
+
+
+def workers(setting: int | None) -> int:
+    """Loader processes for this rank: as set, or its share of the cores."""
+    return default_workers() // world() if setting is None else setting
+
+
+def gather(value: T) -> list[T]:
+    """Every rank's value, in rank order, on every rank."""
+    if not _several():
+        return [value]
+    values: list[Any] = [None] * world()
+    distributed.all_gather_object(values, value)
+    return values
+
+
+def join(items: list[T]) -> list[T]:
+    return [item for part in gather(items) for item in part]
+
+
+def accumulate(total: Statistics, more: Statistics) -> None:
+    """Add in float64, so that the sum hardly depends on how the data was split."""
+    for key, value in more.items():
+        total[key] = total.get(key, 0) + value.double()
+
+
+def add_up(statistics: Statistics, device: torch.device) -> Statistics:
+    """The sum over all ranks, of which some may have had no data."""
+    total: Statistics = {}
+    for part in gather({key: value.cpu() for key, value in statistics.items()}):
+        accumulate(total, part)
+    return {key: value.to(device) for key, value in total.items()}
+
+
+def _several() -> bool:
+    return distributed.is_available() and distributed.is_initialized()

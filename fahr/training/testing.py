@@ -1,0 +1,95 @@
+"""The job behind evaluate.py, which also ends every training run."""
+
+import json
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import torch
+from tqdm import tqdm
+
+from fahr.atomic import replacing
+from fahr.data.sample import Sample
+from fahr.errors import FahrError, FahrWarning
+from fahr.evaluation.metrics import TOP_K, measure
+from fahr.evaluation.outcomes import Outcome, read_labelled
+from fahr.evaluation.report import write_predictions, write_report
+from fahr.evaluation.turning import turned
+from fahr.recognizers import model_file
+from fahr.recognizers.base import Recognizer
+from fahr.recognizers.reading import Reader
+from fahr.text.normalize import label_key
+from fahr.training import ranks
+from fahr.training.config import Config
+from fahr.training.splits import Splits
+
+METRICS = "metrics.json"
+
+
+def evaluate(config: Config, folder: Path, device: torch.device) -> None:
+    recognizer = model_file.load(config.checkpoint).to(device)
+    splits = Splits.read(config.data, recognizer.reads, config.seed, training=False)
+    reader = reader_for_test(recognizer, config, splits)
+    write_metrics({"test": run_test(reader, config, splits, folder)}, folder)
+
+
+def reader_for_test(recognizer: Recognizer, config: Config, splits: Splits) -> Reader:
+    own_labels = [sample.label for sample in splits.test]
+    lexicon = own_labels if config.lexicon == "test" else config.lexicon
+    return Reader(recognizer, max(TOP_K), lexicon, free=config.free)
+
+
+def read_shared(
+    reader: Reader, samples: Sequence[Sample], splits: Splits, workers: int | None
+) -> list[Outcome]:
+    """Each rank reads its share; all get every outcome once, in the samples' order."""
+    own = samples[ranks.share()]
+    stream = read_labelled(reader, own, splits.codes, workers)
+    parts = ranks.gather(list(tqdm(stream, "reading", len(own), False, disable=ranks.rank() > 0)))
+    return [parts[place % len(parts)][place // len(parts)] for place in range(len(samples))]
+
+
+def run_test(reader: Reader, config: Config, splits: Splits, folder: Path) -> dict[str, Any]:
+    """Read the test samples, write predictions and report, and return the figures."""
+    samples = turned(splits.test, config.turn, config.seed)
+    outcomes = read_shared(reader, samples, splits, ranks.workers(config.data.workers))
+    if bad := [f"\n  {o.sample.name}: {o.error}" for o in outcomes if not o.candidates]:
+        fate = "left out" if config.data.skip_bad else "counted as errors"
+        if len(bad) == len(outcomes):
+            raise FahrError(f"none of the test images could be read:{''.join(bad)}")
+        warn(f"{len(bad)} test images could not be read and are {fate}:{''.join(bad)}")
+    if config.data.skip_bad:
+        outcomes = [outcome for outcome in outcomes if outcome.candidates]
+
+    outside = [] if reader.free else _outside_lexicon(reader, outcomes, splits.codes)
+    missing = list(dict.fromkeys(outside))
+    if missing:
+        named = ", ".join(missing[:20]) + (", ..." if len(missing) > 20 else "")
+        warn(f"{len(outside)} test images count as errors: the lexicon lacks {named}")
+    metrics = measure(outcomes)
+    metrics |= {"samples_outside_lexicon": len(outside), "labels_outside_lexicon": missing}
+    if ranks.rank() == 0:
+        write_predictions(outcomes, folder / "predictions.csv")
+        title = f"{reader.recognizer.name} on {config.data.test or 'the built-in synthetic data'}"
+        write_report(outcomes, metrics, title, folder / "report.html")
+    return metrics
+
+
+def write_metrics(metrics: Mapping[str, Any], folder: Path) -> None:
+    if ranks.rank() == 0:
+        with replacing(folder / METRICS) as stream:
+            stream.write(json.dumps(metrics, ensure_ascii=False, indent=2).encode())
+
+
+def warn(message: str) -> None:
+    if ranks.rank() == 0:
+        warnings.warn(message, FahrWarning, stacklevel=2)
+
+
+def _outside_lexicon(
+    reader: Reader, outcomes: Sequence[Outcome], codes: Mapping[str, str]
+) -> list[str]:
+    known = {codes.get(label_key(word), "") for word in reader.lexicon}
+    samples = (outcome.sample for outcome in outcomes)
+    return [s.label for s in samples if s.label not in reader.lexicon and s.code not in known]
