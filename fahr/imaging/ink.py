@@ -1,14 +1,16 @@
 """The one way in: any image becomes a clean, cropped ink mask."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
 
 from fahr.errors import ImageError
+from fahr.imaging.binarize import binarize
+from fahr.imaging.decode import decode
+from fahr.imaging.dust import without_dust
+from fahr.imaging.rules import without_rules
 
 Mask = NDArray[np.bool_]
 ImageSource = Any  # a path, a PIL image, an array, a tensor, or Ink
@@ -35,5 +37,16 @@ def load_ink(source: ImageSource) -> Ink:
     """Decode, binarise, clean and crop. An ImageError gives the cause; callers add the name."""
     if isinstance(source, Ink):
         return source
-    image = Image.open(source) if isinstance(source, str | Path) else source
-    return Ink.of(np.asarray(image.convert("L")) < 160)
+    grey, size = decode(source)
+    ink = Ink.of(without_dust(binarize(grey)))
+    # A lone line is a blank form if there is a page around it, and else it is the writing.
+    unruled = without_rules(ink.mask, grey.shape[1])
+    if unruled is not ink.mask and (unruled.any() or len(grey) > 3 * len(unruled)):
+        page = np.zeros(grey.shape, bool)
+        left, top, right, bottom = ink.box
+        page[top:bottom, left:right] = unruled
+        ink = Ink.of(without_dust(page))
+    x, y = size[0] / grey.shape[1], size[1] / grey.shape[0]
+    left, top, right, bottom = ink.box
+    box = round(left * x), round(top * y), round(right * x), round(bottom * y)
+    return Ink(ink.mask.copy(), box)  # a view would keep the whole page alive
