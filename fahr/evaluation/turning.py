@@ -3,10 +3,10 @@
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
-from msgspec import Struct
+from msgspec import Meta, Struct
 from PIL import Image
 
 from fahr.data.sample import Sample
@@ -15,10 +15,13 @@ from fahr.recognizers.settings import Positive
 
 PAPER_ANGLES = tuple(range(0, 360, 45))
 
+# Not tuple[Positive, Positive]: in a union with a bounded number, that crashes msgspec 0.23.
+Range = Annotated[tuple[Positive, ...], Meta(min_length=2, max_length=2)]
+
 
 class Turn(Struct, frozen=True, forbid_unknown_fields=True):
     angles: Literal["paper", "random"] | float | tuple[float, ...] | None = None  # degrees
-    scale: Positive | tuple[Positive, Positive] | None = None  # a factor, or a range of them
+    scale: Positive | Range | None = None
 
 
 @dataclass(frozen=True)
