@@ -37,3 +37,9 @@ def center_rows(mask: Mask, height: int, spread: float, stretch: float, max_widt
     box = (0, margin + mean - reach, mask.shape[1], margin + mean + reach)
     size = (min(max(width, 1), max_width), height)
     return np.array(Image.fromarray(padded).resize(size, Image.Resampling.BILINEAR, box))
+
+
+def widen(ink: np.ndarray, margin: int, least: int = 0) -> np.ndarray:
+    """Add blank columns on both sides: `margin`, or as many as make the image `least` wide."""
+    side = max(margin, -((ink.shape[1] - least) // 2))
+    return np.pad(ink, ((0, 0), (side, side)))

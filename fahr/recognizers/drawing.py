@@ -1,10 +1,61 @@
 """Pictures of what a recogniser saw."""
 
+import re
+from collections.abc import Sequence
+from importlib.resources import files
+from itertools import cycle
+
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageDraw, ImageFont
+
+from fahr.text.normalize import ZWNJ
+
+COLORS = ((0, 114, 178), (213, 94, 0), (0, 158, 115))
+
+_LETTER = "[\u0620-\u065f\u066e-\u06d5\u200c]"
+_ARABIC_RUN = re.compile(f"{_LETTER}+( {_LETTER}+)*")
 
 
 def picture(ink: np.ndarray, zoom: int = 1) -> Image.Image:
     """(height, width) ink in [0, 1] as a dark-on-white RGB image."""
     image = Image.fromarray(((1 - ink.clip(0, 1)) * 255).astype(np.uint8)).convert("RGB")
     return image.resize((image.width * zoom, image.height * zoom), Image.Resampling.NEAREST)
+
+
+def with_stripes(ink: np.ndarray, width: int, step: int, zoom: int = 4) -> Image.Image:
+    """Normalised ink with a line at each step, and the first stripe from the right tinted."""
+    image = picture(ink, zoom)
+    draw = ImageDraw.Draw(image, "RGBA")
+    for x in range(ink.shape[1], 0, -step):
+        draw.line([(x * zoom, 0), (x * zoom, image.height)], (*COLORS[0], 70))
+    draw.rectangle([image.width - width * zoom, 0, image.width, image.height], (*COLORS[0], 60))
+    return image
+
+
+def with_letters(mask: np.ndarray, spans: Sequence[tuple[str, float, float]]) -> Image.Image:
+    """The ink with each letter's part tinted, and the letter printed below it."""
+    width = min(max(round(mask.shape[1] * 160 / len(mask)), 48), 1200)
+    image = Image.new("RGB", (width, 204), "white")
+    image.paste(picture(mask).resize((width, 160), Image.Resampling.LANCZOS))
+    draw = ImageDraw.Draw(image, "RGBA")
+    for (letter, start, end), color in zip(spans, cycle(COLORS)):
+        draw.rectangle([start * width, 0, end * width, 160], (*color, 50))
+        write(draw, ((start + end) / 2 * width, 180), letter, 24, color, "mm")
+    return image
+
+
+def write(
+    draw: ImageDraw.ImageDraw,
+    position: tuple[float, float],
+    text: str,
+    size: int = 18,
+    color: tuple[int, int, int] = (0, 0, 0),
+    anchor: str = "la",
+) -> None:
+    """Print a line in which runs of Arabic script are joined and run from right to left."""
+    from arabic_reshaper import reshape
+
+    glyphs = _ARABIC_RUN.sub(lambda run: reshape(run[0])[::-1], text).replace(ZWNJ, "")
+    path = files("fontpkg_ibm_plex_sans_arabic") / "files/IBMPlexSansArabic-Regular.ttf"
+    font = ImageFont.truetype(str(path), size, layout_engine=ImageFont.Layout.BASIC)
+    draw.text(position, glyphs, color, font, anchor)

@@ -41,3 +41,9 @@ def finetune_stages(
     scaled = [(parameters, rate * settings.rate) for parameters, rate in rates]
     stage = GradientStage("finetune", loss, scaled, settings.epochs, keep_best=True)
     return [stage] if settings.epochs else []
+
+
+def with_rivals(scores: Tensor, targets: Tensor, count: int = 8) -> Tensor:
+    """(batch, 1 + count) places in (batch, words) scores: the target, then its best rivals."""
+    lifted = scores.scatter(1, targets[:, None], torch.inf)
+    return lifted.topk(min(1 + count, scores.shape[1])).indices

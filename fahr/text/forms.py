@@ -42,16 +42,14 @@ def joins(first: str, second: str) -> bool:
     return both_letters and first[-1] not in _JOINS_BEFORE_ONLY
 
 
-def in_writing_order(units: Shapes, right_to_left: bool) -> Shapes:
-    """The order in which a sweep meets the units: a number runs left to right in any script."""
-    if not right_to_left:
-        return units
-    ordered: list[str] = []
-    run = 0
-    for unit in units:
-        run = run + 1 if unit.isdigit() else 0
-        ordered.insert(len(ordered) - max(run - 1, 0), unit)
-    return tuple(ordered)
+def writing_order(units: Shapes, right_to_left: bool) -> list[int]:
+    """The places of the units as a sweep meets them: a number runs left to right in any script."""
+    order: list[int] = []
+    digits = 0
+    for place, unit in enumerate(units):
+        digits = digits + 1 if right_to_left and unit.isdigit() else 0
+        order.insert(place - max(digits - 1, 0), place)
+    return order
 
 
 def _is_arabic(character: str) -> bool:

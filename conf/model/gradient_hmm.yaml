@@ -1,0 +1,18 @@
+# Imani, Ahmadyfard and Zohrevand, as published.
+name: gradient_hmm
+normalize: skeleton    # 45 pixels high, thinned and dilated; or moments
+features: directional  # directional (20), intensity (27) or histograms (48)
+stripe: 8              # pixels
+step: 4
+map_side: 7            # the codebook has its square: 49 codes
+som_epochs: 10
+states_per_frame: 1.0  # of the word's shortest sample
+epochs: 8              # of Baum-Welch
+smoothing: 0.001       # the factor for neighbours on the map
+copies: 0              # distorted copies of each training image
+finetune:              # by gradient, after Baum-Welch
+  epochs: 0
+  rate: 0.05
+  scale: 0.2
+  temperature: 0.1
+  distortion: 1.0

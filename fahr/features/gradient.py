@@ -1,0 +1,60 @@
+"""Gradient features of stripes. Each maps ink (batch, height, width) to (batch, width, features),
+one vector for each column, which `fahr.ops.stripes` then sums."""
+
+import torch
+from torch import Tensor
+
+from fahr.ops.gradients import blur, orientation_planes, sobel
+from fahr.ops.padded import Padded, within
+from fahr.ops.soft import positive, winner
+
+EDGE = 0.5  # the least Sobel response that counts as an edge; an ink edge gives about 2.5
+
+
+def directional(ink: Padded, temperature: float = 0.0, cells: int = 5) -> Padded:
+    """Imani et al.'s 20: in each cell, the edge pixels of each of four folded directions."""
+    dx, dy = _gradient(ink)
+    energy = dx * dx + dy * dy
+    # Doubling the angle folds opposite directions together.
+    cosine, sine = torch.stack([dx * dx - dy * dy, 2 * dx * dy]) / energy.clamp_min(1e-6)
+    directions = winner(torch.stack([cosine, sine, -cosine, -sine], 1), 1, temperature)
+    edges = positive(energy / EDGE**2 - 1, temperature)
+    return _columns(_cell_sums(directions * edges[:, None], cells), ink)
+
+
+def intensity(ink: Padded, temperature: float = 0.0, cells: int = 9) -> Padded:
+    """Imani et al.'s 27: in each cell the ink, the horizontal edges and the vertical edges."""
+    dx, dy = _gradient(ink)
+    edges = [positive(slope.abs() / EDGE - 1, temperature) for slope in (dy, dx)]
+    return _columns(_cell_sums(torch.stack([ink.values, *edges], 1), cells), ink)
+
+
+def histograms(ink: Padded, cells: int = 6, bins: int = 8) -> Padded:
+    """Gradient magnitude by direction, in cells that overlap. It has no hard step."""
+    planes = orientation_planes(*_gradient(ink), bins)
+    height = planes.shape[2]
+    rows = (torch.arange(height, device=planes.device, dtype=planes.dtype) + 0.5) * cells / height
+    centers = torch.arange(cells, device=planes.device)[:, None] + 0.5
+    return _columns((-2 * (rows - centers) ** 2).exp() @ planes, ink)
+
+
+def root(frames: Padded) -> Padded:
+    """Square roots even out the spread of small and large counts. This one is smooth at zero."""
+    return Padded((frames.values + 0.25).sqrt() - 0.5, frames.sizes)
+
+
+def _gradient(ink: Padded) -> tuple[Tensor, Tensor]:
+    inside = within(ink.widths, ink.values.shape[2])[:, None]
+    return sobel(blur(ink.values, 1.0) * inside)
+
+
+def _cell_sums(planes: Tensor, cells: int) -> Tensor:
+    """(batch, planes, height, width) to (batch, planes, cells, width)."""
+    height = planes.shape[2]
+    cell = torch.arange(height, device=planes.device) * cells // height
+    return (cell == torch.arange(cells, device=planes.device)[:, None]).to(planes.dtype) @ planes
+
+
+def _columns(cells: Tensor, ink: Padded) -> Padded:
+    """(batch, planes, cells, width) to (batch, width, cells * planes)."""
+    return Padded.frames(cells.permute(0, 3, 2, 1).flatten(2), ink.widths)

@@ -1,0 +1,147 @@
+"""Imani, Ahmadyfard and Zohrevand: gradient stripes, a SOM codebook, one HMM for each word."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+import torch
+from msgspec import Meta
+from torch import Tensor
+
+from fahr.features import gradient
+from fahr.imaging.geometry import center_rows, resize, widen
+from fahr.imaging.ink import Mask
+from fahr.models.hmm.discrete import DiscreteHMMs
+from fahr.models.moments import mean_and_covariance, moment_sums
+from fahr.models.som import SOM
+from fahr.ops.padded import Padded
+from fahr.ops.stripes import stripes
+from fahr.recognizers.base import Recognizer
+from fahr.recognizers.drawing import with_stripes
+from fahr.recognizers.finetune import finetune_stages, with_rivals
+from fahr.recognizers.results import Panel
+from fahr.recognizers.settings import Amount, FineTune, Positive, Settings, Size
+from fahr.recognizers.stages import Progress, Stage, Statistics, StatisticsStage
+from fahr.text.lexicon import Lexicon
+
+FEATURE_SIZES = {"directional": 20, "intensity": 27, "histograms": 48}
+MAX_WIDTH = 1024
+MAX_STATES = 200
+
+
+class GradientSettings(Settings, frozen=True):
+    normalize: Literal["skeleton", "moments"] = "skeleton"
+    features: Literal["directional", "intensity", "histograms"] = "directional"
+    stripe: Size = 8
+    step: Size = 4
+    map_side: Annotated[int, Meta(ge=2)] = 7
+    som_epochs: Size = 10
+    states_per_frame: Positive = 1.0
+    epochs: Size = 8
+    smoothing: Amount = 0.001
+    finetune: FineTune = FineTune()
+
+
+class GradientHMM(Recognizer):
+    name = "gradient_hmm"
+    settings_type = GradientSettings
+    settings: GradientSettings
+
+    def __init__(self, settings: GradientSettings, labels: Lexicon) -> None:
+        super().__init__(settings, labels)
+        self.som = SOM(settings.map_side, FEATURE_SIZES[settings.features])
+        self.hmms = DiscreteHMMs([1] * len(labels), settings.map_side**2)
+
+    def prepare(self, mask: Mask) -> np.ndarray:
+        if self.settings.normalize == "moments":
+            return widen(center_rows(mask, 48, 4.6, 1.25, MAX_WIDTH), 3)
+        return _even_strokes(mask, 45)
+
+    def extract(self, ink: Padded, temperature: float = 0.0) -> Padded:
+        settings = self.settings
+        if settings.features == "histograms":
+            frames = gradient.root(
+                stripes(gradient.histograms(ink), settings.stripe, settings.step)
+            )
+            return Padded(frames.values / 4, frames.sizes)
+        columns = getattr(gradient, settings.features)(ink, temperature)
+        frames = stripes(columns, settings.stripe, settings.step)
+        return Padded(frames.values / (4 * settings.stripe), frames.sizes)
+
+    def score(self, features: Padded, lexicon: Lexicon, temperature: float = 0.0) -> Tensor:
+        frames = features.values
+        symbols = self.som.shares(frames, temperature) if temperature else self.som(frames)
+        return self.narrow(self.hmms(symbols, features.lengths), lexicon)
+
+    def stages(self, samples: int) -> list[Stage]:
+        settings = self.settings
+        rates = [
+            ([self.hmms.emissions], 1.0),
+            ([self.hmms.transitions], 0.3),
+            ([self.som.codebook], 0.01),
+        ]
+        return [
+            StatisticsStage("survey", self._survey, self._lay_out, validate=False),
+            StatisticsStage("som", self._quantize, self._organize, settings.som_epochs, False),
+            StatisticsStage("baum_welch", self._expect, self._maximize, settings.epochs),
+            *finetune_stages(self, settings.finetune, rates, self._contest),
+        ]
+
+    def explain(self, mask: Mask, label: str) -> list[Panel]:
+        codes = self.som(self.extract(self.batch([mask])).values)[0].tolist()
+        image = with_stripes(self.prepare(mask), self.settings.stripe, self.settings.step)
+        return [Panel("stripes", image, (f"codes, from the right: {' '.join(map(str, codes))}",))]
+
+    def _survey(self, features: Padded, targets: Tensor, _: int) -> Statistics:
+        """A minimum does not add across batches, but a histogram of lengths does."""
+        states = (features.lengths * self.settings.states_per_frame).round().long()
+        histogram = features.values.new_zeros(len(self.labels), MAX_STATES + 1)
+        cells = (targets, states.clamp(1, MAX_STATES))
+        histogram.index_put_(cells, histogram.new_ones(()), accumulate=True)
+        return {"lengths": histogram, **moment_sums(features.values[features.present])}
+
+    def _lay_out(self, total: Statistics, _: int) -> Progress:
+        self.som.spread(*mean_and_covariance(total))
+        self.hmms.resize((total["lengths"] > 0).int().argmax(1).clamp_min(1))
+        return {}
+
+    def _quantize(self, features: Padded, _: Tensor, epoch: int) -> Statistics:
+        frames = features.values[features.present]
+        torn = self.som.topographic_error(frames[:256]) * len(frames)  # a sample is enough
+        return {"torn": torn, **self.som.statistics(frames)}
+
+    def _organize(self, total: Statistics, epoch: int) -> Progress:
+        self.som.update(total, (epoch + 1) / self.settings.som_epochs)
+        return {
+            "quantization_error": total["error"] / total["wins"].sum(),
+            "topographic_error": total["torn"] / total["wins"].sum(),
+            "codebook_use": total["wins"].view(self.som.side, -1),
+        }
+
+    def _expect(self, features: Padded, targets: Tensor, _: int) -> Statistics:
+        return self.hmms.statistics(self.som(features.values), features.lengths, targets)
+
+    def _maximize(self, total: Statistics, epoch: int) -> Progress:
+        self.hmms.update(total)
+        if epoch + 1 == self.settings.epochs:
+            distances = self.som.distances
+            weights = self.settings.smoothing * 0.5 ** (distances - 1)
+            self.hmms.smooth(weights.where(distances > 0, 1))
+        return {"log_likelihood": total["score"] / total["frames"].clamp_min(1)}
+
+    def _contest(self, ink: Padded, targets: Tensor, temperature: float) -> tuple[Tensor, Tensor]:
+        with torch.no_grad():
+            features = self.extract(ink)
+            words = with_rivals(self.score(features, self.labels), targets)
+        shares = self.som.shares(features.values, temperature)
+        return self.hmms.likelihood(shares, features.lengths, words), torch.zeros_like(targets)
+
+
+def _even_strokes(mask: Mask, height: int) -> Mask:
+    """Scale, thin, and dilate by a 4x4 square, so that the pen's width no longer matters."""
+    from skimage.morphology import skeletonize
+
+    width = min(max(round(mask.shape[1] * height / len(mask)), 1), MAX_WIDTH)
+    shades = resize(mask, height, width)
+    padded = np.pad(skeletonize(shades >= 0.3 * shades.max()), (2, 1))
+    rows = padded[:-3] | padded[1:-2] | padded[2:-1] | padded[3:]
+    return rows[:, :-3] | rows[:, 1:-2] | rows[:, 2:-1] | rows[:, 3:]

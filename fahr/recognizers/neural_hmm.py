@@ -1,0 +1,144 @@
+"""Letter HMMs whose emissions come from a convolutional network, trained through the forward sum."""
+
+import math
+from collections.abc import Sequence
+from typing import Annotated
+
+import msgspec
+import numpy as np
+import torch
+from msgspec import Meta
+from torch import Tensor
+
+from fahr.errors import FahrError
+from fahr.imaging.geometry import center_rows, widen
+from fahr.imaging.ink import Mask
+from fahr.models.calibration import Calibration
+from fahr.models.frame_network import HEIGHT, STRIDE, FrameNetwork
+from fahr.models.hmm.spelling import beam_search
+from fahr.ops.distort import distort, vary_pen
+from fahr.ops.padded import Padded
+from fahr.ops.stripes import reverse
+from fahr.recognizers.base import Recognizer
+from fahr.recognizers.drawing import with_stripes
+from fahr.recognizers.letter_hmm import Direction, Layout, LetterHMM
+from fahr.recognizers.results import Panel
+from fahr.recognizers.settings import Amount, Positive, Settings, Size
+from fahr.recognizers.stages import GradientStage, Stage
+from fahr.text.alphabet import own_spelling, plain_letters
+from fahr.text.forms import writing_order
+from fahr.text.lexicon import Lexicon, Shapes
+
+BLANK = 0  # the state between letters; letter n has the state n + 1
+MAX_WIDTH = 1024
+
+
+class NeuralSettings(Settings, frozen=True):
+    direction: Direction = "auto"
+    letters: tuple[str, ...] = ()
+    channels: Size = 24
+    hidden: Size = 192
+    dropout: Annotated[float, Meta(ge=0, lt=1)] = 0.1
+    images: Size = 400_000
+    epochs: Size = 150
+    batch_size: Size = 32
+    rate: Positive = 0.003
+    weight_decay: Amount = 0.1
+    distortion: Amount = 1.0
+
+
+class NeuralHMM(LetterHMM):
+    """The topology is CTC's: one state for each letter, and an optional blank between them."""
+
+    name = "neural_hmm"
+    settings_type = NeuralSettings
+    settings: NeuralSettings
+    sums_paths = True
+    entries = 2
+    margin = 6
+    transitions: Tensor
+
+    def __init__(self, settings: NeuralSettings, labels: Lexicon) -> None:
+        super().__init__(settings, labels, settings.direction, settings.letters)
+        states = 1 + len(self.alphabet)
+        self.network = FrameNetwork(states, settings.channels, settings.hidden, settings.dropout)
+        self.calibration = Calibration(open_set=True)
+        self.register_buffer("transitions", torch.zeros(states, 3), persistent=False)
+        self.transitions[BLANK, 2] = -torch.inf  # no letter is skipped
+        self._adopted = False
+
+    def prepare(self, mask: Mask) -> np.ndarray:
+        return widen(center_rows(mask, HEIGHT, 5.0, 1.4, MAX_WIDTH), self.margin)
+
+    def extract(self, ink: Padded, temperature: float = 0.0) -> Padded:
+        logits = self.network(ink)
+        frames = Padded.frames(logits.values.log_softmax(2), logits.lengths)
+        return reverse(frames) if self.right_to_left else frames
+
+    def emit(self, features: Padded) -> tuple[Padded, Tensor]:
+        return features, self.transitions
+
+    def ways_of(self, word: str) -> list[Shapes]:
+        return [plain_letters(word)]
+
+    def lay_out(self, units: Sequence[tuple[int, int]]) -> Layout:
+        pairs = [[(number + 1, place), (BLANK, -1)] for number, place in units]
+        return [(BLANK, -1), *(state for pair in pairs for state in pair)]
+
+    def stages(self, samples: int) -> list[Stage]:
+        settings = self.settings
+        epochs = min(settings.epochs, math.ceil(settings.images / samples))
+        rate = settings.rate / 3 if self._adopted else settings.rate
+        rates = [(list(self.network.parameters()), rate)]
+        return [
+            GradientStage(
+                "network", self._loss, rates, epochs, settings.batch_size, settings.weight_decay
+            )
+        ]
+
+    def spell(self, features: Padded, top_k: int) -> list[list[tuple[str, float]]]:
+        own = own_spelling(self.labels)
+
+        def text(states: tuple[int, ...]) -> str:
+            units = tuple(self.alphabet.units[state - 1] for state in states)
+            order = writing_order(units, self.right_to_left)  # its own inverse
+            return "".join(units[place] for place in order).translate(own)
+
+        beams = (beam_search(frames, top_k) for frames in features.unbind())
+        return [[(text(states), score) for states, score in beam if states] for beam in beams]
+
+    def adopt(self, earlier: Recognizer) -> "NeuralHMM":
+        if not isinstance(earlier, NeuralHMM):
+            raise FahrError(f"neural_hmm cannot start from a {earlier.name} model")
+        kept = {"channels": earlier.settings.channels, "hidden": earlier.settings.hidden}
+        settings = msgspec.structs.replace(self.settings, letters=earlier.alphabet.units, **kept)
+        model = NeuralHMM(settings, self.labels)
+        state = earlier.network.state_dict()
+        for key, fresh in model.network.head.state_dict().items():  # new letters come last
+            known = state[f"head.{key}"]
+            state[f"head.{key}"] = torch.cat([known, fresh[len(known) :]])
+        model.network.load_state_dict(state)
+        model._adopted = True
+        return model
+
+    def explain(self, mask: Mask, label: str) -> list[Panel]:
+        frames = Panel("frames", with_stripes(self.prepare(mask), STRIDE, STRIDE, 3))
+        return [frames, *super().explain(mask, label)]
+
+    def _loss(self, ink: Padded, targets: Tensor) -> Tensor:
+        with torch.autocast(targets.device.type, enabled=False):
+            bent = self._bend(ink)
+        frames = self.extract(bent)
+        states = self.search(self.labels).states(targets[:, None])
+        scores = self.likelihood(frames, self.transitions, states)
+        return -scores.where(scores.isfinite(), 0).mean()
+
+    def _bend(self, ink: Padded) -> Padded:
+        """Distort the batch and stretch it to one width, of few kinds: each costs a compilation."""
+        strength = self.settings.distortion
+        mean = float(ink.widths.float().mean()) * math.exp(
+            0.15 * strength * (2 * torch.rand(1, device="cpu").item() - 1)
+        )
+        width = 16 * max(round(mean / 16), 2)
+        bent = distort(ink, strength, torch.full_like(ink.widths, width))
+        return Padded(vary_pen(bent.values, min(strength, 1)), bent.sizes)

@@ -1,0 +1,69 @@
+"""The units that a letter model knows, and how it writes words with them."""
+
+import unicodedata
+from collections.abc import Iterable
+
+from fahr.text.forms import SHADDA, SPACE, letter_forms, split_unit
+from fahr.text.lexicon import Shapes
+from fahr.text.normalize import label_key
+
+_STAND_INS = {
+    "isolated": ("final", "initial", "medial"),
+    "final": ("isolated", "medial", "initial"),
+    "initial": ("medial", "isolated", "final"),
+    "medial": ("initial", "final", "isolated"),
+}
+_PLAINER = str.maketrans("ةۀہەٱ", "هههها", SHADDA)
+
+
+def plain_letters(text: str) -> Shapes:
+    """The units of `letter_forms` without their forms."""
+    return tuple(split_unit(unit)[0] for unit in letter_forms(text))
+
+
+def is_right_to_left(words: Iterable[str]) -> bool:
+    return any(unicodedata.bidirectional(c) in ("R", "AL") for word in words for c in word)
+
+
+def own_spelling(words: Iterable[str]) -> dict[int, str]:
+    """A table for `str.translate`: from normalised letters to their look-alikes in these words."""
+    letters = [c for word in words for c in word if not "\ufb50" <= c <= "\ufeff"]
+    return {ord(key): c for c in reversed(letters) if len(key := label_key(c)) == 1}
+
+
+class Alphabet:
+    """Units in a fixed order. One that training never saw borrows from its nearest kin."""
+
+    def __init__(self, units: Iterable[str]) -> None:
+        self.units = tuple(dict.fromkeys(units))
+        self._numbers = {unit: number for number, unit in enumerate(self.units)}
+
+    def numbers(self, unit: str) -> tuple[int, ...] | None:
+        """The known units that write this one, or None if there are none."""
+        if unit in self._numbers:
+            return (self._numbers[unit],)
+        if unit == SPACE:
+            return ()
+        letters, form = split_unit(unit)
+        plain = "".join(unicodedata.normalize("NFD", c)[0] for c in letters.translate(_PLAINER))
+        forms = [f":{each}" for each in (form, *_STAND_INS[form])] if form in _STAND_INS else [""]
+        for suffix in forms:
+            for kin in (letters + suffix, letters.replace(SHADDA, "") + suffix, plain + suffix):
+                if kin in self._numbers:
+                    return (self._numbers[kin],)
+        if len(plain) < 2:
+            return None
+        first, rest = (self.numbers(part) for part in _parts(plain, form))
+        return first + rest if first and rest else None
+
+    def __len__(self) -> int:
+        return len(self.units)
+
+
+def _parts(ligature: str, form: str) -> tuple[str, str]:
+    """A ligature's first letter and its rest."""
+    if not form:
+        return ligature[0], ligature[1:]
+    first = "medial" if form in ("medial", "final") else "initial"
+    rest = "medial" if form in ("medial", "initial") else "final"
+    return f"{ligature[0]}:{first}", f"{ligature[1:]}:{rest}"
