@@ -65,6 +65,9 @@ def parser() -> argparse.ArgumentParser:
     download = add("download", help="fetch a public data set")
     download.add_argument("name", choices=("hoda", "hoda-letters", "iranshahr"))
     download.add_argument("--to", type=Path, default=Path("datasets"), metavar="FOLDER")
+    download.add_argument(
+        "--mirror", default="https://github.com", metavar="URL", help="a host with the same paths"
+    )
 
     gather = add("gather", help="put the runs of a sweep in one table")
     gather.add_argument("folders", nargs="+", type=Path, metavar="FOLDER")

@@ -1,29 +1,57 @@
 """Labelled images from a path, whatever its format."""
 
-import csv
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from fahr.data.sample import Sample
-from fahr.errors import FahrError
+from fahr.data.folders import is_transcription, read_classes, read_transcribed
+from fahr.data.hoda import read_hoda
+from fahr.data.ifnenit import is_truth, read_ifnenit
+from fahr.data.sample import Problem, Sample
+from fahr.data.tables import read_table
+from fahr.errors import FahrError, FahrWarning
 from fahr.imaging.files import is_image, walk
 
 
-def read_samples(paths: str | Path | Sequence[str | Path]) -> list[Sample]:
-    """The samples of one or several data sets, in order. The format is told from each path."""
+def read_samples(paths: str | Path | Sequence[str | Path], skip_bad: bool = False) -> list[Sample]:
+    """The samples of one or several data sets, in order. The format is told from each path.
+
+    Entries that make no sample are all named in one error, or with `skip_bad` in one warning.
+    """
     paths = [paths] if isinstance(paths, str | Path) else paths
-    return [sample for path in paths for sample in _read(Path(path))]
+    entries = [entry for path in paths for entry in read_entries(Path(path))]
+    samples = [entry for entry in entries if isinstance(entry, Sample)]
+    if bad := [f"\n  {e.name}: {e.cause}" for e in entries if isinstance(e, Problem)]:
+        if not skip_bad or not samples:
+            raise FahrError(
+                f"{len(bad)} bad entries (data.skip_bad=true skips them):{''.join(bad)}"
+            )
+        warnings.warn(f"skipping {len(bad)} bad entries:{''.join(bad)}", FahrWarning, stacklevel=2)
+    return samples
 
 
-def _read(path: Path) -> list[Sample]:
+def read_entries(path: Path) -> list[Sample | Problem]:
+    """All that one data set lists, good or bad."""
     if not path.exists():
         raise FahrError(f"{path}: no such file or folder")
-    if path.is_dir():
-        return [Sample(str(f), f, f.relative_to(path).parts[0]) for f in walk(path) if is_image(f)]
-    if path.suffix.lower() in {".cdb", ".mat"}:
-        from fahr.data.hoda import read_hoda
+    entries = list(_read_folder(path) if path.is_dir() else _read_file(path))
+    if not entries:
+        raise FahrError(f"{path}: holds no samples")
+    return entries
 
+
+def _read_file(path: Path) -> Iterable[Sample | Problem]:
+    if path.suffix.lower() in {".cdb", ".mat"}:
         return read_hoda(path)
-    with path.open(encoding="utf-8-sig", newline="") as stream:
-        rows = [(path.parent / row["path"], row) for row in csv.DictReader(stream)]
-    return [Sample(str(file), file, row["label"], row.get("writer")) for file, row in rows]
+    if is_image(path):
+        raise FahrError(f"{path}: an image has no label; give a table or a folder of class folders")
+    return read_table(path)
+
+
+def _read_folder(folder: Path) -> Iterable[Sample | Problem]:
+    files = list(walk(folder))
+    if any(map(is_truth, files)):
+        return read_ifnenit(files)
+    if any(map(is_transcription, files)):
+        return read_transcribed(files)
+    return read_classes(folder, files)

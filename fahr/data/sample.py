@@ -16,3 +16,11 @@ class Sample:
     writer: str | None = None
     code: str | None = None  # labels that share a code count as the same answer (a postcode)
     shapes: Shapes = ()  # the data set's own letter shapes
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """An entry of a data set that makes no sample, such as a row without a label."""
+
+    name: str
+    cause: str

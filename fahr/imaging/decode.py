@@ -6,7 +6,6 @@ import stat
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -28,47 +27,50 @@ _DEEP_MODES = ("I", "F", "I;16", "I;16L", "I;16B", "I;16N")
 _ORIENTATION, _SUBFILE_TYPE = 274, 254
 
 
-@dataclass(frozen=True, slots=True)
-class Page(os.PathLike):
-    """One page of a file that has several, counted from 1."""
-
-    path: str
-    number: int
-
-    def __fspath__(self) -> str:
-        return self.path
-
-    def __str__(self) -> str:
-        return f"{self.path}#{self.number}"
-
-
 def decode(source: Any) -> tuple[Pixels, tuple[int, int]]:
-    """Grey (height, width) pixels, and the upright (width, height) before any reduction."""
+    """Grey (height, width) pixels, and the upright (width, height) before any reduction.
+
+    "scan.tif#2" is the second page of a file.
+    """
     with _explaining_failures():
         if isinstance(source, Image.Image):
-            if source.tell() == 0:
-                _only_page(source)
+            if (
+                not source.tell()
+                and getattr(source, "is_animated", False)
+                and source.format != "MPO"
+            ):
+                message = "the image has several pages: pass a copy() of each, or FILE#1"
+                raise ImageError(message)
             return _grey(source)
         if not isinstance(source, str | bytes | os.PathLike) and not hasattr(source, "read"):
             return _grey(_from_array(source))
-        with _open(source) as image:
-            if isinstance(source, Page):
-                frames = _frames(image)
-                if not 1 <= source.number <= len(frames):
-                    raise ImageError(f"the file has no page {source.number}")
-                image.seek(frames[source.number - 1])
-            else:
-                _only_page(image)
+        file, page = _file_and_page(source)
+        with _open(file) as image:
+            pages = _pages(image) if page is None else [page]
+            if len(pages) > 1:
+                raise ImageError(f"the file has {len(pages)} pages: name one, as in FILE#1")
+            try:
+                image.seek(pages[0] - 1)
+            except EOFError as error:
+                raise ImageError(f"the file has no page {page}") from error
             return _grey(image)
 
 
-def count_pages(path: str | Path) -> int:
-    """A file that cannot be opened counts as one page, whose cause `decode` will give."""
+def page_numbers(path: str | Path) -> list[int]:
+    """Counted from 1. A file that cannot be opened has one page, whose fault `decode` will give."""
     try:
         with _explaining_failures(), _open(path) as image:
-            return len(_frames(image))
+            return _pages(image)
     except ImageError:
-        return 1
+        return [1]
+
+
+def _file_and_page(source: Any) -> tuple[Any, int | None]:
+    if isinstance(source, str | os.PathLike):
+        file, mark, page = os.fspath(source).rpartition("#")
+        if mark and page.isdecimal() and not Path(source).exists():
+            return file, int(page)
+    return source, None
 
 
 @contextmanager
@@ -83,7 +85,7 @@ def _explaining_failures() -> Iterator[None]:
     except Image.DecompressionBombError as error:
         raise ImageError(f"the image is too large: the limit is {MAX_PIXELS:,} pixels") from error
     except UnidentifiedImageError as error:
-        raise ImageError("not an image in a known format, or damaged or cut short") from error
+        raise ImageError("damaged, or not PNG, JPEG, TIFF, BMP, GIF or WebP") from error
     except FileNotFoundError as error:
         raise ImageError("no such file") from error
     except Exception as error:  # decoders raise nearly every built-in kind
@@ -98,6 +100,9 @@ def _open(source: Any) -> Image.Image:
     if isinstance(source, str | os.PathLike):
         source = Path(source)
         status = source.stat()
+        if stat.S_ISDIR(status.st_mode):
+            os.scandir(source).close()  # one that cannot be listed says why
+            raise ImageError("a folder with no image to read")
         if stat.S_ISREG(status.st_mode) and not status.st_size:
             raise ImageError("the file is empty")
     elif isinstance(source, bytes):
@@ -109,24 +114,17 @@ def _open(source: Any) -> Image.Image:
         return Image.open(source, formats=[name for name in _FORMATS if name in Image.OPEN])
 
 
-def _frames(image: Any) -> list[int]:
-    """The frames that are pages. A camera's or a scanner's previews are not."""
-    count = 1 if image.format == "MPO" else getattr(image, "n_frames", 1)
-    if image.format != "TIFF" or count == 1:
-        return list(range(count))
-    pages = []
-    for frame in reversed(range(count)):
-        image.seek(frame)
-        if not image.tag_v2.get(_SUBFILE_TYPE, 0) & 1:
-            pages.append(frame)
-    return pages[::-1] or [0]
+def _pages(image: Any) -> list[int]:
+    """The frames that are pages, counted from 1. A camera's or a scanner's previews are not."""
+    pages = range(1, 2 if image.format == "MPO" else getattr(image, "n_frames", 1) + 1)
+    if image.format != "TIFF" or len(pages) == 1:
+        return list(pages)
 
+    def is_preview(page: int) -> bool:
+        image.seek(page - 1)
+        return image.tag_v2.get(_SUBFILE_TYPE, 0) & 1
 
-def _only_page(image: Image.Image) -> None:
-    frames = _frames(image)
-    if len(frames) > 1:
-        raise ImageError(f"the file has {len(frames)} pages: name one, as in FILE#1")
-    image.seek(frames[0])
+    return [page for page in pages if not is_preview(page)] or list(pages)
 
 
 def _check_size(width: int, height: int) -> None:

@@ -1,31 +1,79 @@
 """Find the images among files and folders."""
 
+import os
+import re
 from collections.abc import Iterable, Iterator
-from os import PathLike, fspath
 from pathlib import Path
 
+from fahr.imaging.decode import page_numbers
 from fahr.imaging.ink import ImageSource
 
 IMAGE_SUFFIXES = frozenset(
-    {".png", ".jpg", ".jpeg", ".jfif", ".tif", ".tiff", ".bmp", ".gif", ".webp", ".pbm", ".pgm"}
+    {".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".tif", ".tiff", ".bmp", ".gif", ".webp"}
+    | {".pbm", ".pgm", ".ppm", ".pnm", ".avif", ".jp2"}
+    | {".heic", ".heif", ".pdf"}  # these cannot be read, but must not be passed over in silence
 )
+_LITTER = frozenset({".ds_store", "thumbs.db", "desktop.ini", "__macosx", "@eadir"})
+_PAGED = re.compile(rb"II[*+]\0|MM\0[*+]|GIF8|RIFF....WEBP", re.DOTALL)
+_SINGLE = re.compile(rb"\x89PNG|\xff\xd8\xff|BM....\0\0\0\0", re.DOTALL)
 
 
-def find_images(paths: Iterable[str | PathLike[str]]) -> Iterator[ImageSource]:
-    """Each file as given and the images under each folder; `str(source)` is its name."""
-    for path in map(fspath, paths):
-        if Path(path).is_dir():
-            yield from map(str, filter(is_image, walk(Path(path))))
-        else:
-            yield path
+def find_images(paths: Iterable[str | os.PathLike[str]]) -> Iterator[ImageSource]:
+    """Each file as given and the images under each folder; `str(source)` is its name.
+
+    A file with several pages gives "file#1", "file#2" and so on. A folder without images comes
+    out itself, so that loading it says so.
+    """
+    for path in map(os.fspath, paths):
+        if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where it may not look)
+            found = (page for file in walk(Path(path)) if is_image(file) for page in pages(file))
+            yield next(found, path)
+            yield from found
+        elif Path(path).name.casefold() not in _LITTER:
+            yield from pages(path)
 
 
-def walk(folder: Path) -> Iterator[Path]:
-    """The files under a folder in sorted order, without what operating systems leave behind."""
-    for path in sorted(folder.iterdir()):
-        if not path.name.startswith(".") and path.name != "__MACOSX":
-            yield from walk(path) if path.is_dir() else [path]
+def pages(path: str | Path) -> list[str]:
+    """The name of each image in a file."""
+    numbers = page_numbers(path) if _PAGED.match(_first_bytes(path)) else [1]
+    return [f"{path}#{number}" for number in numbers] if len(numbers) > 1 else [str(path)]
+
+
+def walk(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
+    """The files under a folder in sorted order, without what operating systems leave behind.
+
+    Links are followed, except back to a folder above. A folder that cannot be listed comes out
+    as if it were a file.
+    """
+    real = folder.resolve()
+    if real in above:
+        return
+    try:
+        with os.scandir(folder) as entries:
+            names = sorted(entry.name for entry in entries)
+    except OSError:
+        yield folder
+        return
+    above |= {real, *real.parents}
+    for name in names:
+        if not name.startswith(".") and name.casefold() not in _LITTER:
+            path = folder / name
+            yield from walk(path, above) if os.path.isdir(path) else [path]  # noqa: PTH112
 
 
 def is_image(path: Path) -> bool:
-    return path.suffix.lower() in IMAGE_SUFFIXES
+    """By its suffix or else its first bytes. A folder that `walk` could not list may hold some."""
+    if path.suffix.lower() in IMAGE_SUFFIXES or os.path.isdir(path):  # noqa: PTH112
+        return True
+    start = _first_bytes(path)
+    return bool(_SINGLE.match(start) or _PAGED.match(start))
+
+
+def _first_bytes(path: str | Path) -> bytes:
+    try:
+        if not Path(path).is_file():  # to look into a pipe would use it up
+            return b""
+        with Path(path).open("rb", buffering=0) as stream:
+            return stream.read(12)
+    except (OSError, ValueError):
+        return b""

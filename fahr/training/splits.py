@@ -37,7 +37,7 @@ class Splits:
                 raise FahrError(f"give data.{needed}=PATH")
             wanted = training or data.min_count  # rare labels are counted over all the sets
             paths = (data.train if wanted else None, data.val if wanted else None, data.test)
-            parts = [_read(path, data.root) for path in paths]
+            parts = [_read(path, data) for path in paths]
         train, val, test = _chosen(parts, data)
         if training and not data.val:
             train, val = hold_out(train, data.val_fraction, seed)
@@ -59,9 +59,10 @@ def labels_of(samples: Sequence[Sample]) -> Lexicon:
     return Lexicon(labels, {word: list(ways) for word, ways in shapes.items()})
 
 
-def _read(paths: Paths, root: str | None) -> list[Sample]:
+def _read(paths: Paths, data: DataConfig) -> list[Sample]:
     listed = [paths] if isinstance(paths, str) else paths or []
-    return read_samples([Path(root or "", path).expanduser() for path in listed]) if listed else []
+    full = [Path(data.root or "", path).expanduser() for path in listed]
+    return read_samples(full, data.skip_bad)
 
 
 def _chosen(parts: list[list[Sample]], data: DataConfig) -> list[list[Sample]]:

@@ -1,0 +1,89 @@
+"""`fahr inspect`: summarise a data set or a model file."""
+
+import json
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+
+import msgspec
+import numpy as np
+from tqdm import tqdm
+
+import fahr
+from fahr.data.readers import read_entries
+from fahr.data.survey import Survey
+from fahr.text.normalize import label_key
+
+RARE = 5  # fewer samples than this
+SHOWN = 20  # the length of a list, except that of bad samples
+_MODEL_SUFFIXES = (".safetensors", ".ckpt", ".pt", ".pth")
+
+
+def run(options: Namespace) -> int:
+    path = options.path
+    if _is_model(path):
+        _show_model(path)
+        return 0
+    survey = Survey.of(tqdm(read_entries(path), "reading", leave=False, disable=None))
+    _show_data(survey)
+    return 1 if survey.problems else 0
+
+
+def _is_model(path: Path) -> bool:
+    if path.is_file():
+        with path.open("rb") as stream:
+            if stream.read(10)[5:] == b'\0\0\0{"':  # safetensors: a length, then JSON
+                return True
+    built_in = str(path) == "primitives" and not path.exists()
+    return built_in or path.suffix in _MODEL_SUFFIXES or (path / "model.safetensors").exists()
+
+
+def _show_model(path: Path) -> None:
+    recognizer = fahr.load(str(path))
+    labels = recognizer.labels.words
+    _line("recogniser", recognizer.name)
+    _line("labels", f"{len(labels):,}: {_some(labels)}" if labels else "none")
+    _line("numbers", f"{sum(t.numel() for t in recognizer.state_dict().values()):,}")
+    settings = msgspec.to_builtins(recognizer.settings)
+    for title, values in (("trained on", recognizer.trained_on), ("settings", settings)):
+        lines = [f"{key}: {json.dumps(value, ensure_ascii=False)}" for key, value in values.items()]
+        print("\n  ".join([title, *lines]))
+
+
+def _show_data(survey: Survey) -> None:
+    _line("samples", f"{survey.counts.total():,}")
+    if survey.counts:
+        heights, widths = zip(*survey.sizes, strict=True)
+        _line("labels", f"{len(survey.counts):,}: {_some(list(survey.counts))}")
+        _line("samples a label", _spread(list(survey.counts.values())))
+        _line("writers", f"{len(survey.writers):,}" if survey.writers else "not given")
+        _line("ink height", _spread(heights))
+        _line("ink width", _spread(widths))
+    rare = [f"{label} ({n})" for label, n in survey.counts.most_common()[::-1] if n < RARE]
+    _list("rare labels", rare, SHOWN)
+    _list("look-alikes", [" = ".join(ways) for ways in survey.spellings], SHOWN)
+    conflicts, copies = list[str](), list[str]()
+    for group in survey.duplicates:
+        agree = len({label_key(sample.label) for sample in group}) == 1
+        names = [sample.name if agree else f"{sample.name} ({sample.label})" for sample in group]
+        (copies if agree else conflicts).append(_some(names) + ("" if agree else ": labels differ"))
+    _list("duplicates", conflicts + copies, SHOWN)
+    bad = [f"{problem.name}: {problem.cause}" for problem in survey.problems]
+    _list("bad samples", bad, len(bad))
+
+
+def _line(title: str, text: str) -> None:
+    print(f"{title:<17}{text}")
+
+
+def _list(title: str, items: list[str], most: int) -> None:
+    more = [f"and {len(items) - most:,} more"] if len(items) > most else []
+    _line(title, "\n  ".join([f"{len(items):,}", *items[:most], *more]))
+
+
+def _some(items: Sequence[str]) -> str:
+    return ", ".join(items[:10]) + (", ..." if len(items) > 10 else "")
+
+
+def _spread(numbers: Sequence[int]) -> str:
+    return f"{min(numbers):,} to {max(numbers):,}, median {np.median(numbers):,.0f}"

@@ -1,0 +1,49 @@
+"""What a data set holds, and what is wrong with it."""
+
+import hashlib
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fahr.data.sample import Problem, Sample
+from fahr.errors import ImageError
+from fahr.imaging.ink import load_ink
+from fahr.text.normalize import label_key
+
+
+@dataclass
+class Survey:
+    """All but `problems` is about the samples that can be read."""
+
+    counts: Counter[str] = field(default_factory=Counter)  # by label as first spelled
+    spellings: list[list[str]] = field(default_factory=list)  # that count as one label
+    writers: set[str] = field(default_factory=set)
+    sizes: list[tuple[int, ...]] = field(default_factory=list)  # of the ink: height, width
+    duplicates: list[list[Sample]] = field(default_factory=list)  # the same ink, in any format
+    problems: list[Problem] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, entries: Iterable[Sample | Problem]) -> "Survey":
+        survey = cls()
+        by_ink: dict[tuple, list[Sample]] = defaultdict(list)
+        by_label: dict[str, list[str]] = defaultdict(list)
+        for entry in entries:
+            if isinstance(entry, Problem):
+                survey.problems.append(entry)
+                continue
+            try:
+                mask = load_ink(entry.image).mask
+            except ImageError as error:
+                survey.problems.append(Problem(entry.name, str(error)))
+                continue
+            by_ink[mask.shape, hashlib.sha256(np.packbits(mask).data).digest()].append(entry)
+            by_label[label_key(entry.label)].append(entry.label)
+            survey.sizes.append(mask.shape)
+            if entry.writer:
+                survey.writers.add(entry.writer)
+        survey.counts.update({labels[0]: len(labels) for labels in by_label.values()})
+        survey.spellings = [sorted(set(ways)) for ways in by_label.values() if len(set(ways)) > 1]
+        survey.duplicates = [group for group in by_ink.values() if len(group) > 1]
+        return survey
