@@ -30,7 +30,7 @@ class FrameNetwork(nn.Module):
             nn.ReLU(),
         )
         self.context = nn.ModuleList(_block(hidden, hidden, (1, 3), dilation=d) for d in (1, 2, 4))
-        self.dropout = nn.Dropout(dropout)
+        self.dropout = nn.Dropout2d(dropout)
         self.head = nn.Linear(hidden, outputs)
         self.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
 
@@ -47,7 +47,7 @@ class FrameNetwork(nn.Module):
         x = cut(self.fold(x))
         for block in self.context:
             x = cut(x + block(self.dropout(x)))
-        return Padded.frames(self.head(self.dropout(x[:, :, 0].mT)).float(), widths)
+        return Padded.frames(self.head(self.dropout(x)[:, :, 0].mT).float(), widths)
 
 
 def _block(

@@ -14,7 +14,7 @@ from fahr.errors import FahrError
 from fahr.imaging.ink import Mask
 from fahr.models.hmm.chains import Chains, pad_words, pick_words
 from fahr.models.hmm.network import Network, shared_emissions
-from fahr.models.hmm.recursion import all_paths, best_path
+from fahr.models.hmm.recursion import ALL_PATHS, BEST_PATH
 from fahr.ops.padded import Padded
 from fahr.recognizers.base import Recognizer, Span
 from fahr.recognizers.drawing import with_letters
@@ -74,9 +74,9 @@ class LetterHMM(Recognizer):
     def score_ways(self, emissions: Padded, transitions: Tensor, search: "_Search") -> Tensor:
         """(batch, ways) scores."""
         shortlisted = self.sums_paths and len(search.words) > EXACT_UP_TO
-        merge = all_paths if self.sums_paths and not shortlisted else best_path
+        semiring = ALL_PATHS if self.sums_paths and not shortlisted else BEST_PATH
         emit = shared_emissions(emissions.values)
-        scores = search.network.score(emit, emissions.lengths, transitions, merge, self.entries)
+        scores = search.network.score(emit, emissions.lengths, transitions, semiring, self.entries)
         if not shortlisted:
             return scores
         best = scores.topk(SHORTLIST).indices

@@ -39,7 +39,7 @@ class NeuralSettings(Settings, frozen=True):
     channels: Size = 24
     hidden: Size = 192
     dropout: Annotated[float, Meta(ge=0, lt=1)] = 0.1
-    images: Size = 400_000
+    images: Size = 330_000
     epochs: Size = 150
     batch_size: Size = 32
     rate: Positive = 0.003

@@ -109,7 +109,7 @@ class GradientModule(StageModule):
 
     def configure_optimizers(self) -> Any:
         groups = [{"params": list(group), "lr": rate} for group, rate in self.stage.rates]
-        optimizer = torch.optim.AdamW(groups, weight_decay=self.stage.weight_decay)
+        optimizer = torch.optim.AdamW(groups, weight_decay=self.stage.weight_decay, foreach=True)
         schedule = torch.optim.lr_scheduler.OneCycleLR(
             optimizer,
             [rate for _, rate in self.stage.rates],

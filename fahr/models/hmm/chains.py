@@ -12,7 +12,8 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
-from fahr.models.hmm.recursion import Merge, Move, advance, all_paths, best_path
+from fahr.models.hmm.recursion import ALL_PATHS, BEST_PATH, Semiring, advance, band
+from fahr.ops.logspace import exp
 
 
 def pad_words(words: Sequence[Sequence[int]]) -> Tensor:
@@ -63,24 +64,26 @@ class Chains:
         allowed = torch.stack([present, present, may_skip])
         return cls(transitions.T[:, states].where(allowed, -torch.inf), sizes, entries)
 
-    def forward(self, emissions: Tensor, merge: Merge = all_paths) -> Tensor:
+    def forward(self, emissions: Tensor, semiring: Semiring = ALL_PATHS) -> Tensor:
         """(time, states, batch): the score of the frames up to t, ending in each state."""
-        moves = [Move.ahead(distance, self.moves[distance]) for distance in (1, 2)]
-        stay = self.moves[0]
+        stay, moves = self.moves[0], band(self.moves)
         scores = [emissions[0].where(self._places < self.entries, -torch.inf)]
         for emission in emissions.unbind()[1:]:
-            scores.append(advance(scores[-1], stay, moves, merge).add_(emission))
+            scores.append(advance(scores[-1], stay, moves, semiring).add_(emission))
         return torch.stack(scores)
 
-    def backward(self, emissions: Tensor, lengths: Tensor, merge: Merge = all_paths) -> Tensor:
+    def backward(
+        self, emissions: Tensor, lengths: Tensor, semiring: Semiring = ALL_PATHS
+    ) -> Tensor:
         """(time + 1, states, batch): the score of the frames from t on, starting in each state."""
-        moves = [Move(slice(k, None), slice(None, -k), self.moves[k, :-k]) for k in (1, 2)]
-        stay = self.moves[0]
+        stay, moves = self.moves[0], band(self.moves, backwards=True)
         scores = emissions.new_full((len(emissions) + 1, *emissions.shape[1:]), -torch.inf)
         scores[lengths, self.sizes, torch.arange(len(lengths), device=lengths.device)] = 0
         rows = scores.unbind()
         for time in reversed(range(len(emissions))):
-            rows[time].clamp_min_(advance(rows[time + 1], stay, moves, merge).add_(emissions[time]))
+            rows[time].clamp_min_(
+                advance(rows[time + 1], stay, moves, semiring).add_(emissions[time])
+            )
         return scores
 
     @torch.no_grad()
@@ -93,7 +96,7 @@ class Chains:
         for distance in range(min(3, len(self._places))):
             rows = len(self._places) - distance
             taken = so_far[:, :rows] + onward[1:, distance:]
-            taken.add_(self.moves[distance, :rows]).exp_()
+            taken = exp(taken.add_(self.moves[distance, :rows]))
             states[:, :rows] += taken
             moves[distance, :rows] = taken.sum(0)
         return Occupancy(score, states, moves)
@@ -101,7 +104,7 @@ class Chains:
     @torch.no_grad()
     def viterbi(self, emissions: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
         """The best path's score (batch,) and its places (time, batch), then `sizes` once over."""
-        onward = F.pad(self.backward(emissions, lengths, best_path), (0, 0, 0, 2), value=-torch.inf)
+        onward = F.pad(self.backward(emissions, lengths, BEST_PATH), (0, 0, 0, 2), value=-torch.inf)
         score, place = self._starts(onward).max(0)
         distances = torch.arange(3, device=place.device)[:, None]
         path = [place]

@@ -9,7 +9,8 @@ from torch import Tensor, nn
 
 from fahr.models.hmm.chains import Chains, pad_words, pick_words
 from fahr.models.hmm.network import Network
-from fahr.models.hmm.recursion import Merge, best_path
+from fahr.models.hmm.recursion import BEST_PATH, Semiring
+from fahr.models.hmm.scaling import scaled_posteriors
 
 FLOOR = 1e-10  # of a count: what training never saw stays unlikely, and not impossible
 
@@ -33,8 +34,8 @@ class DiscreteHMMs(nn.Module):
         self.transitions.data = self.transitions.new_zeros(sum(self._sizes), 3)
         self.emissions.data = self.emissions.new_zeros(len(self.emissions), sum(self._sizes))
 
-    def forward(self, symbols: Tensor, lengths: Tensor, merge: Merge = best_path) -> Tensor:
-        """(batch, words) log-likelihoods of the best path or, with `all_paths`, of them all."""
+    def forward(self, symbols: Tensor, lengths: Tensor, semiring: Semiring = BEST_PATH) -> Tensor:
+        """(batch, words) log-likelihoods of the best path or, with `ALL_PATHS`, of them all."""
         table = self.emissions.log_softmax(0)
 
         def emit(states: Tensor) -> Iterator[Tensor]:
@@ -45,7 +46,7 @@ class DiscreteHMMs(nn.Module):
             return (own.index_select(0, frame).T for frame in symbols.T.contiguous())
 
         transitions = self.transitions.log_softmax(1)
-        return _network(self._sizes).score(emit, lengths, transitions, merge)
+        return _network(self._sizes).score(emit, lengths, transitions, semiring)
 
     def likelihood(self, symbols: Tensor, lengths: Tensor, words: Tensor) -> Tensor:
         """(batch, rivals) best-path scores of soft symbols under some words (batch, rivals)."""
@@ -60,9 +61,10 @@ class DiscreteHMMs(nn.Module):
         """Baum-Welch's expected counts for sequences of these words (batch,)."""
         states = self._states(words)
         cells = symbols.T.contiguous()[:, None] * len(self.transitions) + states.clamp_min(0)
-        emissions = self.emissions.log_softmax(0).flatten().index_select(0, cells.flatten())
-        occupancy = self._chains(states).posteriors(emissions.view(cells.shape), lengths)
-        counts = emissions.new_zeros(self.emissions.numel())
+        chances = self.emissions.softmax(0).double().flatten()
+        own = chances.index_select(0, cells.flatten()).view(cells.shape)
+        occupancy = scaled_posteriors(self._chains(states), own, lengths)
+        counts = torch.zeros_like(chances)
         counts.scatter_add_(0, cells.flatten(), occupancy.states.flatten())
         common = occupancy.statistics(states, lengths, len(self.transitions))
         return {"emissions": counts.view_as(self.emissions), **common}

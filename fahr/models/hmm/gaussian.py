@@ -6,6 +6,7 @@ import torch
 from torch import Tensor, nn
 
 from fahr.models.hmm.chains import Chains
+from fahr.ops.logspace import log_sum
 
 FRAMES_AT_ONCE = 128  # keeps the scores of all components in the processor's cache
 LEAST_COUNT = 1e-3
@@ -36,7 +37,7 @@ class GaussianStates(nn.Module):
         scores = []
         for part in parts:
             components = nn.functional.linear(part, natural.flatten(0, 1))
-            scores.append(components.unflatten(1, natural.shape[:2]).logsumexp(1))
+            scores.append(log_sum(components.unflatten(1, natural.shape[:2]), 1))
         return torch.cat(scores).unflatten(0, frames.shape[:2])
 
     def chains(self, states: Tensor) -> Chains:
@@ -107,4 +108,4 @@ def _powers(frames: Tensor) -> Tensor:
 def _own_densities(natural: Tensor, frames: Tensor, states: Tensor) -> Tensor:
     own = natural.index_select(0, states.T.clamp_min(0).flatten())
     components = own.view(len(frames), -1, natural.shape[2]) @ _powers(frames).mT
-    return components.unflatten(1, (len(states), -1)).logsumexp(2).permute(2, 1, 0).contiguous()
+    return log_sum(components.unflatten(1, (len(states), -1)), 2).permute(2, 1, 0).contiguous()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import torch
 from torch import Tensor
 
-from fahr.models.hmm.recursion import Merge, Move, advance
+from fahr.models.hmm.recursion import Move, Semiring, advance
 
 Emit = Callable[[Tensor], Iterable[Tensor]]  # states (nodes,) -> (nodes, batch) for each frame
 
@@ -23,7 +23,7 @@ class Tree:
     branches: bool  # if not, a node's parent is the node before it
 
     def score(
-        self, emit: Emit, lengths: Tensor, transitions: Tensor, merge: Merge, entries: int
+        self, emit: Emit, lengths: Tensor, transitions: Tensor, semiring: Semiring, entries: int
     ) -> Tensor:
         """(words, batch) scores."""
         states, parents, ends = (
@@ -50,13 +50,13 @@ class Tree:
         scores = first + torch.zeros_like(stay).where(starts[:, None], -torch.inf)
         at_exits = [_rows(scores, exits)]
         for emission in frames:
-            scores = advance(scores, stay, moves, merge).add_(emission)
+            scores = advance(scores, stay, moves, semiring).add_(emission)
             at_exits.append(_rows(scores, exits))
 
         sequences = torch.arange(len(lengths), device=lengths.device)
         last, before_last = torch.stack(at_exits)[lengths - 1, sequences].T.chunk(2)
         total = last + onward[ends]
-        merge(total, before_last + weights(skip, parents[ends], parents[ends] >= 0))
+        semiring.merge(total, before_last, weights(skip, parents[ends], parents[ends] >= 0))
         return total
 
 
@@ -88,10 +88,10 @@ class Network:
                 nodes, ends = {}, []
 
     def score(
-        self, emit: Emit, lengths: Tensor, transitions: Tensor, merge: Merge, entries: int = 1
+        self, emit: Emit, lengths: Tensor, transitions: Tensor, semiring: Semiring, entries: int = 1
     ) -> Tensor:
         """(batch, words) scores; minus infinity where a word cannot fit in the frames."""
-        scores = [tree.score(emit, lengths, transitions, merge, entries) for tree in self.trees]
+        scores = [tree.score(emit, lengths, transitions, semiring, entries) for tree in self.trees]
         return torch.cat(scores)[self.places.to(lengths.device)].T
 
 

@@ -1,4 +1,4 @@
-"""The one step behind forward, backward and Viterbi. All scores are logarithms."""
+"""The one step behind forward, backward and Viterbi."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -6,22 +6,27 @@ from typing import NamedTuple
 import torch
 from torch import Tensor
 
-Merge = Callable[[Tensor, Tensor], object]  # merges the second scores into the first, in place
+from fahr.ops.logspace import log_add
 
 
-def best_path(total: Tensor, other: Tensor) -> None:
-    """Viterbi's merge."""
-    total.clamp_min_(other)
+class Semiring(NamedTuple):
+    """How scores combine along a path, and how a total takes in (scores, weights), in place."""
+
+    extend: Callable[[Tensor, Tensor], Tensor]
+    merge: Callable[[Tensor, Tensor, Tensor], object]
 
 
-def all_paths(total: Tensor, other: Tensor) -> None:
-    """The forward algorithm's merge."""
-    if total.requires_grad or other.requires_grad:
-        unreachable = other.isneginf()  # where logaddexp's own derivative may be NaN
-        merged = torch.logaddexp(total.clone(), other.masked_fill(unreachable, 0))
-        total.copy_(total.where(unreachable, merged))
-    else:
-        torch.logaddexp(total, other, out=total)
+def _keep_best(total: Tensor, scores: Tensor, weights: Tensor) -> None:
+    total.clamp_min_(scores + weights)
+
+
+def _add_logs(total: Tensor, scores: Tensor, weights: Tensor) -> None:
+    total.copy_(log_add(total.clone() if total.requires_grad else total, scores + weights))
+
+
+BEST_PATH = Semiring(torch.add, _keep_best)  # Viterbi, on logarithms
+ALL_PATHS = Semiring(torch.add, _add_logs)  # forward, on logarithms
+CHANCES = Semiring(torch.mul, Tensor.addcmul_)  # forward, on probabilities
 
 
 class Move(NamedTuple):
@@ -31,18 +36,17 @@ class Move(NamedTuple):
     target: slice
     weights: Tensor
 
-    @classmethod
-    def ahead(cls, distance: int, weights: Tensor) -> "Move":
-        """From each state to the one `distance` rows on; `weights` has a row for every source."""
-        return cls(slice(None, -distance), slice(distance, None), weights[:-distance])
+
+def band(weights: Tensor, backwards: bool = False) -> list[Move]:
+    """Next and skip for a chain, from the (3, states, batch) weights out of each state."""
+    arcs = [(slice(None, -k), slice(k, None), weights[k, :-k]) for k in (1, 2)]
+    return [Move(b, a, w) if backwards else Move(a, b, w) for a, b, w in arcs]
 
 
-def advance(scores: Tensor, stay: Tensor, moves: Sequence[Move], merge: Merge) -> Tensor:
+def advance(scores: Tensor, stay: Tensor, moves: Sequence[Move], semiring: Semiring) -> Tensor:
     """(states, batch) scores of being in each state, to those of arriving there a frame later."""
-    arriving = scores + stay
+    arriving = semiring.extend(scores, stay)
     for source, target, weights in moves:
-        if isinstance(source, slice):
-            merge(arriving[target], scores[source] + weights)
-        else:
-            merge(arriving[target], scores.index_select(0, source).add_(weights))
+        leaving = scores[source] if isinstance(source, slice) else scores.index_select(0, source)
+        semiring.merge(arriving[target], leaving, weights)
     return arriving
