@@ -1,0 +1,11 @@
+# Gradient histograms in a frame that depends on neither resolution nor pen, and one level of SVMs.
+defaults:
+  - chaincode_svm
+  - _self_
+
+features: gradients
+size: 32
+blocks: 8
+gamma: 0.5
+components: 160
+copies: 2
