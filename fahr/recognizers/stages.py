@@ -20,6 +20,7 @@ class StatisticsStage:
     update: Callable[[Statistics, int], Progress]  # the float64 sums, epoch
     epochs: int = 1
     validate: bool = True  # False while the recogniser cannot score yet
+    on_ink: bool = False  # gather from ink: a gradient stage has made the cached features stale
 
 
 @dataclass(frozen=True)

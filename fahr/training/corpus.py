@@ -124,7 +124,8 @@ class StageData(LightningDataModule):
             counts = ranks.gather(len(corpus.ink))
             self.steps = min(math.ceil(sum(counts) / stage.batch_size), *counts)
         else:
-            self.examples = sorted(corpus.features, key=lambda example: len(example[0]))
+            examples = corpus.ink if stage.on_ink else corpus.features
+            self.examples = sorted(examples, key=lambda example: len(example[0]))
             self.steps = math.ceil(max(ranks.gather(len(self.examples))) / STATISTICS_BATCH)
 
     def train_dataloader(self) -> DataLoader:
