@@ -21,6 +21,7 @@ def read_classes(folder: Path, files: list[Path]) -> Iterator[Sample | Problem]:
     classes = {parts[0].casefold() for parts in images.values() if len(parts) > 1}
     if classes <= _NO_CLASSES:
         sets = [f for f in files if f.suffix.lower() in {*TABLE_SUFFIXES, ".cdb", ".mat"}]
+        sets.sort(key=lambda file: "train" not in file.name.lower())
         inside = sets[0] if sets else next((folder / p[0] for p in images.values() if p[1:]), None)
         advice = f"; did you mean {inside}?" if inside else ""
         raise FahrError(f"{folder}: no class folders with images, and no .gt.txt files{advice}")

@@ -52,8 +52,8 @@ def _is_ink(dark: Mask) -> bool:
     """Whether the dark one of two tones is the writing."""
     share = np.count_nonzero(dark) / dark.size
     rarer = dark if share < 0.5 else ~dark
-    if min(share, 1 - share) < 0.3 and pen_width(rarer) < 0.1 * min(dark.shape) - 1:
-        return share < 0.5
+    if min(share, 1 - share) < 0.42 and pen_width(rarer) < 0.12 * min(dark.shape) - 1.5:
+        return bool(share < 0.5)
     # A bold glyph can fill most of a tight crop. Its ground lies at the rim, in several pieces.
     rim = np.concatenate((dark[0], dark[-1], dark[:, 0], dark[:, -1])).mean()
     corners = dark[[0, 0, -1, -1], [0, -1, 0, -1]].mean()
@@ -62,28 +62,37 @@ def _is_ink(dark: Mask) -> bool:
 
 
 def _strokes_are_light(grey: Pixels) -> bool:
-    """Strokes are rare and far from the local mean, so they skew the differences their way."""
+    """Strokes are rare and far from the local median, so they skew the differences their way."""
     if np.median(grey) > 140:
         return False
-    detail = grey - ndimage.uniform_filter(grey, max(15, min(grey.shape) // 8), np.float32)
-    return float((detail * detail * detail).sum()) > 0
+    step = 1 + int(np.sqrt(grey.size / 40_000))
+    ground = sample = grey[::step, ::step].astype(np.float32)
+    for axis in (0, 1):
+        ground = ndimage.median_filter(ground, max(15, min(sample.shape) // 5), axes=axis)
+    return float(((sample - ground) ** 3).sum()) > 0
 
 
 def _against_paper(grey: Pixels) -> Mask:
-    """Dark strokes, judged against the paper around them and against their own core."""
+    """Dark strokes. A first look finds the pen's width, so that a second can follow shadows."""
     smooth = ndimage.gaussian_filter(grey, 0.6 + min(grey.shape) / 2000, output=np.float32)
     reach = max(10, min(grey.shape) // 6)
-    widened = np.pad(ndimage.uniform_filter(grey, 3), reach, "edge")
-    paper = ndimage.grey_closing(widened, 2 * reach + 1)[reach:-reach, reach:-reach]
-    darkness = (paper - smooth) / np.maximum(paper, paper.max() // 3 + 1)
+    darkness, floor = _darkness(smooth, reach)
+    if darkness.max() <= floor:
+        return np.zeros(grey.shape, bool)
+    pen = pen_width(darkness > np.percentile(darkness[darkness > floor], 98) / 2)
+    if (closer := max(10, round(2.5 * pen))) < reach:
+        darkness, floor = _darkness(smooth, closer)
+    # A stroke ends at half the darkness of its own core, however hard the pen was pressed there.
+    core = ndimage.maximum_filter(darkness, 2 * round(pen / 2) + 3)
+    depth = np.percentile(darkness[darkness >= min(floor, darkness.max())], 80)
+    return (darkness > core / 2) & (core > max(floor, 0.3 * depth))
 
+
+def _darkness(grey: NDArray[np.float32], reach: int) -> tuple[NDArray[np.float32], float]:
+    """The share of the paper's light that each pixel lacks, and how much of it noise explains."""
+    widened = np.pad(grey, reach, "edge")
+    paper = ndimage.grey_closing(widened, 2 * reach + 1)[reach:-reach, reach:-reach]
+    darkness = (paper - grey) / np.maximum(paper, paper.max() / 3 + 1)
     step = 1 + min(grey.shape) // 300
     lower, middle = np.percentile(darkness[::step, ::step], [16, 50]).tolist()
-    darkness -= middle
-    noise = middle - lower
-    sure = darkness > max(6 * noise, FAINTEST)
-    if not sure.any():
-        return sure
-    depth = np.percentile(darkness[sure], 80)
-    core = ndimage.maximum_filter(darkness, 2 * round(pen_width(darkness > depth / 2)) + 1)
-    return (darkness > core / 2) & (core > max(5 * noise, FAINTEST, 0.3 * depth))
+    return darkness - middle, max(5.5 * (middle - lower), FAINTEST)

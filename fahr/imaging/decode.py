@@ -5,7 +5,7 @@ import os
 import stat
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -96,22 +96,26 @@ def _explaining_failures() -> Iterator[None]:
         Image.MAX_IMAGE_PIXELS = usual
 
 
-def _open(source: Any) -> Image.Image:
-    if isinstance(source, str | os.PathLike):
-        source = Path(source)
-        status = source.stat()
-        if stat.S_ISDIR(status.st_mode):
-            os.scandir(source).close()  # one that cannot be listed says why
-            raise ImageError("a folder with no image to read")
-        if stat.S_ISREG(status.st_mode) and not status.st_size:
-            raise ImageError("the file is empty")
-    elif isinstance(source, bytes):
-        source = BytesIO(source)
-    try:  # the first three need no further Pillow plugins
-        return Image.open(source, formats=_FORMATS[:3])
-    except UnidentifiedImageError:
-        Image.init()
-        return Image.open(source, formats=[name for name in _FORMATS if name in Image.OPEN])
+@contextmanager
+def _open(source: Any) -> Iterator[Image.Image]:
+    """Always through a stream: given a path, Pillow garbles an uncompressed TIFF that is turned."""
+    with ExitStack() as stack:
+        if isinstance(source, str | os.PathLike):
+            status = Path(source).stat()
+            if stat.S_ISDIR(status.st_mode):
+                os.scandir(source).close()  # one that cannot be listed says why
+                raise ImageError("a folder with no image to read")
+            if stat.S_ISREG(status.st_mode) and not status.st_size:
+                raise ImageError("the file is empty")
+            source = stack.enter_context(Path(source).open("rb"))
+        if isinstance(source, bytes) or not source.seekable():
+            source = BytesIO(source if isinstance(source, bytes) else source.read())
+        try:  # the first three need no further Pillow plugins
+            image = Image.open(source, formats=_FORMATS[:3])
+        except UnidentifiedImageError:
+            Image.init()
+            image = Image.open(source, formats=[name for name in _FORMATS if name in Image.OPEN])
+        yield image
 
 
 def _pages(image: Any) -> list[int]:

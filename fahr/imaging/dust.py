@@ -9,6 +9,8 @@ from fahr.imaging.binarize import NEIGHBOURS, Mask, pen_width
 SMALLEST_DOT = 0.15
 SMALLEST_STROKE = 2.5
 
+DUSTY = 3  # specks in the margins
+
 
 def without_dust(mask: Mask) -> Mask:
     """The pieces of ink that belong to the writing; none if there is only dust."""
@@ -26,21 +28,20 @@ def without_dust(mask: Mask) -> Mask:
     largest = areas.argmax()
     pen = pen_width(np.pad(pieces[slices[largest]] == largest + 1, 1))
     strokes = areas >= SMALLEST_STROKE * pen**2
-    writing = areas >= (0.1 * areas.max() if strokes.any() else areas.max())
-    writing &= strokes | (areas == areas.max())
-    while True:
-        gaps, reach = _gaps(boxes, writing, pen)
-        joining = strokes & ~writing & (gaps < 2 * reach)
-        if not joining.any():
-            break
-        writing |= joining
+    writing = (strokes & (areas >= 0.1 * areas.max())) | (areas == areas.max())
+    gaps, reach = _gaps(boxes, writing, pen)
 
-    # What lies far out is dust for sure, and tells how large the dust near the writing is.
-    far = ~writing & (gaps > reach)
-    dust = np.percentile(areas[far], 95) if far.sum() >= 3 else 0
-    if far.sum() < 3:  # on a clean page, a dot of full size may lie farther
-        far &= (areas < 0.5 * pen**2) | (gaps > 16 * pen)
-    keep = writing | (~far & (areas > max(SMALLEST_DOT * pen**2, min(dust, 1.5 * pen**2))))
+    # Many specks far out are dust for sure, and tell how large the dust near the writing is.
+    far = areas[(gaps > reach) & (areas < 0.05 * areas.max() + SMALLEST_STROKE * pen**2)]
+    dust = np.percentile(far, 95) if len(far) >= DUSTY else 0
+    while (joining := strokes & ~writing & (areas > 1.5 * dust) & (gaps < 2 * reach)).any():
+        writing |= joining
+        gaps, reach = _gaps(boxes, writing, pen)
+
+    # Among the strokes a dot gets the benefit of the doubt, and on a clean page it may lie farther.
+    least = np.where(gaps < 2 * pen, min(dust, 1.5 * pen**2), 1.5 * dust)
+    near = (gaps <= reach) | ((not dust) & (areas >= 0.5 * pen**2) & (gaps <= 16 * pen))
+    keep = writing | (near & (areas > np.maximum(least, SMALLEST_DOT * pen**2)))
     return mask if keep.all() else np.append(False, keep)[pieces]
 
 

@@ -24,7 +24,7 @@ def find_images(paths: Iterable[str | os.PathLike[str]]) -> Iterator[ImageSource
     A file with several pages gives "file#1", "file#2" and so on. A folder without images comes
     out itself, so that loading it says so.
     """
-    for path in map(os.fspath, paths):
+    for path in (os.fspath(given) for given in paths):
         if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where it may not look)
             found = (page for file in walk(Path(path)) if is_image(file) for page in pages(file))
             yield next(found, path)

@@ -38,15 +38,20 @@ def load_ink(source: ImageSource) -> Ink:
     if isinstance(source, Ink):
         return source
     grey, size = decode(source)
-    ink = Ink.of(without_dust(binarize(grey)))
-    # A lone line is a blank form if there is a page around it, and else it is the writing.
-    unruled = without_rules(ink.mask, grey.shape[1])
-    if unruled is not ink.mask and (unruled.any() or len(grey) > 3 * len(unruled)):
-        page = np.zeros(grey.shape, bool)
-        left, top, right, bottom = ink.box
-        page[top:bottom, left:right] = unruled
-        ink = Ink.of(without_dust(page))
+    ink = _cleaned(binarize(grey))
     x, y = size[0] / grey.shape[1], size[1] / grey.shape[0]
     left, top, right, bottom = ink.box
     box = round(left * x), round(top * y), round(right * x), round(bottom * y)
     return Ink(ink.mask.copy(), box)  # a view would keep the whole page alive
+
+
+def _cleaned(page: Mask) -> Ink:
+    ink = Ink.of(without_dust(page))
+    unruled = without_rules(ink.mask, page.shape[1])
+    # A lone line is a blank form if there is a page around it, and else it is the writing.
+    lone = not unruled.any() and len(page) <= 3 * len(unruled) < page.shape[1] / 2
+    if unruled is ink.mask or lone:
+        return ink
+    left, top, right, bottom = ink.box
+    page[top:bottom, left:right] &= unruled | ~ink.mask
+    return Ink.of(without_dust(page))  # anew: the rule had a say in what counted as dust

@@ -26,11 +26,15 @@ class _Line:
     rows: np.ndarray  # (thickness + 2, length): one row to spare on each side
     crossed: np.ndarray  # (length,): other ink joins it here
 
-    def overshoot(self, written: np.ndarray) -> float:
-        """How far the line passes the columns `written`, at the end where it does so less."""
+    def passes(self, written: np.ndarray, cornered: bool) -> bool:
+        """Whether it runs past both ends of the columns `written`, or up to them at a corner."""
         if not written.size:
-            return np.inf
-        return min(written[0] - self.columns[0], self.columns[-1] - written[-1])
+            return True
+        spare = min(written[0] - self.columns[0], self.columns[-1] - written[-1])
+        return spare >= (-len(self.rows) - 3 if cornered else 3)
+
+    def of(self, image: np.ndarray) -> np.ndarray:
+        return image[self.rows, self.columns]
 
     def paint(self, canvas: Mask, value: bool, where: np.ndarray | slice = slice(None)) -> None:
         canvas[self.rows[:, where], self.columns[where]] = value
@@ -38,6 +42,10 @@ class _Line:
 
 def without_rules(mask: Mask, page_width: int) -> Mask:
     """`mask` is cropped to its ink. It comes back itself if it has no rule."""
+    return _without_loose_rules(_without_long_rules(mask, page_width))
+
+
+def _without_long_rules(mask: Mask, page_width: int) -> Mask:
     level, upright = list(_lines(mask, LEVEL_SLENDERNESS)), list(_lines(mask.T, SLENDERNESS))
     if not level and not upright:
         return mask
@@ -46,21 +54,24 @@ def without_rules(mask: Mask, page_width: int) -> Mask:
     pieces = ndimage.label(mask, NEIGHBOURS)[0]
     written = np.bincount(pieces[rest], minlength=pieces.max() + 1) > 16
 
-    def is_level_rule(line: _Line) -> bool:  # or else a long stroke
-        apart = not written[pieces[line.rows, line.columns]].any()
-        long = len(line.columns) > 2 * SHORTEST
-        across = len(line.columns) >= 0.98 * page_width
-        return across or (long and (apart or line.overshoot(columns) >= 3))
+    def is_apart(touched: np.ndarray) -> bool:
+        return not written[touched].any()
 
-    level = list(filter(is_level_rule, level))
-    level_band = _band(mask, level)
+    def is_level_rule(line: _Line) -> bool:  # or else a long stroke
+        if len(line.columns) >= 0.98 * page_width:
+            return True
+        passes = line.passes(columns, cornered=line.of(sides).any())
+        return len(line.columns) > 2 * SHORTEST and (passes or is_apart(line.of(pieces)))
 
     def is_upright_rule(line: _Line) -> bool:  # or else an alef
-        cornered = level_band.T[line.rows, line.columns].any()
-        if not rows.size:
-            return len(upright) > 1
-        return line.overshoot(rows) >= (-len(line.rows) if cornered else 3)
+        if not rows.size or mask.shape[1] <= 3 * len(line.rows):
+            return len(upright) > 1 and bool(level)
+        cornered = line.of(level_band.T).any()
+        return line.passes(rows, cornered) or (cornered and is_apart(line.of(pieces.T)))
 
+    sides = _band(mask.T, [line for line in upright if line.passes(rows, cornered=True)]).T
+    level = list(filter(is_level_rule, level))
+    level_band = _band(mask, level)
     upright = list(filter(is_upright_rule, upright))
     if not level and not upright:
         return mask
@@ -69,6 +80,30 @@ def without_rules(mask: Mask, page_width: int) -> Mask:
         for line in lines:
             line.paint(canvas, False, ~line.crossed)
     return cleaned
+
+
+def _without_loose_rules(mask: Mask) -> Mask:
+    """Short ends of a rule or a box, which touch nothing and are the lesser part of the ink."""
+    pieces = ndimage.label(mask, NEIGHBOURS)[0]
+    for number, (rows, columns) in enumerate(ndimage.find_objects(pieces), 1):
+        if columns.stop - columns.start >= SHORTEST:
+            piece = pieces[rows, columns] == number
+            if _is_loose_rule(piece) and 2 * piece.sum() < mask.sum():
+                mask = mask & (pieces != number)
+    return mask
+
+
+def _is_loose_rule(piece: Mask) -> bool:
+    """Whether a connected piece, cropped, is only a level rule or the corner of a box."""
+    height, width = piece.shape
+    rim = 4 + int(MAX_SLOPE * max(height, width))
+    if piece[rim:-rim, rim:-rim].any():
+        return False
+    level = list(_lines(piece, LEVEL_SLENDERNESS))
+    upright = _band(piece.T, list(_lines(piece.T, SLENDERNESS))).T
+    rest = piece & ~_band(piece, level) & ~upright
+    short_side = height > 2 * rim and np.count_nonzero(rest.any(0)) <= 5
+    return bool(level and (short_side or np.count_nonzero(rest) < 8))
 
 
 def _band(mask: Mask, lines: list[_Line]) -> Mask:
@@ -136,8 +171,11 @@ def _traced(mask: Mask, guess: np.ndarray) -> _Line | None:
     first = np.rint(centre - (thickness - 1) / 2).astype(np.intp)
     around = first + np.arange(-2, thickness + 2)[:, None]
     ink = mask[around.clip(0, height - 1), np.arange(width)] & (around >= 0) & (around < height)
-    stretches = ndimage.label(ndimage.maximum_filter1d(ink[1:-1].any(0), 5))[0]
-    columns = np.flatnonzero(stretches == np.bincount(stretches[plain[close]]).argmax())
+    # A faint rule comes out broken beside dark strokes.
+    inked = ink[1:-1].any(0)
+    stretches = ndimage.label(ndimage.maximum_filter1d(inked, max(width // 10, 5)))[0]
+    longest = np.flatnonzero(inked & (stretches == np.bincount(stretches[plain[close]]).argmax()))
+    columns = np.arange(longest[0], longest[-1] + 1)
     if len(columns) < max(SHORTEST, width / 2):
         return None
     crossed = ink[:2].all(0) | ink[-2:].all(0) | ink[1:-1].all(0)

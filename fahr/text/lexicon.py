@@ -56,7 +56,7 @@ def read_lexicon(path: Path) -> Lexicon:
         sheets = read_sheets(path)
         if len(sheets) > 1:
             raise FahrError(f"{path}: keep only one of the sheets {', '.join(sheets)}")
-        words = _word_column(*sheets.values(), path=path)
+        words = _word_column(next(iter(sheets.values())), path)
     lexicon = Lexicon(filter(label_key, words))
     if not lexicon:
         raise FahrError(f"{path}: the lexicon has no entries")

@@ -20,9 +20,13 @@ _EDGES = re.compile(f"^[\\s{_INVISIBLE}]+|[\\s{_INVISIBLE}]+$")
 @lru_cache(maxsize=2**16)
 def label_key(text: str) -> str:
     """The form under which labels are compared. Users are shown their own spelling instead."""
-    text = unicodedata.normalize("NFC", unicodedata.normalize("NFKD", text).translate(_ALIKE))
-    text = text.replace("ی\u0654", "ئ").replace("ه\u0654", "ۀ")  # Unicode composes neither
-    return " ".join(_IDLE_ZWNJ.sub("", re.sub(r"\s", " ", text)).split())
+    text = _composed(unicodedata.normalize("NFKD", text).translate(_ALIKE))
+    return _composed(" ".join(_IDLE_ZWNJ.sub("", re.sub(r"\s", " ", text)).split()))
+
+
+def _composed(text: str) -> str:
+    """NFC, and the two letters with a hamza that it leaves in pieces."""
+    return unicodedata.normalize("NFC", text).replace("ی\u0654", "ئ").replace("ه\u0654", "ۀ")
 
 
 def trimmed(text: str) -> str:

@@ -1,0 +1,131 @@
+"""Against a server on the loopback address, with made-up files pinned in place of the real ones."""
+
+import hashlib
+import struct
+from dataclasses import replace
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from io import BytesIO
+from pathlib import Path
+from threading import Thread
+from zipfile import ZipFile
+
+import pytest
+
+from benchmarks.degradations import saved
+from fahr.cli.main import main
+from fahr.data import fetch, iranshahr, public
+from fahr.data.readers import read_samples
+from fahr.data.synthetic import draw_text
+from fahr.errors import FahrWarning
+
+TRAIN, TEST = bytes(range(256)) * 40, b"test" * 100
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        server, asked = self.server, self.headers["Range"]
+        body = server.files.get(self.path.rpartition("/")[2])
+        server.requests.append((self.path, asked))
+        start = int(asked[6:-1]) if asked and server.ranges else 0
+        if body is None or start >= len(body):
+            return self.send_error(404 if body is None else 416)
+        self.send_response(206 if start else 200)
+        self.send_header("Content-Length", str(len(body) - start))
+        self.end_headers()
+        return self.wfile.write(body[start:][: server.cuts.pop() if server.cuts else None])
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def server(monkeypatch, tmp_path):
+    def pin(name, digest):
+        monkeypatch.setitem(public.PINS, name, replace(public.PINS[name], digest=digest))
+
+    monkeypatch.setenv("no_proxy", "*")
+    monkeypatch.setattr(fetch, "PAUSES", (0, 0))
+    pin("digits-train", hashlib.sha256(TRAIN).hexdigest())
+    pin("digits-test", hashlib.sha256(TEST).hexdigest())
+    with HTTPServer(("127.0.0.1", 0), Handler) as host:
+        host.files = {"Data_hoda_full.mat": TRAIN, "Test%2020000.cdb": TEST}
+        host.requests, host.cuts, host.ranges, host.pin = [], [], True, pin
+        options = ["--to", str(tmp_path), "--mirror", f"http://127.0.0.1:{host.server_port}"]
+        host.download = lambda name: main(["download", name, *options])
+        Thread(target=host.serve_forever, args=[0.01]).start()
+        yield host
+        host.shutdown()
+
+
+def test_it_shows_the_terms_and_fetches_once(server, tmp_path, capsys):
+    assert server.download("hoda") == server.download("hoda") == 0
+    assert "non-commercial" in capsys.readouterr().err
+    assert {file.name: file.read_bytes() for file in (tmp_path / "hoda").iterdir()} == {
+        "Data_hoda_full.mat": TRAIN,
+        "Test 20000.cdb": TEST,
+    }
+    assert [path.split("/")[4][:7] for path, _ in server.requests] == ["8a6f44e", "728dd54"]
+
+
+@pytest.mark.parametrize(("ranges", "start"), [(True, 2000), (False, 1000)])
+def test_it_goes_on_after_an_interruption(ranges, start, server, tmp_path):
+    server.cuts, server.ranges = [1000, 1000], ranges
+    assert server.download("hoda") == 1
+    assert not (tmp_path / "hoda/Data_hoda_full.mat").exists()
+    assert server.download("hoda") == 0
+    assert server.requests[2][1] == f"bytes={start}-"
+    assert (tmp_path / "hoda/Data_hoda_full.mat").read_bytes() == TRAIN
+
+
+@pytest.mark.parametrize("left", [b"spoilt", TRAIN, TRAIN + b"more"], ids=["bad", "whole", "long"])
+def test_whatever_an_earlier_run_left(left, server, tmp_path):
+    (tmp_path / "hoda").mkdir()
+    (tmp_path / "hoda/Data_hoda_full.mat.part").write_bytes(left)
+    assert server.download("hoda") == 0
+    assert (tmp_path / "hoda/Data_hoda_full.mat").read_bytes() == TRAIN
+
+
+@pytest.mark.parametrize(("body", "cause"), [(b"other", "checksum"), (None, "404")])
+def test_a_wrong_answer_leaves_nothing(body, cause, server, tmp_path, capsys):
+    server.files["Data_hoda_full.mat"] = body
+    assert server.download("hoda") == 1
+    assert cause in capsys.readouterr().err
+    assert not list((tmp_path / "hoda").iterdir())
+
+
+def test_letters_are_cut_from_each_five(server, tmp_path):
+    header = (b"CDB 5.0" + bytes(8) + struct.pack("<IH", 10, 64)).ljust(1280, b"\0")
+    data = header + b"".join(struct.pack("<5HI2B", 0xFFFF, n, 0, 1, 1, 2, 0, 1) for n in range(10))
+    server.files["Persian-Character-DB-Test.cdb"] = data
+    server.pin("letters", hashlib.sha1(b"blob 1440\0" + data).hexdigest())
+    with pytest.warns(FahrWarning, match="not the split behind the published figures"):
+        assert server.download("hoda-letters") == 0
+    for part, letters in (("train", "ابپجچح"), ("test", "تخ")):
+        samples = read_samples(tmp_path / f"hoda/letters-{part}.cdb")
+        assert "".join(sample.label for sample in samples) == letters
+
+
+@pytest.mark.parametrize("genuine", [True, False])
+def test_words_come_from_the_archive(genuine, server, tmp_path, monkeypatch):
+    listed = [entry for entry in iranshahr.entries() if entry.file in ("0_0.bmp", "0_5.bmp")]
+    monkeypatch.setattr(iranshahr, "entries", lambda: listed)
+    image, stream = draw_text("آبادان", 0), BytesIO()
+    with ZipFile(stream, "w") as archive:
+        for name in ("iranshahr/0_0.bmp", "iranshahr/0_5.bmp", "FileClassTags.npy"):
+            content = saved(image if genuine else image.rotate(180), "BMP")
+            archive.writestr(f"IranShahr-{public.PINS['words'].commit}/{name}", content)
+    server.files[f"{public.PINS['words'].commit}.zip"] = stream.getvalue()
+    server.pin("words", hashlib.sha256(image.tobytes() * 2).hexdigest())
+    assert server.download("iranshahr") == (0 if genuine else 1)
+    kept = {file.name for file in tmp_path.rglob("*.*") if file.suffix != ".csv"}
+    assert kept == ({"0_0.bmp", "0_5.bmp", "lexicon.txt"} if genuine else set())
+    if genuine:
+        (sample,) = read_samples(tmp_path / "iranshahr/test.csv")
+        assert (Path(sample.image).read_bytes(), sample.label) == (content, "آبادان")
+
+
+def test_the_word_tables_are_those_of_the_published_figures(shared_data):
+    tables = iranshahr.tables(iranshahr.entries())
+    assert len(tables) == 9
+    for name, text in tables.items():
+        assert (shared_data / "iranshahr" / name).read_bytes() == text.encode(), name
