@@ -8,6 +8,7 @@ from fahr.data.folders import is_transcription, read_classes, read_transcribed
 from fahr.data.hoda import read_hoda
 from fahr.data.ifnenit import is_truth, read_ifnenit
 from fahr.data.sample import Problem, Sample
+from fahr.data.survey import Survey
 from fahr.data.tables import read_table
 from fahr.errors import FahrError, FahrWarning
 from fahr.imaging.files import is_image, walk
@@ -21,13 +22,20 @@ def read_samples(paths: str | Path | Sequence[str | Path], skip_bad: bool = Fals
     paths = [paths] if isinstance(paths, str | Path) else paths
     entries = [entry for path in paths for entry in read_entries(Path(path))]
     samples = [entry for entry in entries if isinstance(entry, Sample)]
-    if bad := [f"\n  {e.name}: {e.cause}" for e in entries if isinstance(e, Problem)]:
-        if not skip_bad or not samples:
-            raise FahrError(
-                f"{len(bad)} bad entries (data.skip_bad=true skips them):{''.join(bad)}"
-            )
-        warnings.warn(f"skipping {len(bad)} bad entries:{''.join(bad)}", FahrWarning, stacklevel=2)
+    problems = [entry for entry in entries if isinstance(entry, Problem)]
+    if problems and not (skip_bad and samples):
+        problems = Survey.of(entries).problems  # with the bad images, to be mended in one round
+        raise FahrError(
+            f"{len(problems)} bad samples (data.skip_bad=true skips them):{_listing(problems)}"
+        )
+    if problems:
+        message = f"skipping {len(problems)} bad entries:{_listing(problems)}"
+        warnings.warn(message, FahrWarning, stacklevel=2)
     return samples
+
+
+def _listing(problems: list[Problem]) -> str:
+    return "".join(f"\n  {problem.name}: {problem.cause}" for problem in problems)
 
 
 def read_entries(path: Path) -> list[Sample | Problem]:

@@ -83,7 +83,7 @@ def test_a_workbook_shows_its_numbers_as_they_look(tmp_path):
 def test_all_bad_rows_are_named_and_can_be_skipped(tmp_path):
     text = 'path,label\na.png,x\nb.png,\n,y\nc.png,one,two\nd.png,"open\ne.png,z\n'
     listing = "(?s)line 3: no label.*line 4: no image.*line 5: more cells.*line 6: .*quote"
-    with pytest.raises(FahrError, match=listing):
+    with pytest.raises(FahrError, match=listing.replace("(?s)", "(?s)a.png: no such file.*")):
         read(tmp_path, text)
     with pytest.warns(FahrWarning, match=listing):
         assert read(tmp_path, text, skip_bad=True) == [("a.png", "x")]
