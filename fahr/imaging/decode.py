@@ -103,7 +103,7 @@ def _open(source: Any) -> Iterator[Image.Image]:
         if isinstance(source, str | os.PathLike):
             status = Path(source).stat()
             if stat.S_ISDIR(status.st_mode):
-                os.scandir(source).close()  # one that cannot be listed says why
+                os.scandir(Path(source)).close()  # one that cannot be listed says why
                 raise ImageError("a folder with no image to read")
             if stat.S_ISREG(status.st_mode) and not status.st_size:
                 raise ImageError("the file is empty")

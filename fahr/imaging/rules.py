@@ -60,13 +60,13 @@ def _without_long_rules(mask: Mask, page_width: int) -> Mask:
     def is_level_rule(line: _Line) -> bool:  # or else a long stroke
         if len(line.columns) >= 0.98 * page_width:
             return True
-        passes = line.passes(columns, cornered=line.of(sides).any())
+        passes = line.passes(columns, cornered=bool(line.of(sides).any()))
         return len(line.columns) > 2 * SHORTEST and (passes or is_apart(line.of(pieces)))
 
     def is_upright_rule(line: _Line) -> bool:  # or else an alef
         if not rows.size or mask.shape[1] <= 3 * len(line.rows):
             return len(upright) > 1 and bool(level)
-        cornered = line.of(level_band.T).any()
+        cornered = bool(line.of(level_band.T).any())
         return line.passes(rows, cornered) or (cornered and is_apart(line.of(pieces.T)))
 
     sides = _band(mask.T, [line for line in upright if line.passes(rows, cornered=True)]).T
