@@ -1,0 +1,92 @@
+"""`fahr predict`: stream images to ranked candidates."""
+
+import csv
+import json
+import sys
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from itertools import tee
+from typing import Any
+
+import torch
+
+import fahr
+from fahr.errors import FahrError, ImageError
+from fahr.evaluation.spreadsheet import as_text
+from fahr.imaging.files import find_images
+from fahr.recognizers.reading import Reader, Reading
+from fahr.recognizers.results import Candidate
+
+Record = dict[str, Any]
+
+
+def run(options: Namespace) -> int:
+    recognizer = fahr.load(options.model, _checked_device(options.device))
+    align = options.format == "jsonl"
+    reader = Reader(recognizer, options.top_k, options.lexicon, free=options.free, align=align)
+    names, sources = tee(find_images(options.paths))
+    failures = 0
+
+    def records() -> Iterator[Record]:
+        nonlocal failures
+        for name, reading in zip(names, reader.read(sources, options.workers), strict=True):
+            if isinstance(reading, ImageError):
+                failures += 1
+                print(f"error: {name}: {reading}", file=sys.stderr)
+            yield _record(str(name), reading, options.min_confidence)
+
+    {"text": _print_text, "csv": _print_csv, "jsonl": _print_jsonl}[options.format](records())
+    return 1 if failures else 0
+
+
+def _checked_device(name: str) -> str:
+    try:
+        torch.zeros(1, device=name).tolist()
+    except (RuntimeError, AssertionError, ImportError) as error:
+        raise FahrError(f"cannot use the device {name!r}: {str(error).splitlines()[0]}") from error
+    return name
+
+
+def _record(path: str, reading: Reading, min_confidence: float | None) -> Record:
+    if isinstance(reading, ImageError):
+        return {"path": path, "error": str(reading)}
+    record: Record = {"path": path, "candidates": [_fields(candidate) for candidate in reading]}
+    if min_confidence is not None:
+        record["rejected"] = reading[0].confidence < min_confidence
+    return record
+
+
+def _fields(candidate: Candidate) -> Record:
+    fields = {
+        "label": candidate.label,
+        "score": candidate.score,
+        "confidence": candidate.confidence,
+    }
+    letters = [{"text": letter.text, "box": letter.box} for letter in candidate.letters]
+    return {**fields, "letters": letters} if letters else fields
+
+
+def _print_jsonl(records: Iterable[Record]) -> None:
+    for record in records:
+        print(json.dumps(record, ensure_ascii=False))
+
+
+def _print_text(records: Iterable[Record]) -> None:
+    for record in records:
+        if "candidates" in record:
+            print(record["path"] + ("  (rejected)" if record.get("rejected") else ""))
+            for candidate in record["candidates"]:
+                print(f"  {candidate['confidence']:6.1%}  {candidate['label']}")
+
+
+def _print_csv(records: Iterable[Record]) -> None:
+    columns = ["path", "rank", "label", "score", "confidence", "rejected", "error"]
+    table = csv.DictWriter(sys.stdout, columns, lineterminator="\n")
+    table.writeheader()
+    for record in records:
+        path = as_text(record["path"])
+        if "error" in record:
+            table.writerow({"path": path, "error": as_text(record["error"])})
+        for rank, candidate in enumerate(record.get("candidates", []), 1):
+            row = {"path": path, "rank": rank, "rejected": int(record.get("rejected", False))}
+            table.writerow(row | candidate | {"label": as_text(candidate["label"])})
