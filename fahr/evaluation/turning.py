@@ -14,6 +14,7 @@ from fahr.imaging.ink import ImageSource, Ink, load_ink
 from fahr.recognizers.settings import Positive
 
 PAPER_ANGLES = tuple(range(0, 360, 45))
+MAX_SCALE = 16
 
 # Not tuple[Positive, Positive]: in a union with a bounded number, that crashes msgspec 0.23.
 Range = Annotated[tuple[Positive, ...], Meta(min_length=2, max_length=2)]
@@ -22,6 +23,13 @@ Range = Annotated[tuple[Positive, ...], Meta(min_length=2, max_length=2)]
 class Turn(Struct, frozen=True, forbid_unknown_fields=True):
     angles: Literal["paper", "random"] | float | tuple[float, ...] | None = None  # degrees
     scale: Positive | Range | None = None
+
+    def __post_init__(self) -> None:
+        finite = isinstance(self.angles, str | None) or np.isfinite(self.angles).all()
+        if self.angles == () or not finite:
+            raise ValueError("angles must be paper, random, or one or more finite numbers")
+        if np.max(self.scale or 1) > MAX_SCALE:
+            raise ValueError(f"scale is a factor of at most {MAX_SCALE}, such as 1.5")
 
 
 @dataclass(frozen=True)
@@ -32,7 +40,7 @@ class Turned:
 
 
 def turned(samples: Sequence[Sample], turn: Turn, seed: int) -> list[Sample]:
-    """Each sample at every listed angle, or at one random angle; scales are drawn from the range."""
+    """Each sample at every listed angle, or at a random one; scales are drawn from the range."""
     if turn == Turn():
         return list(samples)
     draw = random.Random(seed).uniform
@@ -51,6 +59,7 @@ def turned(samples: Sequence[Sample], turn: Turn, seed: int) -> list[Sample]:
 
 
 def load_turned(source: ImageSource | Turned) -> Ink:
+    """Clean ink first, then scale and turn it anticlockwise: only the recogniser is on trial."""
     if not isinstance(source, Turned):
         return load_ink(source)
     image = Image.fromarray(np.pad(load_ink(source.source).mask, 2).astype(np.float32))

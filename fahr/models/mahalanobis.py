@@ -1,0 +1,88 @@
+"""The nearest class mean under a pooled, shrunk covariance."""
+
+import torch
+from torch import Tensor, nn
+
+FLOOR = 1e-6  # of the total variance: all there is to go by when each class has one sample
+
+
+class Mahalanobis(nn.Module):
+    """Scores are minus half the squared distance to each class.
+
+    With fewer `dimensions` than features, distance is measured only in those directions of the
+    whitened space in which the data spread most.
+    """
+
+    center: Tensor
+    spread: Tensor
+
+    def __init__(self, features: int, classes: int, dimensions: int, shrinkage: float) -> None:
+        super().__init__()
+        self.shrinkage, dimensions = shrinkage, min(dimensions, features)
+        # Standardised features keep the metric near unit size, whatever their own scale.
+        self.register_buffer("center", torch.zeros(features))
+        self.register_buffer("spread", torch.ones(features))
+        self.metric = nn.Parameter(torch.eye(features, dimensions))
+        self.means = nn.Parameter(torch.zeros(classes, dimensions))
+
+    def forward(self, vectors: Tensor) -> Tensor:
+        """(..., features) to (..., classes)."""
+        points = self.embed(vectors)
+        lengths = points.square().sum(-1, keepdim=True) + self.means.square().sum(1)
+        return points @ self.means.T - lengths / 2
+
+    def embed(self, vectors: Tensor) -> Tensor:
+        """(..., features) to (..., dimensions), where distance is Euclidean."""
+        return (vectors - self.center) / self.spread @ self.metric
+
+    def statistics(self, vectors: Tensor, targets: Tensor) -> dict[str, Tensor]:
+        """Sums over (batch, features) with classes (batch,), which add across batches."""
+        vectors = vectors.double()
+        members = nn.functional.one_hot(targets, len(self.means)).to(vectors)
+        return {
+            "counts": members.sum(0),
+            "sums": members.T @ vectors,
+            "squares": vectors.T @ vectors,
+        }
+
+    @torch.no_grad()
+    def update(self, counts: Tensor, sums: Tensor, squares: Tensor) -> None:
+        """Fit to the total of `statistics`."""
+        center, means = sums.sum(0) / counts.sum(), sums / counts.clamp(min=1e-12)[:, None]
+        total = squares / counts.sum() - center.outer(center)
+        pooled = (squares - sums.T @ means) / counts.sum()
+        identity = torch.eye(len(center), device=center.device, dtype=center.dtype)
+        floor = FLOOR * total.diag().mean() + 1e-12 * (1 + center.square().mean())
+        sphere = self.shrinkage * pooled.diag().mean() + floor
+        covariance = (1 - self.shrinkage) * pooled + sphere * identity
+
+        root = torch.linalg.cholesky(covariance, upper=True)
+        metric = torch.linalg.solve_triangular(root, identity, upper=True)
+        if self.metric.shape[1] < len(center):
+            directions = torch.linalg.eigh(metric.T @ total @ metric).eigenvectors
+            metric = metric @ directions[:, -self.metric.shape[1] :]
+            metric *= metric.gather(
+                0, metric.abs().argmax(0, keepdim=True)
+            ).sign()  # eigh's is luck
+        self.center.copy_(center)
+        self.spread.copy_(covariance.diag().sqrt())
+        self.metric.copy_(metric * covariance.diag().sqrt()[:, None])
+        self.means.copy_((means - center) @ metric)
+
+
+class FadingStatistics(nn.Module):
+    """Statistics of features that are still changing. Buffers, so that a checkpoint has them."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        for key in ("counts", "sums", "squares"):
+            self.register_buffer(key, torch.zeros((), dtype=torch.float64))
+
+    def clear(self) -> None:
+        for key, value in self.state_dict().items():
+            setattr(self, key, value.new_zeros(()))
+
+    def add(self, statistics: dict[str, Tensor], memory: float) -> None:
+        """Add a batch's statistics to the share `memory` of the earlier ones."""
+        for key, value in statistics.items():
+            setattr(self, key, value + memory * getattr(self, key))
