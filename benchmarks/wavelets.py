@@ -23,7 +23,7 @@ def run(data: Path) -> list[Row]:
     recognizer = build("polar_wavelet", {}, Lexicon(sample.label for sample in samples))
     ink = recognizer.batch(load_ink(sample.image).mask for sample in samples).values
     polar = polar_transform(ink, bounding_circle(ink), SIDE, SIDE)
-    return [_compare(polar, levels) for levels in (2, 3)]
+    return [_compare(polar, levels) for levels in (2, 3, 4)]
 
 
 def _compare(images: torch.Tensor, levels: int) -> Row:
@@ -36,7 +36,7 @@ def _compare(images: torch.Tensor, levels: int) -> Row:
         trees = (pywt.WaveletPacket2D(a, wavelet, "periodization", levels) for a in images.numpy())
         return [tree.get_level(levels) for tree in trees]
 
-    (seconds, batches), (peer_seconds, trees) = timed(ours, 5), timed(peer, 3)
+    (seconds, batches), (peer_seconds, trees) = timed(ours, 5), timed(peer, 2)
     rows, columns = (
         [int(node.path.translate(str.maketrans("ahvd", bits)), 2) for node in trees[0]]
         for bits in ("0101", "0011")

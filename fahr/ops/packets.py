@@ -24,18 +24,19 @@ def entropy(subbands: Tensor) -> Tensor:
 
 def packet_tree(images: Tensor, filters: Tensor, levels: int) -> list[Tensor]:
     """Levels 0 to `levels` of (batch, height, width) images, which wrap round at their edges."""
-    return [images[:, None, None]] + [
-        _split(images, *pair) for pair in _bases(images, filters, levels)
-    ]
+    tree = [images[:, None, None]]
+    for down, across in _matrices(images, filters, levels):
+        tree.append(_split(tree[-1], down, across))
+    return tree
 
 
 def reconstruct(tree: Sequence[Tensor], basis: Sequence[Tensor], filters: Tensor) -> Tensor:
     """(batch, height, width) images from only those subbands of a tree that are in a basis."""
     kept = [level * chosen[..., None, None] for level, chosen in zip(tree, basis, strict=True)]
-    images = kept[0][:, 0, 0]
-    for level, (down, across) in zip(kept[1:], _bases(images, filters, len(tree) - 1), strict=True):
-        images = images + torch.einsum("bijyx,iyh,jxw->bhw", level, down, across)
-    return images
+    for down, across in reversed(_matrices(tree[0][:, 0, 0], filters, len(tree) - 1)):
+        children = kept.pop().unflatten(2, (-1, len(across))).unflatten(1, (-1, len(down)))
+        kept[-1] = kept[-1] + torch.einsum("niajbyx,ayh,bxw->nijhw", children, down, across)
+    return kept[0][:, 0, 0]
 
 
 def invariant_tree(
@@ -46,15 +47,15 @@ def invariant_tree(
     Each level could keep any of M phases of the rows; it keeps the one that costs least. The
     result is the plain tree of a shifted image: orthonormal, with no redundant coefficient.
     """
-    bands = filters.shape[-2]
+    bands, each = filters.shape[-2], torch.arange(len(images), device=images.device)
     with torch.no_grad():
-        shifts = images.new_zeros(len(images), dtype=torch.long)
-        for level, (down, across) in enumerate(_bases(images, filters, levels)):
-            shifted, step = roll_rows(images, shifts), bands**level
-            phases = (down.roll(phase * step, -1) for phase in range(bands))
-            costs = [cost(_split(shifted, phase, across)).sum((1, 2)) for phase in phases]
-            shifts += step * torch.stack(costs).argmin(0)
-    return packet_tree(roll_rows(images, shifts), filters, levels)
+        level, shifts = images[:, None, None], torch.zeros_like(each)
+        for depth, (down, across) in enumerate(_matrices(images, filters, levels)):
+            options = [_split(level, down.roll(phase, 2), across) for phase in range(bands)]
+            best = torch.stack([cost(option).sum((1, 2)) for option in options]).argmin(0)
+            level, shifts = torch.stack(options)[best, each], shifts + best * bands**depth
+    rows = (torch.arange(images.shape[1], device=images.device) + shifts[:, None]) % images.shape[1]
+    return packet_tree(images[each[:, None], rows], filters, levels)
 
 
 def best_basis(
@@ -81,38 +82,34 @@ def leaves(tree: Sequence[Tensor]) -> list[Tensor]:
     return [level.new_full(level.shape[:3], level is tree[-1]) for level in tree]
 
 
-def roll_rows(images: Tensor, shifts: Tensor) -> Tensor:
-    """Cycle the rows of each image of (batch, height, width) so that row `shifts` comes first."""
-    rows = (torch.arange(images.shape[1], device=images.device) + shifts[:, None]) % images.shape[1]
-    return images.gather(1, rows[..., None].expand_as(images))
-
-
-def _bases(images: Tensor, filters: Tensor, levels: int) -> list[tuple[Tensor, Tensor]]:
-    """For levels 1 and up, each axis' packets (M^l, size / M^l, size).
+def _matrices(images: Tensor, filters: Tensor, levels: int) -> list[list[Tensor]]:
+    """For each level and axis, `analyze` as a matrix (M, size / M, size).
 
     With them a whole level is two matrix products, far faster than filtering subband by subband.
     """
-    block = filters.shape[-2] ** levels
-    if images.ndim != 3 or images.shape[1] % block or images.shape[2] % block:
+    bands = filters.shape[-2]
+    if images.ndim != 3 or any(side % bands**levels for side in images.shape[1:]):
         raise FahrError(
             f"{levels} levels need (batch, height, width) images whose sides are multiples of "
-            f"{block}, not {tuple(images.shape)}"
+            f"{bands**levels}, not {tuple(images.shape)}"
         )
-    axes = []
-    for size, banks in zip(
-        images.shape[1:], filters.expand(levels, 2, -1, -1).unbind(1), strict=True
-    ):
-        responses, packets = torch.eye(size, device=images.device, dtype=images.dtype)[:, None], []
-        for bank in banks:
-            responses = analyze(responses, bank).flatten(1, 2)
-            packets.append(responses.permute(1, 2, 0))
-        axes.append(packets)
-    return list(zip(*axes, strict=True))
+
+    def matrix(bank: Tensor, size: int) -> Tensor:
+        impulses = torch.eye(size, device=images.device, dtype=images.dtype)
+        return analyze(impulses, bank).permute(1, 2, 0)
+
+    return [
+        [matrix(banks[axis], images.shape[1 + axis] // bands**level) for axis in range(2)]
+        for level, banks in enumerate(filters.expand(levels, 2, -1, -1))
+    ]
 
 
-def _split(images: Tensor, down: Tensor, across: Tensor) -> Tensor:
-    mosaic = down.flatten(0, 1) @ (images @ across.flatten(0, 1).T)
-    return mosaic.view(len(images), *down.shape[:2], *across.shape[:2]).transpose(2, 3)
+def _split(level: Tensor, down: Tensor, across: Tensor) -> Tensor:
+    """The next level. In memory the subbands lie side by side as in a picture: no copies."""
+    mosaic = level.transpose(2, 3) @ across.flatten(0, 1).T
+    mosaic = down.flatten(0, 1).expand(*mosaic.shape[:2], -1, -1) @ mosaic.flatten(3)
+    side = level.shape[1] * len(down)
+    return mosaic.view(len(level), side, down.shape[1], side, across.shape[1]).transpose(2, 3)
 
 
 def _spread(grid: Tensor, factor: int) -> Tensor:
