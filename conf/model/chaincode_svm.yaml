@@ -12,7 +12,7 @@ cost: 10.0        # the SVMs' C
 gamma: 0.7        # of the Gaussian kernel, in units of 1 / the features' total variance
 components: null  # principal axes to keep; null is all
 copies: 0         # distorted copies of each training image
-distortion: 0.7   # their strength
+distortion: 1.1   # their strength
 
 # Chain codes only.
 smoothing: 1.7   # reach of the resampling filter in scanned pixels; 1 is bilinear
@@ -23,4 +23,4 @@ tail_width: 1.5  # a row narrower than so many stroke widths is tail
 directions: 8
 pen: 0.08       # finer strokes are widened to this share of the side
 deslant: 0.5    # share of the slant to remove
-fine_pen: 0.25  # share of the copies that are redrawn with a fine pen
+fine_pen: 0.15  # share of the copies that are redrawn with a fine pen

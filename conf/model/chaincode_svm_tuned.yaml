@@ -6,6 +6,6 @@ defaults:
 features: gradients
 size: 32
 blocks: 8
-gamma: 0.5
-components: 160
+gamma: 1.0
+components: 128
 copies: 2

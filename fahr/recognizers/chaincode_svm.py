@@ -23,12 +23,11 @@ from fahr.ops.padded import Padded
 from fahr.recognizers.base import Recognizer
 from fahr.recognizers.drawing import picture
 from fahr.recognizers.results import Panel
-from fahr.recognizers.settings import Amount, Count, Positive, Settings, Size
+from fahr.recognizers.settings import Amount, Count, Positive, Settings, Share, Size
 from fahr.recognizers.stages import SolverStage, Stage
 from fahr.text.lexicon import Lexicon
 
 View = Literal["whole", "transitions", "head"]
-Share = Annotated[float, Meta(ge=0, le=1)]
 
 LONGEST_SIDE = 256  # a larger scan is reduced first, which bounds a batch's memory
 
@@ -57,8 +56,8 @@ class ChaincodeSettings(Settings, frozen=True):
     directions: Annotated[int, Meta(ge=2, le=32)] = 8
     pen: Share = 0.08
     deslant: Share = 0.5
-    distortion: Amount = 0.7
-    fine_pen: Share = 0.25
+    distortion: Amount = 1.1
+    fine_pen: Share = 0.15
 
 
 class ChaincodeSVM(Recognizer):
