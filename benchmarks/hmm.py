@@ -1,5 +1,6 @@
 """`gradient_hmm`'s parts against hmmlearn and MiniSom, on the same frames of 198 words."""
 
+import logging
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,7 +22,9 @@ from fahr.recognizers.registry import build
 from fahr.text.lexicon import Lexicon
 from fahr.training.ranks import accumulate
 
-SIDE, SOM_EPOCHS, ITERATIONS = 7, 20, 8
+SIDE, SOM_EPOCHS, ITERATIONS = 7, 20, 10
+
+logging.getLogger("hmmlearn").setLevel(logging.ERROR)  # it warns of every word's few samples
 
 
 @dataclass
@@ -31,7 +34,7 @@ class Coded:
 
     def batches(self, size: int) -> list[tuple[torch.Tensor, torch.Tensor, torch.Tensor]]:
         groups = list(by_size(self.symbols, size))
-        padded = [Padded.of([self.symbols[i] for i in group]) for group in groups]
+        padded = [Padded.of([self.symbols[i][:, None] for i in group]) for group in groups]
         words = [torch.from_numpy(self.words[group]) for group in groups]
         return [(p.values.long(), p.lengths, w) for p, w in zip(padded, words, strict=True)]
 
@@ -127,7 +130,7 @@ def race_viterbi(hmms: DiscreteHMMs, test: Coded) -> Row:
     """The peer's models get an end state and an end symbol, so that both find the same paths."""
     sizes = hmms.sizes.tolist()
     transitions = hmms.transitions.softmax(1).double().split(sizes)
-    emissions = hmms.emissions.log_softmax(0).double().split(sizes, 1)
+    emissions = hmms.emissions[0].log_softmax(0).double().split(sizes, 1)
     models = []
     for size, moves, table in zip(sizes, transitions, emissions, strict=True):
         matrix = sum(np.diag(np.append(moves[:, k], 0)[: size + 1 - k], k) for k in range(3))

@@ -23,20 +23,19 @@ def row_moments(mask: Mask) -> tuple[float, float]:
     return mean, float(np.sqrt(weights @ (rows - mean) ** 2 + 1 / 12))
 
 
-def center_rows(mask: Mask, height: int, spread: float, stretch: float, max_width: int) -> Grey:
-    """Centre on the ink's mean row, with `spread` standard deviations filling `height` pixels.
+def center_rows(mask: Mask, height: int, stretch: float, max_width: int) -> Grey:
+    """Centre on the ink's mean row and scale by the rows' deviation, then widen by `stretch`.
 
-    One long stroke or far dot changes the bounding box, but hardly these moments.
+    One long stroke or far dot changes the bounding box, but hardly these moments. Rows far from the
+    centre are squeezed, so that the dots out there stay in the picture.
     """
     mean, deviation = row_moments(mask)
-    reach = spread * deviation / 2
-    margin = int(reach) + 1
-    padded = np.zeros((len(mask) + 2 * margin, mask.shape[1]), np.float32)
-    padded[margin:-margin] = mask
-    width = round(mask.shape[1] * stretch * height / (2 * reach))
-    box = (0, margin + mean - reach, mask.shape[1], margin + mean + reach)
-    size = (min(max(width, 1), max_width), height)
-    return np.array(Image.fromarray(padded).resize(size, Image.Resampling.BILINEAR, box))
+    reach = 2.25 * deviation  # from the centre to an edge, if nothing were squeezed
+    width = min(max(round(mask.shape[1] * stretch * height / (2 * reach)), 1), max_width)
+    edges = mean + reach * np.sinh(1.6 * np.linspace(-1, 1, height + 1)) / 1.6
+    rows = np.arange(len(mask))
+    overlaps = np.diff((edges[:, None] - rows).clip(0, 1), axis=0) / np.diff(edges)[:, None]
+    return overlaps.astype(np.float32) @ resize(mask, len(mask), width)
 
 
 def widen(ink: np.ndarray, margin: int, least: int = 0) -> np.ndarray:

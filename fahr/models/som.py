@@ -16,6 +16,7 @@ class SOM(nn.Module):
         super().__init__()
         self.side = side
         self.codebook = nn.Parameter(torch.zeros(side * side, features))
+        self.metric = nn.Parameter(torch.eye(features))  # Euclidean, unless a gradient moves it
         self.register_buffer("variance", torch.tensor(1.0))  # of the data, over all features
         self.register_buffer("distances", hexagonal_distances(side), persistent=False)
 
@@ -72,7 +73,8 @@ class SOM(nn.Module):
 
     def _closeness(self, vectors: Tensor) -> Tensor:
         """(..., nodes) minus the squared distance, but for each vector's own length."""
-        return nn.functional.linear(vectors, 2 * self.codebook, -self.codebook.square().sum(1))
+        codes = self.codebook @ self.metric
+        return nn.functional.linear(vectors, 2 * codes @ self.metric.T, -codes.square().sum(1))
 
 
 def hexagonal_distances(side: int) -> Tensor:

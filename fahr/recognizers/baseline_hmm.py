@@ -73,7 +73,7 @@ class BaselineHMM(LetterHMM):
     def prepare(self, mask: Mask) -> np.ndarray:
         least = self.settings.frame + 3 * self.settings.step
         if self.settings.features == "histograms":
-            return widen(center_rows(mask, 48, 4.6, 1.25, MAX_WIDTH), self.margin, least)
+            return widen(center_rows(mask, 48, 1.25, MAX_WIDTH), self.margin, least)
         height, width = mask.shape
         zoom = min(ROW_DEVIATION / row_moments(mask)[1], MAX_HEIGHT / height, MAX_WIDTH / width)
         shades = resize(mask, max(round(height * zoom), 1), max(round(width * zoom), 1))

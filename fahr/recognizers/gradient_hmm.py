@@ -1,12 +1,14 @@
 """Imani, Ahmadyfard and Zohrevand: gradient stripes, a SOM codebook, one HMM for each word."""
 
-from typing import Annotated, Literal
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import torch
 from msgspec import Meta
-from torch import Tensor
+from torch import Tensor, nn
 
+from fahr.errors import FahrError
 from fahr.features import gradient
 from fahr.imaging.geometry import center_rows, resize, widen
 from fahr.imaging.ink import Mask
@@ -24,6 +26,7 @@ from fahr.recognizers.stages import Progress, Stage, Statistics, StatisticsStage
 from fahr.text.lexicon import Lexicon
 
 FEATURE_SIZES = {"directional": 20, "intensity": 27, "histograms": 48}
+RATE = [0.01]
 MAX_WIDTH = 1024
 MAX_STATES = 200
 
@@ -34,9 +37,10 @@ class GradientSettings(Settings, frozen=True):
     stripe: Size = 8
     step: Size = 4
     map_side: Annotated[int, Meta(ge=2)] = 7
-    som_epochs: Size = 10
+    streams: Size = 1
+    som_epochs: Size = 20
     states_per_frame: Positive = 1.0
-    epochs: Size = 8
+    epochs: Size = 10
     smoothing: Amount = 0.001
     finetune: FineTune = FineTune()
 
@@ -48,12 +52,17 @@ class GradientHMM(Recognizer):
 
     def __init__(self, settings: GradientSettings, labels: Lexicon) -> None:
         super().__init__(settings, labels)
-        self.som = SOM(settings.map_side, FEATURE_SIZES[settings.features])
-        self.hmms = DiscreteHMMs([1] * len(labels), settings.map_side**2)
+        size, streams = FEATURE_SIZES[settings.features], settings.streams
+        if size % streams:
+            raise FahrError(f"model.streams is {streams}, which does not divide {size} features")
+        self.soms: Any = nn.ModuleList(
+            SOM(settings.map_side, size // streams) for _ in range(streams)
+        )
+        self.hmms = DiscreteHMMs([1] * len(labels), settings.map_side**2, streams)
 
     def prepare(self, mask: Mask) -> np.ndarray:
         if self.settings.normalize == "moments":
-            return widen(center_rows(mask, 48, 4.6, 1.25, MAX_WIDTH), 3)
+            return widen(center_rows(mask, 48, 1.25, MAX_WIDTH), 3)
         return _even_strokes(mask, 45)
 
     def extract(self, ink: Padded, temperature: float = 0.0) -> Padded:
@@ -68,8 +77,7 @@ class GradientHMM(Recognizer):
         return Padded(frames.values / (4 * settings.stripe), frames.sizes)
 
     def score(self, features: Padded, lexicon: Lexicon, temperature: float = 0.0) -> Tensor:
-        frames = features.values
-        symbols = self.som.shares(frames, temperature) if temperature else self.som(frames)
+        symbols = self._symbols(features, temperature)
         return self.narrow(self.hmms(symbols, features.lengths), lexicon)
 
     def stages(self, samples: int) -> list[Stage]:
@@ -77,7 +85,7 @@ class GradientHMM(Recognizer):
         rates = [
             ([self.hmms.emissions], 1.0),
             ([self.hmms.transitions], 0.3),
-            ([self.som.codebook], 0.01),
+            (list(self.soms.parameters()), RATE[0]),
         ]
         return [
             StatisticsStage("survey", self._survey, self._lay_out, validate=False),
@@ -87,9 +95,20 @@ class GradientHMM(Recognizer):
         ]
 
     def explain(self, mask: Mask, label: str) -> list[Panel]:
-        codes = self.som(self.extract(self.batch([mask])).values)[0].tolist()
+        streams = self._symbols(self.extract(self.batch([mask])))[0].T.tolist()
+        lines = tuple(f"codes, from the right: {' '.join(map(str, codes))}" for codes in streams)
         image = with_stripes(self.prepare(mask), self.settings.stripe, self.settings.step)
-        return [Panel("stripes", image, (f"codes, from the right: {' '.join(map(str, codes))}",))]
+        return [Panel("stripes", image, lines)]
+
+    def _by_stream(self, frames: Tensor) -> Iterator[tuple[SOM, Tensor]]:
+        """Each map with its part of the features: a band of the image's height."""
+        return zip(self.soms, frames.chunk(len(self.soms), -1), strict=True)
+
+    def _symbols(self, features: Padded, temperature: float = 0.0) -> Tensor:
+        pairs = self._by_stream(features.values)
+        return torch.stack(
+            [som.shares(x, temperature) if temperature else som(x) for som, x in pairs], 2
+        )
 
     def _survey(self, features: Padded, targets: Tensor, _: int) -> Statistics:
         """A minimum does not add across batches, but a histogram of lengths does."""
@@ -100,30 +119,36 @@ class GradientHMM(Recognizer):
         return {"lengths": histogram, **moment_sums(features.values[features.present])}
 
     def _lay_out(self, total: Statistics, _: int) -> Progress:
-        self.som.spread(*mean_and_covariance(total))
+        mean, covariance = mean_and_covariance(total)
+        for som, own in self._by_stream(torch.arange(len(mean))):
+            som.spread(mean[own], covariance[own][:, own])
         self.hmms.resize((total["lengths"] > 0).int().argmax(1).clamp_min(1))
         return {}
 
     def _quantize(self, features: Padded, _: Tensor, epoch: int) -> Statistics:
-        frames = features.values[features.present]
-        torn = self.som.topographic_error(frames[:256]) * len(frames)  # a sample is enough
-        return {"torn": torn, **self.som.statistics(frames)}
+        parts = []
+        for som, frames in self._by_stream(features.values[features.present]):
+            torn = som.topographic_error(frames[:256]) * len(frames)  # a sample is enough
+            parts.append({"torn": torn, **som.statistics(frames)})
+        return {key: torch.stack([part[key] for part in parts]) for key in parts[0]}
 
     def _organize(self, total: Statistics, epoch: int) -> Progress:
-        self.som.update(total, (epoch + 1) / self.settings.som_epochs)
+        for stream, som in enumerate(self.soms):
+            own = {key: value[stream] for key, value in total.items()}
+            som.update(own, (epoch + 1) / self.settings.som_epochs)
         return {
-            "quantization_error": total["error"] / total["wins"].sum(),
-            "topographic_error": total["torn"] / total["wins"].sum(),
-            "codebook_use": total["wins"].view(self.som.side, -1),
+            "quantization_error": total["error"].sum() / total["wins"].sum(),
+            "topographic_error": total["torn"].sum() / total["wins"].sum(),
+            "codebook_use": total["wins"].view(-1, self.settings.map_side),
         }
 
     def _expect(self, features: Padded, targets: Tensor, _: int) -> Statistics:
-        return self.hmms.statistics(self.som(features.values), features.lengths, targets)
+        return self.hmms.statistics(self._symbols(features), features.lengths, targets)
 
     def _maximize(self, total: Statistics, epoch: int) -> Progress:
         self.hmms.update(total)
         if epoch + 1 == self.settings.epochs:
-            distances = self.som.distances
+            distances = self.soms[0].distances
             weights = self.settings.smoothing * 0.5 ** (distances - 1)
             self.hmms.smooth(weights.where(distances > 0, 1))
         return {"log_likelihood": total["score"] / total["frames"].clamp_min(1)}
@@ -132,7 +157,7 @@ class GradientHMM(Recognizer):
         with torch.no_grad():
             features = self.extract(ink)
             words = with_rivals(self.score(features, self.labels), targets)
-        shares = self.som.shares(features.values, temperature)
+        shares = self._symbols(features, temperature or 1e-3)
         return self.hmms.likelihood(shares, features.lengths, words), torch.zeros_like(targets)
 
 

@@ -39,10 +39,10 @@ class NeuralSettings(Settings, frozen=True):
     channels: Size = 24
     hidden: Size = 192
     dropout: Annotated[float, Meta(ge=0, lt=1)] = 0.1
-    images: Size = 330_000
+    images: Size = 300_000
     epochs: Size = 150
-    batch_size: Size = 32
-    rate: Positive = 0.003
+    batch_size: Size = 48
+    rate: Positive = 0.004
     weight_decay: Amount = 0.1
     distortion: Amount = 1.0
 
@@ -68,7 +68,7 @@ class NeuralHMM(LetterHMM):
         self._adopted = False
 
     def prepare(self, mask: Mask) -> np.ndarray:
-        return widen(center_rows(mask, HEIGHT, 5.0, 1.4, MAX_WIDTH), self.margin)
+        return widen(center_rows(mask, HEIGHT, 1.25, MAX_WIDTH), self.margin)
 
     def extract(self, ink: Padded, temperature: float = 0.0) -> Padded:
         logits = self.network(ink)
@@ -92,7 +92,13 @@ class NeuralHMM(LetterHMM):
         rates = [(list(self.network.parameters()), rate)]
         return [
             GradientStage(
-                "network", self._loss, rates, epochs, settings.batch_size, settings.weight_decay
+                "network",
+                self._loss,
+                rates,
+                epochs,
+                settings.batch_size,
+                settings.weight_decay,
+                muon=True,
             )
         ]
 

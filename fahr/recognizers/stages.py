@@ -46,6 +46,7 @@ class GradientStage:
     weight_decay: float = 0.0
     keep_best: bool = False  # end on the best validation epoch, counting the starting point
     validate: bool = True
+    muon: bool = False  # orthogonalise the steps of convolution kernels: it learns in fewer epochs
 
 
 Stage = StatisticsStage | SolverStage | GradientStage

@@ -14,6 +14,7 @@ from fahr.recognizers.stages import GradientStage, Progress, SolverStage, Stage,
 from fahr.training import ranks
 from fahr.training.board import Board
 from fahr.training.corpus import Batch, seed_from
+from fahr.training.muon import Muon
 
 CHECKPOINT_FORMAT = 1
 
@@ -109,7 +110,8 @@ class GradientModule(StageModule):
 
     def configure_optimizers(self) -> Any:
         groups = [{"params": list(group), "lr": rate} for group, rate in self.stage.rates]
-        optimizer = torch.optim.AdamW(groups, weight_decay=self.stage.weight_decay, foreach=True)
+        kind = Muon if self.stage.muon else torch.optim.AdamW
+        optimizer = kind(groups, weight_decay=self.stage.weight_decay, foreach=True)
         schedule = torch.optim.lr_scheduler.OneCycleLR(
             optimizer,
             [rate for _, rate in self.stage.rates],

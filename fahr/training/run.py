@@ -103,7 +103,9 @@ def _bad_test_images(splits: Splits, workers: int) -> Mapping[str, str]:
     samples = splits.test[ranks.share()]
     checked = prepare_all(np.any, (sample.image for sample in samples), workers)
     pairs = zip(samples, checked, strict=True)
-    return dict(ranks.join([(s.name, str(item)) for s, item in pairs if isinstance(item, ImageError)]))
+    return dict(
+        ranks.join([(s.name, str(item)) for s, item in pairs if isinstance(item, ImageError)])
+    )
 
 
 def _fingerprint(config: Config, corpus: Corpus) -> str:

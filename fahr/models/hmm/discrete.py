@@ -1,30 +1,36 @@
 """One HMM over discrete symbols for each word, all in one module."""
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import accumulate
 
 import torch
 from torch import Tensor, nn
+from torch.nn import functional as F
 
 from fahr.models.hmm.chains import Chains, pad_words, pick_words
 from fahr.models.hmm.network import Network
 from fahr.models.hmm.recursion import BEST_PATH, Semiring
 from fahr.models.hmm.scaling import scaled_posteriors
+from fahr.ops.logspace import exp
 
 FLOOR = 1e-10  # of a count: what training never saw stays unlikely, and not impossible
 
 
 class DiscreteHMMs(nn.Module):
-    """Symbols are (batch, time) integers, or (batch, time, symbols) shares for soft quantising."""
+    """A frame has one symbol from each of some independent streams, usually one.
+
+    Symbols are (batch, time, streams) integers or, for soft quantising, (batch, time, streams,
+    symbols) shares.
+    """
 
     sizes: Tensor
 
-    def __init__(self, sizes: list[int], symbols: int) -> None:
+    def __init__(self, sizes: list[int], symbols: int, streams: int = 1) -> None:
         super().__init__()
         self.register_buffer("sizes", torch.tensor(sizes))
         self.transitions = nn.Parameter(torch.zeros(sum(sizes), 3))  # logits
-        self.emissions = nn.Parameter(torch.zeros(symbols, sum(sizes)))  # logits of each column
+        self.emissions = nn.Parameter(torch.zeros(streams, symbols, sum(sizes)))  # logits
         self._sizes = tuple(sizes)
         self.register_load_state_dict_post_hook(_remember_sizes)
 
@@ -32,27 +38,30 @@ class DiscreteHMMs(nn.Module):
         """Start afresh with so many states (words,) for each word."""
         self.sizes, self._sizes = sizes, tuple(sizes.tolist())
         self.transitions.data = self.transitions.new_zeros(sum(self._sizes), 3)
-        self.emissions.data = self.emissions.new_zeros(len(self.emissions), sum(self._sizes))
+        self.emissions.data = self.emissions.new_zeros(*self.emissions.shape[:2], sum(self._sizes))
 
     def forward(self, symbols: Tensor, lengths: Tensor, semiring: Semiring = BEST_PATH) -> Tensor:
         """(batch, words) log-likelihoods of the best path or, with `ALL_PATHS`, of them all."""
-        table = self.emissions.log_softmax(0)
+        table = self.emissions.log_softmax(1)
 
         def emit(states: Tensor) -> Iterator[Tensor]:
-            own = table.index_select(1, states)
+            own = table.index_select(2, states)
             if symbols.is_floating_point():
-                chances = own.exp()
-                return (_log(frame @ chances).T for frame in symbols.unbind(1))
-            return (own.index_select(0, frame).T for frame in symbols.T.contiguous())
+                chances = exp(own)
+                return (_log(frame @ chances).sum(0).T for frame in symbols.permute(1, 2, 0, 3))
+            rows = self._rows(symbols).transpose(0, 1).contiguous()
+            return (F.embedding_bag(frame, own.flatten(0, 1), mode="sum").T for frame in rows)
 
         transitions = self.transitions.log_softmax(1)
         return _network(self._sizes).score(emit, lengths, transitions, semiring)
 
-    def likelihood(self, symbols: Tensor, lengths: Tensor, words: Tensor) -> Tensor:
+    def likelihood(self, shares: Tensor, lengths: Tensor, words: Tensor) -> Tensor:
         """(batch, rivals) best-path scores of soft symbols under some words (batch, rivals)."""
         states = self._states(words.flatten())
-        chances = self.emissions.softmax(0).T[states.view(-1, *words.shape)]
-        emissions = _log(torch.einsum("btk,sbrk->tsbr", symbols, chances)).flatten(2)
+        by_state = self.emissions.softmax(1).permute(2, 0, 1).flatten(1)
+        own = F.embedding(states.T.clamp_min(0), by_state).view(len(words), -1, *shares.shape[2:])
+        emissions = _log(torch.einsum("btck,bnck->bctn", shares, own)).sum(1)
+        emissions = emissions.unflatten(2, (words.shape[1], -1)).permute(1, 3, 0, 2).flatten(2)
         lengths = lengths.repeat_interleave(words.shape[1])
         return self._chains(states).likelihood(emissions, lengths, viterbi=True).view_as(words)
 
@@ -60,25 +69,32 @@ class DiscreteHMMs(nn.Module):
     def statistics(self, symbols: Tensor, lengths: Tensor, words: Tensor) -> dict[str, Tensor]:
         """Baum-Welch's expected counts for sequences of these words (batch,)."""
         states = self._states(words)
-        cells = symbols.T.contiguous()[:, None] * len(self.transitions) + states.clamp_min(0)
-        chances = self.emissions.softmax(0).double().flatten()
-        own = chances.index_select(0, cells.flatten()).view(cells.shape)
-        occupancy = scaled_posteriors(self._chains(states), own, lengths)
+        starts = self._rows(symbols).permute(2, 1, 0).contiguous() * len(self.transitions)
+        cells = (starts[:, :, None] + states.clamp_min(0)).flatten(1)
+        chances = self.emissions.softmax(1).double().flatten()
+        own = reduce(Tensor.mul_, (chances.index_select(0, stream) for stream in cells))
+        occupancy = scaled_posteriors(self._chains(states), own.view(-1, *states.shape), lengths)
         counts = torch.zeros_like(chances)
-        counts.scatter_add_(0, cells.flatten(), occupancy.states.flatten())
+        for stream in cells:
+            counts.scatter_add_(0, stream, occupancy.states.flatten())
         common = occupancy.statistics(states, lengths, len(self.transitions))
         return {"emissions": counts.view_as(self.emissions), **common}
 
     @torch.no_grad()
-    def update(self, statistics: dict[str, Tensor], prior: float = FLOOR) -> None:
-        """Baum-Welch's re-estimation, with `prior` added to every count."""
-        self.emissions.copy_((statistics["emissions"] + prior).log())
-        self.transitions.copy_((statistics["moves"] + prior).log())
+    def update(self, statistics: dict[str, Tensor]) -> None:
+        """Baum-Welch's re-estimation."""
+        self.emissions.copy_((statistics["emissions"] + FLOOR).log())
+        self.transitions.copy_((statistics["moves"] + FLOOR).log())
 
     @torch.no_grad()
     def smooth(self, weights: Tensor) -> None:
         """Mix each state's probabilities by (symbols, symbols) weights, and renormalise."""
-        self.emissions.copy_(_log(weights @ self.emissions.softmax(0)).log_softmax(0))
+        self.emissions.copy_(_log(weights @ self.emissions.softmax(1)).log_softmax(1))
+
+    def _rows(self, symbols: Tensor) -> Tensor:
+        """Symbols numbered through all the streams."""
+        streams, count, _ = self.emissions.shape
+        return symbols + count * torch.arange(streams, device=symbols.device)
 
     def _states(self, words: Tensor) -> Tensor:
         return pick_words(_padded(self._sizes), words)

@@ -12,7 +12,7 @@ from fahr.models.hmm.recursion import CHANCES, advance, band
 from fahr.ops.logspace import exp
 
 TINY = 1e-300
-FRAMES_BETWEEN_SCALINGS = 4
+FRAMES_BETWEEN_SCALINGS = 3
 
 
 @torch.no_grad()

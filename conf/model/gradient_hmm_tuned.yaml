@@ -1,0 +1,15 @@
+# Gradient histograms of the unthinned ink, several codebooks, distorted copies, and MMI.
+defaults: [gradient_hmm, _self_]
+
+normalize: moments
+features: histograms
+stripe: 6
+step: 3
+map_side: 10
+streams: 3
+som_epochs: 8
+epochs: 5
+smoothing: 0.02
+copies: 4
+finetune:
+  epochs: 3

@@ -1,0 +1,52 @@
+import csv
+
+import numpy as np
+import pytest
+from scipy.stats import binomtest
+
+from fahr.data.sample import Sample
+from fahr.evaluation.metrics import confusions, measure, wilson_interval
+from fahr.evaluation.outcomes import Outcome
+from fahr.evaluation.report import write_predictions, write_report
+from fahr.imaging.ink import Ink
+from fahr.recognizers.results import Candidate
+
+
+def outcome(label, answer, confidence, rank, name="a.png"):
+    sample = Sample(name, Ink.of(np.eye(9, dtype=bool)), label)
+    return Outcome(sample, [Candidate(answer, 0.0, confidence)], rank)
+
+
+def test_figures_by_hand():
+    outcomes = [
+        outcome("آب", "آب", 0.95, 1),
+        outcome("نان", "نام", 0.91, 3),
+        outcome("گل", "گل", 0.55, 1),
+        Outcome(Sample("b.png", None, "شب"), [], None, "blank"),
+    ]
+    figures = measure(outcomes)
+    assert [figures[key] for key in ("samples", "top1", "top5", "unreadable")] == [4, 0.5, 0.75, 1]
+    assert figures["character_error_rate"] == pytest.approx(3 / 9)
+    assert figures["calibration_error"] == pytest.approx((0.86 + 0.45) / 4)
+    assert figures["accuracy_at_coverage"]["0.5"] == 0.5
+    assert confusions(outcomes, 5) == [(("نان", "نام"), 1)]
+
+
+@pytest.mark.parametrize("hits", [0, 7, 20])
+def test_intervals_match_scipy(hits):
+    expected = binomtest(hits, 20).proportion_ci(method="wilson")
+    assert wilson_interval(hits, 20) == pytest.approx(tuple(expected), abs=1e-6)
+
+
+def test_labels_and_names_stay_text(tmp_path):
+    outcomes = [
+        outcome("<script>x</script>", "=1+1", 0.9, None, "<b>.png"),
+        outcome("007", "007", 0.5, 1),
+    ]
+    write_report(outcomes, measure(outcomes), "<i>", tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "&lt;script&gt;" in page
+    assert not any(tag in page for tag in ("<script", "<b>.png", "<i>", "http://", "https://"))
+    write_predictions(outcomes, tmp_path / "predictions.csv")
+    with (tmp_path / "predictions.csv").open(encoding="utf-8-sig") as stream:
+        assert [row["predicted"] for row in csv.DictReader(stream)] == ["'=1+1", "'007"]
