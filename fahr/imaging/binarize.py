@@ -65,7 +65,7 @@ def _strokes_are_light(grey: Pixels) -> bool:
     """Strokes are rare and far from the local median, so they skew the differences their way."""
     if np.median(grey) > 140:
         return False
-    step = 1 + int(np.sqrt(grey.size / 40_000))
+    step = 1 + int(grey.size**0.25 / 8)  # a sample will do
     ground = sample = grey[::step, ::step].astype(np.float32)
     for axis in (0, 1):
         ground = ndimage.median_filter(ground, max(15, min(sample.shape) // 5), axes=axis)
