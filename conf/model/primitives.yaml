@@ -1,0 +1,28 @@
+# Moradi, Eshghi and Shahbazi: skeleton strokes and letter tables. Nothing is trained.
+name: primitives
+tables: null       # a folder whose letter tables replace the built-in ones of the same name
+wiggle: 0.4        # the widest wiggle that a line ignores, in pen widths
+split_cost: 0.08   # added to a reading of several letters
+letter_cost: 0.01  # and again for each of them
+good_match: 0.6    # free spelling tries subwords only if every single letter costs more
+copies: 0          # no effect: there is nothing to train
+
+# What a difference from a rule weighs; the pen's direction weighs 1.
+alone:             # digits and isolated letters
+  cells: 24        # equal parts in which a letter is compared
+  place: 1.0
+  primitive: 0.2
+  loop: 0.6
+  swell: 0.6       # thickness, the trace of a filled loop or tooth
+  stretch: 0.25    # one part matched with two
+  dots: 0.25
+  size: 0.5
+joined:            # the letters of a subword
+  cells: 12
+  place: 0.7
+  primitive: 0.2
+  loop: 0.6
+  swell: 0.6
+  stretch: 0.25
+  dots: 0.1
+  size: 0.05
