@@ -6,14 +6,14 @@ size: 64            # the polar image's side is the least power of `bands` that 
 sampling: bilinear  # nearest, bilinear or bicubic
 bands: 4            # M
 regularity: 4       # vanishing moments; a filter has bands * regularity taps
-levels: 2           # of the packet tree
+levels: 1           # of the packet tree
 basis: best         # each image's best basis, or the tree's leaves
 energy: magnitude   # magnitude, power, deviation or entropy
 exponent: 0.5       # energies are raised to this power
 sectors: 1          # cells along the angle; with more than one, every turn is scored
 rings: 8            # cells along the radius; one sector and one ring give global energies
 overlap: 0.5        # standard deviation of a cell's window, in cells
-ranks: 32           # keep so many of a cell's energies, sorted; 0 keeps all, unsorted
+ranks: 16           # keep so many of a cell's energies, sorted; 0 keeps all, unsorted
 smoothing: 1        # average each sorted energy with so many neighbours on either side
 shrinkage: 0.05     # of the pooled covariance, towards a sphere
 dimensions: 64      # the most directions in which distance is measured

@@ -4,7 +4,6 @@ defaults: [polar_wavelet, _self_]
 disc: ellipse
 bands: 2
 regularity: 3
-levels: 1
 basis: leaves
 exponent: 0.4
 sectors: 32

@@ -42,14 +42,14 @@ class PolarWaveletSettings(Settings, frozen=True):
     sampling: Sampling = "bilinear"
     bands: Annotated[int, Meta(ge=2)] = 4
     regularity: Size = 4
-    levels: Size = 2
+    levels: Size = 1
     basis: Literal["best", "leaves"] = "best"
     energy: Measure = "magnitude"
     exponent: Positive = 0.5
     sectors: Size = 1
     rings: Size = 8
     overlap: Positive = 0.5
-    ranks: Count = 32
+    ranks: Count = 16
     smoothing: Count = 1
     shrinkage: Share = 0.05
     dimensions: Size = 64

@@ -115,7 +115,7 @@ def test_explanation_shows_disc_polar_image_and_basis(settings, words):
     ("settings", "cause"),
     [
         ({"levels": 4}, "too small for 4 levels"),
-        ({"sectors": 32}, "8192 features"),
+        ({"sectors": 64}, "8192 features"),
         ({"energy": "heat"}, "model.energy"),
         ({"regularity": 9}, "regularity of 1 to 6"),
     ],
