@@ -67,7 +67,7 @@ class CNN(Recognizer):
 
     def stages(self, samples: int) -> list[Stage]:
         settings = self.settings
-        # Four times the images get twice the time: 34 epochs for 10,000 and 14 for 60,000.
+        # Four times the images get twice the time: 33 epochs for 10,000 and 14 for 60,000.
         epochs = settings.epochs or min(math.ceil(3300 / math.sqrt(max(samples, 1))), 60)
         rates = [(list(self.network.parameters()), settings.rate)]
         batch_size, decay = settings.batch_size, settings.weight_decay
