@@ -135,7 +135,7 @@ class Primitives(Recognizer):
         parts = [steps[best, part] for _, part in letters] or [steps[best]]
         lines = lines or [f"seen: {stroke_vector(sweeps[best], steps[best])}"]
         return [
-            Panel("Strokes, primitives and rules", draw_sweep(sweeps[best], parts), tuple(lines))
+            Panel("strokes, primitives and rules", draw_sweep(sweeps[best], parts), tuple(lines))
         ]
 
     def _units(self, word: str) -> list[Unit]:

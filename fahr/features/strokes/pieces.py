@@ -95,15 +95,16 @@ def _bodies(pieces: list[Piece]) -> Iterator[tuple[list[Piece], list[Gap], float
 
 
 def _fragments(pieces: list[Piece]) -> tuple[list[Piece], list[Gap]]:
-    """The first piece and, nearest first, those that lie closer to it than their own size."""
+    """The first piece and, nearest first, those that are close enough to have broken off it."""
     members, loose = pieces[:1], pieces[1:]
+    too_far = 0.35 * pieces[0].size
     gaps: list[Gap] = []
     nearest: dict[Piece, tuple[float, Gap]] = {}
     while True:
         for piece in loose:
             gap = _gap(piece, members[-1])
             nearest[piece] = min(gap, nearest.get(piece, gap), key=lambda gap: gap[0])
-        close = [p for p in loose if nearest[p][0] < min(0.9 * p.size, 0.35 * pieces[0].size)]
+        close = [p for p in loose if nearest[p][0] < min(max(0.9 * p.size, 1.7 * PEN), too_far)]
         if not close:
             return members, gaps
         members.append(min(close, key=lambda piece: nearest[piece][0]))
