@@ -38,7 +38,7 @@ def run(data: Path) -> list[Row]:
                 )
                 lines = map(json.loads, output.read_text("utf-8").splitlines())
                 top1 = _top1(some, [line["candidates"][0]["label"] for line in lines])
-                note = f"{len(some) / seconds:.0f} words a second with start-up, {memory:.1f} GB, {top1}"
+                note = f"{len(some) / seconds:.0f} a second with start-up, {memory:.1f} GB, {top1}"
                 if (config, size) == ("neural_hmm", 50_000):
                     note += (
                         f"; exact search {_top1(some, _exactly(recognizer, some, words[:size]))}"

@@ -1,8 +1,32 @@
+from functools import cache
 from pathlib import Path
 
 import pytest
 
-SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
+from fahr.cli.main import main
+from fahr.data.synthetic import draw_text
+from fahr.recognizers.registry import recognizer_type
+
+ROOT = Path(__file__).parents[1]
+SHARED_DATA = ROOT.parent / "shared" / "data"
+SMALL_SETS = {
+    "words": ["باران", "کتاب", "سلام", "مدرسه", "دریا"],
+    "digits": "۰۱۲۳۴۵۶۷۸۹",
+    "letters": "ابدسنم",
+}
+SMALL_MODELS = {
+    "gradient_hmm": "som_epochs=4 epochs=4 map_side=5",
+    "gradient_hmm_tuned": "som_epochs=3 epochs=3 map_side=4 copies=1 finetune.epochs=2",
+    "baseline_hmm": "epochs_per_split=2",
+    "baseline_hmm_tuned": "epochs_per_split=1 gaussians=2 lda=12 copies=1 finetune.epochs=2",
+    "chaincode_svm": "",
+    "chaincode_svm_tuned": "copies=1 components=16",
+    "polar_wavelet": "size=16 levels=1 rings=4 ranks=8 finetune.epochs=2",
+    "polar_wavelet_tuned": "size=32 sectors=8 rings=3 dimensions=8",
+    "primitives": "",
+    "neural_hmm": "channels=6 hidden=32 epochs=25 batch_size=6 rate=0.01 distortion=0.3",
+    "cnn": "",
+}
 
 
 @pytest.fixture(scope="session")
@@ -11,3 +35,48 @@ def shared_data():
     if not SHARED_DATA.is_dir():
         pytest.skip("needs real handwriting")
     return SHARED_DATA
+
+
+@pytest.fixture(scope="session")
+def scans(tmp_path_factory):
+    """Class folders of built-in data: train/ and test/ for each of words, digits and letters."""
+    root = tmp_path_factory.mktemp("scans")
+    for kind, labels in SMALL_SETS.items():
+        for part, writers in [("train", range(10)), ("test", range(100, 103))]:
+            for label in labels:
+                (folder := root / kind / part / label).mkdir(parents=True)
+                for writer in writers:
+                    draw_text(label, writer).save(folder / f"{writer}.png")
+    return root
+
+
+@pytest.fixture(scope="session")
+def small_run(scans):
+    """The overrides that train a model config on `scans` in seconds."""
+
+    def overrides(config):
+        folder = scans / recognizer_type(config.removesuffix("_tuned")).reads
+        data = ["data=files", f"data.train={folder}/train", f"data.test={folder}/test"]
+        small = [f"model.{setting}" for setting in SMALL_MODELS[config].split()]
+        return [f"model={config}", *small, *data, "trainer.enable_progress_bar=false"]
+
+    return overrides
+
+
+@pytest.fixture(scope="session")
+def trained(small_run, tmp_path_factory):
+    """The run folder of a model config, trained when first asked for."""
+
+    @cache
+    def folder(config):
+        run = tmp_path_factory.mktemp(config)
+        assert main(["train", *small_run(config), f"hydra.run.dir={run}"]) == 0
+        return run
+
+    return folder
+
+
+@pytest.fixture(params=sorted(path.stem for path in (ROOT / "conf/model").glob("*.yaml")))
+def config(request):
+    """Each model config in turn."""
+    return request.param

@@ -13,7 +13,7 @@ smoothing: 0.001       # the factor for neighbours on the map
 copies: 0              # distorted copies of each training image
 finetune:              # by gradient, after Baum-Welch
   epochs: 0
-  rate: 0.05
-  scale: 0.2
-  temperature: 0.1
+  rate: 0.1
+  scale: 0.06
+  temperature: 0.3
   distortion: 1.0

@@ -12,4 +12,6 @@ epochs: 5
 smoothing: 0.02
 copies: 4
 finetune:
-  epochs: 3
+  epochs: 4
+  rate: 0.05
+  scale: 0.03

@@ -2,7 +2,9 @@
 
 import re
 
-_CHANGED_BY_SPREADSHEETS = re.compile(r"\s*[=+\-@]|[\t\r]|0[0-9]+$|[0-9]{12,}$|[0-9]+[-/:eE][-/:0-9]+$")
+_CHANGED_BY_SPREADSHEETS = re.compile(
+    r"\s*[=+\-@]|[\t\r]|0[0-9]+$|[0-9]{12,}$|[0-9]+[-/:eE][-/:0-9]+$"
+)
 
 
 def as_text(cell: str) -> str:

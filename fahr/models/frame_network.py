@@ -32,13 +32,13 @@ class FrameNetwork(nn.Module):
         self.context = nn.ModuleList(_block(hidden, hidden, (1, 3), dilation=d) for d in (1, 2, 4))
         self.dropout = nn.Dropout2d(dropout)
         self.head = nn.Linear(hidden, outputs)
-        self.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+        self.to(memory_format=torch.channels_last)
 
     def forward(self, ink: Padded) -> Padded:
         x, widths = ink.values[:, None].contiguous(memory_format=torch.channels_last), ink.widths
 
         def cut(x: Tensor) -> Tensor:
-            """What lies beyond an image must look like the edge. Training batches have no padding."""
+            """Padding must look like the image's edge. Training batches have none."""
             return x if self.training else x * within(widths, x.shape[3])[:, None, None]
 
         for number, block in enumerate(self.image):

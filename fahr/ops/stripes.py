@@ -36,7 +36,7 @@ def reverse(frames: Padded) -> Padded:
 
 
 def with_context(frames: Padded, offsets: tuple[int, ...]) -> Padded:
-    """Stack the frames at these offsets in time, zero beyond the ends: (batch, time, n * features)."""
+    """(batch, time, n * features): the frames at n offsets in time, zero beyond the ends."""
     reach, count = max(map(abs, offsets)), frames.values.shape[1]
     padded = F.pad(frames.values, (0, 0, reach, reach))
     parts = [padded.narrow(1, reach + offset, count) for offset in offsets]

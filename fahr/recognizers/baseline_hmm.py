@@ -1,4 +1,4 @@
-"""El-Hajj, Likforman-Sulem and Mokbel: baseline features under letter HMMs with Gaussian mixtures."""
+"""El-Hajj, Likforman-Sulem and Mokbel: baseline features under Gaussian letter HMMs."""
 
 from collections.abc import Sequence
 from itertools import accumulate
@@ -47,7 +47,7 @@ class BaselineSettings(Settings, frozen=True):
     epochs_per_split: Size = 4
     variance_floor: Amount = 0.05
     variance_prior: Amount = 10.0
-    finetune: FineTune = FineTune()
+    finetune: FineTune = FineTune(rate=0.02, scale=0.05, distortion=0.0)
 
 
 class BaselineHMM(LetterHMM):

@@ -26,7 +26,6 @@ from fahr.recognizers.stages import Progress, Stage, Statistics, StatisticsStage
 from fahr.text.lexicon import Lexicon
 
 FEATURE_SIZES = {"directional": 20, "intensity": 27, "histograms": 48}
-RATE = [0.01]
 MAX_WIDTH = 1024
 MAX_STATES = 200
 
@@ -42,7 +41,7 @@ class GradientSettings(Settings, frozen=True):
     states_per_frame: Positive = 1.0
     epochs: Size = 10
     smoothing: Amount = 0.001
-    finetune: FineTune = FineTune()
+    finetune: FineTune = FineTune(rate=0.1, scale=0.06, temperature=0.3)
 
 
 class GradientHMM(Recognizer):
@@ -85,7 +84,7 @@ class GradientHMM(Recognizer):
         rates = [
             ([self.hmms.emissions], 1.0),
             ([self.hmms.transitions], 0.3),
-            (list(self.soms.parameters()), RATE[0]),
+            (list(self.soms.parameters()), 0.2),
         ]
         return [
             StatisticsStage("survey", self._survey, self._lay_out, validate=False),

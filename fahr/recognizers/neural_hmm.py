@@ -1,4 +1,4 @@
-"""Letter HMMs whose emissions come from a convolutional network, trained through the forward sum."""
+"""Letter HMMs with emissions from a convolutional network, trained through the forward sum."""
 
 import math
 from collections.abc import Sequence

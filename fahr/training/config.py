@@ -33,7 +33,7 @@ class Config(Struct):
     turn: Turn = Turn()
     lexicon: str | None = None
     free: bool = False
-    model: dict[str, Any] = {}  # noqa: RUF012 (a Struct copies its defaults)
+    model: dict[str, Any] = {}
     init: str | None = None
     resume: str | None = None
     checkpoint: str = ""

@@ -3,8 +3,8 @@
 import io
 import pickle
 import sys
-from collections.abc import Mapping
-from contextlib import redirect_stdout
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from pytorch_lightning.callbacks import TQDMProgressBar
 from pytorch_lightning.callbacks.progress.tqdm_progress import Tqdm
 from pytorch_lightning.plugins.io import TorchCheckpointIO
 from pytorch_lightning.strategies import DDPStrategy
-from pytorch_lightning.utilities.exceptions import MisconfigurationException
+from pytorch_lightning.utilities.exceptions import MisconfigurationException, SIGTERMException
 
 from fahr.atomic import replacing
 from fahr.errors import FahrError
@@ -83,14 +83,26 @@ def fit(
             for group, _ in stage.rates:
                 for parameter in group:
                     parameter.requires_grad_(True)
-        make_trainer(options, stage).fit(
-            module_for(recognizer.train(), stage, place, board),
-            datamodule=StageData(corpus, stage),
-            ckpt_path=place.checkpoint if saved and number == saved["fahr"]["stage"] else None,
-            weights_only=True,
-        )
+        with _stopping_loudly(place.checkpoint.parent):
+            make_trainer(options, stage).fit(
+                module_for(recognizer.train(), stage, place, board),
+                datamodule=StageData(corpus, stage),
+                ckpt_path=place.checkpoint if saved and number == saved["fahr"]["stage"] else None,
+                weights_only=True,
+            )
         recognizer.requires_grad_(True)
     recognizer.load_state_dict(ranks.gather(recognizer.state_dict())[0])  # batch norms differ
+
+
+@contextmanager
+def _stopping_loudly(folder: Path) -> Iterator[None]:
+    """Lightning answers Ctrl-C and SIGTERM by exiting, and the latter with a status of success."""
+    try:
+        yield
+    except SystemExit as stop:
+        if ranks.rank() == 0:
+            print(f"\nstopped; go on with resume={folder}", file=sys.stderr)
+        raise SystemExit(143 if isinstance(stop, SIGTERMException) else 130) from None
 
 
 def read_checkpoint(path: Path) -> dict[str, Any] | None:

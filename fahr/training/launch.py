@@ -42,11 +42,21 @@ def launch(job: Job, options: Mapping[str, Any]) -> None:
         complaint = Path(folder, "complaint")
         arguments = (job, options, trainer.world_size, port, complaint)
         try:
-            multiprocessing.spawn(_rank, arguments, trainer.world_size)
+            multiprocessing.start_processes(
+                _rank, arguments, trainer.world_size, start_method=_starter()
+            )
         except multiprocessing.ProcessExitedException as error:
             cause = complaint.read_text("utf-8") if complaint.exists() else str(error)
             raise FahrError(cause) from error
     return None
+
+
+def _starter() -> str:
+    """A fork server imports Lightning once, for all the ranks of all the jobs."""
+    if sys.platform != "linux":
+        return "spawn"
+    multiprocessing.set_forkserver_preload(["fahr.training.run"])
+    return "forkserver"
 
 
 def _rank(

@@ -11,7 +11,7 @@ from torch import Tensor
 
 
 class Muon(torch.optim.AdamW):
-    def step(self, closure: Callable[[], Any] | None = None) -> Any:  # type: ignore[override]
+    def step(self, closure: Callable[[], Any] | None = None) -> Any:
         loss = closure() if closure else None
         for group in self.param_groups:
             for parameter in group["params"]:

@@ -2,7 +2,6 @@
 
 import hashlib
 import time
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -99,7 +98,7 @@ def _prepare(config: Config, splits: Splits, device: torch.device) -> tuple[Reco
     return recognizer, corpus
 
 
-def _bad_test_images(splits: Splits, workers: int) -> Mapping[str, str]:
+def _bad_test_images(splits: Splits, workers: int) -> dict[str, str]:
     samples = splits.test[ranks.share()]
     checked = prepare_all(np.any, (sample.image for sample in samples), workers)
     pairs = zip(samples, checked, strict=True)

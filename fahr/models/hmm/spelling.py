@@ -11,7 +11,8 @@ NEGLIGIBLE = math.log(1e-4)
 
 def beam_search(emissions: np.ndarray, width: int) -> list[tuple[tuple[int, ...], float]]:
     """(time, states) log-probabilities, with the blank first, to spellings and their scores."""
-    beam = {(): [1.0, 0.0]}  # a spelling's chance of ending in a blank, and in its last letter
+    # Each spelling's chance of ending in a blank, and in its last letter.
+    beam: dict[tuple[int, ...], list[float]] = {(): [1.0, 0.0]}
     scale = 0.0
     for frame in emissions:
         likely = np.flatnonzero(frame >= min(NEGLIGIBLE, frame[1:].max())).tolist()

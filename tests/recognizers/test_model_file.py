@@ -1,0 +1,68 @@
+import errno
+import json
+import os
+from pathlib import Path
+
+import pytest
+import safetensors
+import torch
+from safetensors.torch import load_file, save_file
+
+import fahr
+from fahr.recognizers import model_file
+from fahr.recognizers.registry import RECOGNIZERS
+
+FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format1"
+MODEL = FORMAT_1 / "gradient_hmm.safetensors"
+
+
+@pytest.mark.parametrize("name", RECOGNIZERS)
+def test_format_1_files_still_open_and_read_the_same(name):
+    """These files stand for what users have stored: never make them anew."""
+    recognizer = fahr.load(FORMAT_1 / f"{name}.safetensors")
+    expected = json.loads((FORMAT_1 / "readings.json").read_text("utf-8"))[name]
+    for image, candidates in expected.items():
+        [found] = recognizer.predict(FORMAT_1 / image, len(candidates))
+        assert [c.label for c in found] == [label for label, *_ in candidates]
+        for candidate, (_, *figures) in zip(found, candidates, strict=True):
+            assert [candidate.score, candidate.confidence] == pytest.approx(figures, 1e-3, 1e-3)
+
+
+def rewritten(path, **changes):
+    with safetensors.safe_open(MODEL, "pt") as file:
+        header = json.loads(file.metadata()["fahr"])
+    save_file(load_file(MODEL), path, {"fahr": json.dumps(header | changes)})
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda path: None, "no such model file"),
+        (lambda path: path.write_bytes(b""), "damaged"),
+        (lambda path: path.write_bytes(MODEL.read_bytes()[:-100]), "damaged"),
+        (lambda path: path.write_bytes(MODEL.read_bytes()[:-4] + b"abcd"), "checksum"),
+        (lambda path: torch.save({"a": 1}, path), "not a fahr model"),
+        (lambda path: save_file({"a": torch.ones(1)}, path), "not a fahr model"),
+        (lambda path: rewritten(path, format=2), "newer fahr"),
+        (lambda path: rewritten(path, recognizer="os.system"), "unknown recogniser"),
+        (lambda path: rewritten(path, settings={"_target_": "x"}), "unknown field"),
+        (lambda path: rewritten(path, labels=["a"]), "checksum"),
+    ],
+)
+def test_a_bad_file_is_named_with_the_cause(tmp_path, spoil, cause):
+    spoil(tmp_path / "model.safetensors")
+    with pytest.raises(fahr.FahrError, match=f"model.safetensors: .*{cause}"):
+        fahr.load(tmp_path / "model.safetensors")
+
+
+def test_a_full_disk_leaves_the_good_model(tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    path = tmp_path / "model.safetensors"
+    path.write_bytes(MODEL.read_bytes())
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(fahr.FahrError, match="No space left"):
+        model_file.save(fahr.load("primitives"), path)
+    assert list(tmp_path.iterdir()) == [path]
+    assert path.read_bytes() == MODEL.read_bytes()

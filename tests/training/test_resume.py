@@ -1,0 +1,105 @@
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+import torch
+
+import fahr
+from fahr.cli.main import main
+from fahr.training import fitting
+from fahr.training.modules import StageModule
+
+
+def assert_same_model(run, other):
+    torch.testing.assert_close(
+        fahr.load(run).state_dict(), fahr.load(other).state_dict(), rtol=0, atol=0
+    )
+
+
+def stop_after_each_epoch(monkeypatch, every=1):
+    """Ctrl-C, as soon as the run has got on a little."""
+    start, epochs = StageModule.on_train_epoch_start, []
+
+    def interrupted(module):
+        epochs.append(module)
+        if len(epochs) % (every + 1) == 0:
+            raise KeyboardInterrupt
+        start(module)
+
+    monkeypatch.setattr(StageModule, "on_train_epoch_start", interrupted)
+
+
+def train(*arguments):
+    handler = signal.getsignal(signal.SIGINT)  # Lightning ignores Ctrl-C after the first one
+    try:
+        return main(["train", *arguments])
+    except SystemExit as stop:
+        return stop.code
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
+@pytest.mark.parametrize(
+    ("config", "every"),
+    [
+        ("gradient_hmm_tuned", 1),
+        ("baseline_hmm_tuned", 1),
+        ("polar_wavelet", 1),
+        ("neural_hmm", 10),
+    ],
+)
+def test_a_run_stopped_at_any_stage_ends_the_same(
+    trained, small_run, config, every, tmp_path, monkeypatch
+):
+    expected = trained(config)
+    stop_after_each_epoch(monkeypatch, every)
+    codes = [train(*small_run(config), f"hydra.run.dir={tmp_path}")]
+    while codes[-1] and len(codes) < 20:
+        codes.append(train(f"resume={tmp_path}"))
+    assert len(codes) > 2
+    assert set(codes[:-1]) == {130}
+    assert_same_model(tmp_path, expected)
+
+
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGTERM])
+def test_a_killed_run_goes_on_when_started_again(trained, small_run, stop, tmp_path):
+    arguments = [*small_run("neural_hmm"), f"hydra.run.dir={tmp_path}"]
+    threads = {"OMP_NUM_THREADS": str(torch.get_num_threads())}
+    with subprocess.Popen(
+        [sys.executable, "-m", "fahr", "train", *arguments], env=os.environ | threads
+    ) as run:
+        while run.poll() is None and not (tmp_path / "last.ckpt").exists():
+            time.sleep(0.02)
+        run.send_signal(stop)
+    assert run.returncode != 0
+    assert not (tmp_path / "model.safetensors").exists()
+    assert train(*arguments) == 0
+    assert_same_model(tmp_path, trained("neural_hmm"))
+
+
+def test_changed_data_is_not_resumed(small_run, scans, tmp_path, capsys):
+    table = tmp_path / "train.csv"
+    rows = [f"{path},{path.parent.name}\n" for path in scans.glob("words/train/*/*.png")]
+    table.write_text("".join(rows), "utf-8")
+    assert (
+        train(*small_run("gradient_hmm"), f"data.train={table}", f"hydra.run.dir={tmp_path}") == 0
+    )
+    table.write_text("".join(rows[1:]), "utf-8")
+    assert train(f"resume={tmp_path}") == 1
+    assert "the data have changed" in capsys.readouterr().err
+
+
+def test_a_format_1_checkpoint_still_resumes(tmp_path, monkeypatch):
+    """A stopped run as users have stored them: never make it anew."""
+    shutil.copytree(
+        Path(__file__).parents[1] / "fixtures" / "format1", tmp_path, dirs_exist_ok=True
+    )
+    monkeypatch.chdir(tmp_path)
+    assert fitting.read_checkpoint(Path("stopped/last.ckpt"))["fahr"]["stage"] == 2
+    assert train("resume=stopped") == 0
+    assert fahr.load("stopped").predict("word-0.png")[0][0].label == "باران"

@@ -1,0 +1,37 @@
+import csv
+import io
+import json
+
+import pytest
+import yaml
+
+from fahr.cli.main import main
+
+
+def test_a_grid_is_gathered_into_a_table(small_run, tmp_path, capsys):
+    sweep = ["model.features=directional,intensity", f"hydra.sweep.dir={tmp_path}"]
+    assert main(["train", "-m", *small_run("gradient_hmm"), *sweep]) == 0
+    capsys.readouterr()
+    assert main(["gather", str(tmp_path), "--format", "csv"]) == 0
+    rows = {
+        row["model.features"]: row for row in csv.DictReader(io.StringIO(capsys.readouterr().out))
+    }
+    top1 = json.loads((tmp_path / "1/metrics.json").read_text("utf-8"))["test"]["top1"]
+    assert rows.keys() == {"directional", "intensity"}
+    assert float(rows["intensity"]["test top1"]) == pytest.approx(top1, abs=1e-4)
+    assert "model" not in rows["intensity"]
+
+
+def test_optuna_maximises_the_validation_accuracy(small_run, tmp_path):
+    sweep = ["experiment=optuna", "hydra.sweeper.n_trials=3", f"hydra.sweep.dir={tmp_path}"]
+    assert main(["train", *small_run("gradient_hmm"), *sweep]) == 0
+    trials = [json.loads(path.read_text("utf-8")) for path in tmp_path.glob("*/metrics.json")]
+    best = yaml.safe_load((tmp_path / "optimization_results.yaml").read_text("utf-8"))
+    assert len(trials) == 3
+    assert best["best_value"] == max(trial["val"]["top1"] for trial in trials)
+
+
+def test_submitit_runs_the_jobs(small_run, tmp_path):
+    sweep = ["hydra/launcher=submitit_local", "seed=1,2", f"hydra.sweep.dir={tmp_path}"]
+    assert main(["train", "-m", *small_run("gradient_hmm"), *sweep]) == 0
+    assert len(list(tmp_path.glob("*/model.safetensors"))) == 2
