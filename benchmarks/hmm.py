@@ -22,7 +22,7 @@ from fahr.recognizers.registry import build
 from fahr.text.lexicon import Lexicon
 from fahr.training.ranks import accumulate
 
-SIDE, SOM_EPOCHS, ITERATIONS = 7, 20, 10
+SIDE, SOM_EPOCHS, ITERATIONS = 7, 12, 8  # as in conf/model/gradient_hmm.yaml
 
 logging.getLogger("hmmlearn").setLevel(logging.ERROR)  # it warns of every word's few samples
 
@@ -92,8 +92,8 @@ def race_baum_welch(train: Coded) -> tuple[DiscreteHMMs, Row]:
         by_word[word].append(symbols)
 
     def ours():
-        hmms = DiscreteHMMs([min(map(len, sequences)) for sequences in by_word], SIDE**2)
-        batches = train.batches(256)
+        hmms = DiscreteHMMs(list(map(state_count, by_word)), SIDE**2)
+        batches = train.batches(1024)
         for _ in range(ITERATIONS):
             total = {}
             for batch in batches:
@@ -107,8 +107,12 @@ def race_baum_welch(train: Coded) -> tuple[DiscreteHMMs, Row]:
     return hmms, Row("Baum-Welch", seconds, "hmmlearn (scaling)", peer_seconds, note)
 
 
+def state_count(sequences: list[np.ndarray]) -> int:
+    return round(1.25 * min(map(len, sequences)))
+
+
 def train_hmmlearn(sequences: list[np.ndarray]) -> CategoricalHMM:
-    size = min(map(len, sequences))
+    size = state_count(sequences)
     band = sum(np.eye(size, k=k) for k in range(3))
     hmm = CategoricalHMM(
         size,
@@ -137,9 +141,9 @@ def race_viterbi(hmms: DiscreteHMMs, test: Coded) -> Row:
         table = np.pad(table, (0, 1), constant_values=-np.inf)
         table[-1, -1] = 0
         models.append((np.eye(size + 1)[0], matrix, table))
-    ended = [np.append(test.symbols[i], SIDE**2) for g in by_size(test.symbols, 64) for i in g]
+    ended = [np.append(test.symbols[i], SIDE**2) for g in by_size(test.symbols, 128) for i in g]
 
-    seconds, ours = timed(lambda: torch.cat([hmms(s, n) for s, n, _ in test.batches(64)]), 3)
+    seconds, ours = timed(lambda: torch.cat([hmms(s, n) for s, n, _ in test.batches(128)]), 3)
     peer_seconds, theirs = timed(
         lambda: [[_hmmc.viterbi(start, a, b[s])[0] for start, a, b in models] for s in ended]
     )

@@ -10,7 +10,8 @@ from contextlib import redirect_stdout
 from pathlib import Path
 
 import numpy as np
-from skimage import filters, io as image_io, morphology, transform
+from skimage import filters, morphology, transform
+from skimage import io as image_io
 
 import fahr.training.run  # noqa: F401
 from benchmarks.hmm import SIDE, train_hmmlearn, train_minisom
@@ -77,9 +78,9 @@ def features(path: Path) -> np.ndarray:
     ink = (
         transform.resize(ink.astype(float), (45, max(8, round(ink.shape[1] * 45 / len(ink))))) > 0.3
     )
-    blurred = filters.gaussian(morphology.dilation(morphology.skeletonize(ink), np.ones((4, 4))), 1)
+    blurred = filters.gaussian(morphology.dilation(morphology.skeletonize(ink), np.ones((4, 4))), 2)
     dy, dx = 4 * filters.sobel_h(blurred), 4 * filters.sobel_v(blurred)
-    direction = np.where(np.hypot(dx, dy) > 0.5, np.rint(np.arctan2(dy, dx) * 4 / np.pi) % 4, -1)
+    direction = np.where(np.hypot(dx, dy) > 0.1, np.rint(np.arctan2(dy, dx) * 4 / np.pi) % 4, -1)
     counts = (direction[:, ::-1, None] == np.arange(4)).reshape(5, 9, -1, 4).sum(1)
     return (
         np.array([counts[:, x : x + 8].sum(1).ravel() for x in range(0, ink.shape[1] - 4, 4)]) / 32

@@ -6,9 +6,9 @@ stripe: 8              # pixels
 step: 4
 map_side: 7            # the codebook has its square: 49 codes
 streams: 1             # codebooks, each for a band of the stripe's height
-som_epochs: 20
-states_per_frame: 1.0  # of the word's shortest sample
-epochs: 10             # of Baum-Welch
+som_epochs: 12
+states_per_frame: 1.25 # of the word's shortest sample
+epochs: 8              # of Baum-Welch
 smoothing: 0.001       # the factor for neighbours on the map
 copies: 0              # distorted copies of each training image
 finetune:              # by gradient, after Baum-Welch

@@ -7,7 +7,8 @@ stripe: 6
 step: 3
 map_side: 10
 streams: 3
-som_epochs: 8
+som_epochs: 6
+states_per_frame: 1.0
 epochs: 5
 smoothing: 0.02
 copies: 4

@@ -11,6 +11,7 @@ from typing import Any
 import hydra
 from hydra.core.hydra_config import HydraConfig
 from hydra.errors import HydraException, MissingConfigException
+from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
@@ -29,7 +30,17 @@ def run(program: str, arguments: list[str]) -> None:
             arguments = [*arguments, f"hydra.run.dir={folder}", "hydra.output_subdir=null"]
     sys.argv[1:] = quote_overrides(arguments)
     os.environ["HYDRA_FULL_ERROR"] = "1"  # raise, instead of printing a traceback
-    task = {"train": _train, "evaluate": _evaluate}[program]
+    mistakes: list[Exception] = []
+
+    def task(config: DictConfig) -> float | None:
+        try:
+            return _train(config) if program == "train" else _evaluate(config)
+        except (FahrError, OSError) as error:
+            if HydraConfig.get().mode == RunMode.MULTIRUN:
+                raise  # Hydra says which of the jobs it was
+            mistakes.append(error)
+            return None
+
     try:
         hydra.main(str(CONF), program, version_base="1.3")(task)()
     except MissingConfigException as error:
@@ -37,6 +48,8 @@ def run(program: str, arguments: list[str]) -> None:
         raise FahrError(f"there is no config {error.missing_cfg_file}{options}") from error
     except (HydraException, OmegaConfBaseException) as error:
         raise FahrError(". ".join(str(error).strip().splitlines()[:2])) from error
+    if mistakes:
+        raise mistakes[0]
 
 
 def _train(config: DictConfig) -> float:

@@ -8,7 +8,8 @@ from fahr.ops.gradients import blur, orientation_planes, sobel
 from fahr.ops.padded import Padded, within
 from fahr.ops.soft import positive, winner
 
-EDGE = 0.5  # the least Sobel response that counts as an edge; an ink edge gives about 2.5
+BLUR = 2.0  # pixels, for the paper's features
+EDGE = 0.1  # the least Sobel response that counts as an edge; a stroke's own gives about 1.5
 
 
 def directional(ink: Padded, temperature: float = 0.0, cells: int = 5) -> Padded:
@@ -31,7 +32,7 @@ def intensity(ink: Padded, temperature: float = 0.0, cells: int = 9) -> Padded:
 
 def histograms(ink: Padded, cells: int = 6, bins: int = 8) -> Padded:
     """Gradient magnitude by direction, in cells that overlap. It has no hard step."""
-    planes = orientation_planes(*_gradient(ink), bins)
+    planes = orientation_planes(*_gradient(ink, 1.0), bins)
     height = planes.shape[2]
     rows = (torch.arange(height, device=planes.device, dtype=planes.dtype) + 0.5) * cells / height
     centers = torch.arange(cells, device=planes.device)[:, None] + 0.5
@@ -43,9 +44,9 @@ def root(frames: Padded) -> Padded:
     return Padded((frames.values + 0.25).sqrt() - 0.5, frames.sizes)
 
 
-def _gradient(ink: Padded) -> tuple[Tensor, Tensor]:
+def _gradient(ink: Padded, sigma: float = BLUR) -> tuple[Tensor, Tensor]:
     inside = within(ink.widths, ink.values.shape[2])[:, None]
-    return sobel(blur(ink.values, 1.0) * inside)
+    return sobel(blur(ink.values, sigma) * inside)
 
 
 def _cell_sums(planes: Tensor, cells: int) -> Tensor:

@@ -37,9 +37,9 @@ class GradientSettings(Settings, frozen=True):
     step: Size = 4
     map_side: Annotated[int, Meta(ge=2)] = 7
     streams: Size = 1
-    som_epochs: Size = 20
-    states_per_frame: Positive = 1.0
-    epochs: Size = 10
+    som_epochs: Size = 12
+    states_per_frame: Positive = 1.25
+    epochs: Size = 8
     smoothing: Amount = 0.001
     finetune: FineTune = FineTune(rate=0.1, scale=0.06, temperature=0.3)
 
@@ -89,7 +89,9 @@ class GradientHMM(Recognizer):
         return [
             StatisticsStage("survey", self._survey, self._lay_out, validate=False),
             StatisticsStage("som", self._quantize, self._organize, settings.som_epochs, False),
-            StatisticsStage("baum_welch", self._expect, self._maximize, settings.epochs),
+            StatisticsStage(
+                "baum_welch", self._expect, self._maximize, settings.epochs, batch_size=1024
+            ),
             *finetune_stages(self, settings.finetune, rates, self._contest),
         ]
 

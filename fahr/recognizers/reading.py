@@ -18,8 +18,8 @@ from fahr.recognizers.results import Candidate, Letter
 
 Reading = list[Candidate] | ImageError
 
-POOL, BATCH = 256, 64
-SCORES_AT_ONCE = 2**20
+POOL, BATCH = 512, 128
+SCORES_AT_ONCE = 2**22
 
 
 class Reader:

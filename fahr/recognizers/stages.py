@@ -21,6 +21,7 @@ class StatisticsStage:
     epochs: int = 1
     validate: bool = True  # False while the recogniser cannot score yet
     on_ink: bool = False  # gather from ink: a gradient stage has made the cached features stale
+    batch_size: int = 256
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,6 @@ from fahr.training import ranks
 Example = tuple[np.ndarray, int]  # ink or features, and the target
 Batch = tuple[Padded, Tensor]
 
-STATISTICS_BATCH = 256
 SCORING_BATCH = 64
 
 
@@ -126,7 +125,7 @@ class StageData(LightningDataModule):
         else:
             examples = corpus.ink if stage.on_ink else corpus.features
             self.examples = sorted(examples, key=lambda example: len(example[0]))
-            self.steps = math.ceil(max(ranks.gather(len(self.examples))) / STATISTICS_BATCH)
+            self.steps = math.ceil(max(ranks.gather(len(self.examples))) / stage.batch_size)
 
     def train_dataloader(self) -> DataLoader:
         sampler: Any = np.array_split(np.arange(len(self.examples)), self.steps)

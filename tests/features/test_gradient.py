@@ -10,7 +10,7 @@ INK = ndimage.binary_dilation(np.random.default_rng(0).random((45, 16)) > 0.97, 
 
 
 def slopes():
-    grey = ndimage.gaussian_filter(INK.astype(float), 1.0, mode="constant", truncate=2.0)
+    grey = ndimage.gaussian_filter(INK.astype(float), gradient.BLUR, mode="constant", truncate=2.0)
     return (ndimage.sobel(grey, axis, mode="constant") for axis in (1, 0))
 
 

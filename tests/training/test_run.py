@@ -26,7 +26,7 @@ def test_every_config_composes(choice):
     with initialize_config_dir(str(CONF), version_base="1.3"):
         config = checked(OmegaConf.to_container(compose("train", [choice])))
     name = config.model.pop("name")
-    assert build(name, config.model, Lexicon(["آب", "نان"])).name == name
+    assert build(name, config.model, Lexicon(["با", "نا"])).name == name
 
 
 def test_tensorboard_shows_the_training(trained):

@@ -45,39 +45,51 @@ class DiscreteHMMs(nn.Module):
         table = self.emissions.log_softmax(1)
 
         def emit(states: Tensor) -> Iterator[Tensor]:
-            own = table.index_select(2, states)
+            own = table.gather(2, states.expand(*table.shape[:2], -1))
             if symbols.is_floating_point():
                 chances = exp(own)
                 return (_log(frame @ chances).sum(0).T for frame in symbols.permute(1, 2, 0, 3))
-            rows = self._rows(symbols).transpose(0, 1).contiguous()
-            return (F.embedding_bag(frame, own.flatten(0, 1), mode="sum").T for frame in rows)
+            frames = symbols.permute(1, 2, 0).contiguous()
+            return (reduce(Tensor.add_, map(_take_rows, own, frame)).T for frame in frames)
 
         transitions = self.transitions.log_softmax(1)
         return _network(self._sizes).score(emit, lengths, transitions, semiring)
 
     def likelihood(self, shares: Tensor, lengths: Tensor, words: Tensor) -> Tensor:
         """(batch, rivals) best-path scores of soft symbols under some words (batch, rivals)."""
-        states = self._states(words.flatten())
+        states = pick_words(_padded(self._sizes), words.flatten())
         by_state = self.emissions.softmax(1).permute(2, 0, 1).flatten(1)
         own = F.embedding(states.T.clamp_min(0), by_state).view(len(words), -1, *shares.shape[2:])
         emissions = _log(torch.einsum("btck,bnck->bctn", shares, own)).sum(1)
         emissions = emissions.unflatten(2, (words.shape[1], -1)).permute(1, 3, 0, 2).flatten(2)
         lengths = lengths.repeat_interleave(words.shape[1])
-        return self._chains(states).likelihood(emissions, lengths, viterbi=True).view_as(words)
+        chains = Chains.of(states, self.transitions.log_softmax(1))
+        return chains.likelihood(emissions, lengths, viterbi=True).view_as(words)
 
     @torch.no_grad()
     def statistics(self, symbols: Tensor, lengths: Tensor, words: Tensor) -> dict[str, Tensor]:
         """Baum-Welch's expected counts for sequences of these words (batch,)."""
-        states = self._states(words)
-        starts = self._rows(symbols).permute(2, 1, 0).contiguous() * len(self.transitions)
-        cells = (starts[:, :, None] + states.clamp_min(0)).flatten(1)
-        chances = self.emissions.softmax(1).double().flatten()
-        own = reduce(Tensor.mul_, (chances.index_select(0, stream) for stream in cells))
-        occupancy = scaled_posteriors(self._chains(states), own.view(-1, *states.shape), lengths)
-        counts = torch.zeros_like(chances)
+        spans = self.sizes[words] + 1
+        owners, ends = torch.repeat_interleave(spans), spans.cumsum(0) - 1
+        to_go = ends.index_select(0, owners) - torch.arange(len(owners), device=words.device)
+        states = self.sizes.cumsum(0)[words].index_select(0, owners) - to_go.clamp_min(1)
+        allowed = to_go >= to_go.new_tensor([[1], [1], [2]])
+        weights = self.transitions.T.softmax(0).double().index_select(1, states) * allowed
+
+        streams, count, total = self.emissions.shape
+        rows = symbols + count * torch.arange(streams, device=words.device)
+        rows = rows.permute(2, 1, 0).contiguous() * total
+        cells = rows.gather(2, owners.expand(*rows.shape[:2], -1)).add_(states).flatten(1)
+        table = self.emissions.softmax(1).double().flatten()
+        chances = reduce(Tensor.mul_, (table.index_select(0, stream) for stream in cells))
+        period = max(1, 12 // streams)  # so many floored symbols cannot underflow
+        occupancy = scaled_posteriors(
+            chances.view(-1, len(owners)), weights, owners, ends, lengths, period
+        )
+        counts = torch.zeros_like(table)
         for stream in cells:
             counts.scatter_add_(0, stream, occupancy.states.flatten())
-        common = occupancy.statistics(states, lengths, len(self.transitions))
+        common = occupancy.statistics(states, lengths, total)
         return {"emissions": counts.view_as(self.emissions), **common}
 
     @torch.no_grad()
@@ -91,20 +103,13 @@ class DiscreteHMMs(nn.Module):
         """Mix each state's probabilities by (symbols, symbols) weights, and renormalise."""
         self.emissions.copy_(_log(weights @ self.emissions.softmax(1)).log_softmax(1))
 
-    def _rows(self, symbols: Tensor) -> Tensor:
-        """Symbols numbered through all the streams."""
-        streams, count, _ = self.emissions.shape
-        return symbols + count * torch.arange(streams, device=symbols.device)
-
-    def _states(self, words: Tensor) -> Tensor:
-        return pick_words(_padded(self._sizes), words)
-
-    def _chains(self, states: Tensor) -> Chains:
-        return Chains.of(states, self.transitions.log_softmax(1))
-
 
 def _remember_sizes(hmms: DiscreteHMMs, _: object) -> None:
     hmms._sizes = tuple(hmms.sizes.tolist())
+
+
+def _take_rows(table: Tensor, rows: Tensor) -> Tensor:
+    return table.index_select(0, rows)
 
 
 def _log(chances: Tensor) -> Tensor:

@@ -1,42 +1,46 @@
-"""Forward-backward on rescaled probabilities, which needs no logarithm inside the time loop.
+"""Forward-backward on rescaled probabilities, with a batch's chains laid end to end.
 
-It suits discrete emissions, whose probabilities are bounded on both sides. Densities and network
-outputs can differ by more than float64 holds, and go through `Chains.posteriors`.
+It takes no logarithm in the time loop and pads no word, which makes it several times faster than
+`Chains.posteriors`. But only discrete emissions are bounded enough for it: densities and network
+outputs can differ by more than float64 holds.
 """
 
 import torch
 from torch import Tensor
 
-from fahr.models.hmm.chains import Chains, Occupancy
+from fahr.models.hmm.chains import Occupancy
 from fahr.models.hmm.recursion import CHANCES, advance, band
-from fahr.ops.logspace import exp
 
 TINY = 1e-300
-FRAMES_BETWEEN_SCALINGS = 3
 
 
 @torch.no_grad()
-def scaled_posteriors(chains: Chains, chances: Tensor, lengths: Tensor) -> Occupancy:
-    """`Chains.posteriors` from float64 (time, states, batch) probabilities, which it overwrites."""
-    time, size, batch = chances.shape
-    weights = exp(chains.moves.double())
+def scaled_posteriors(
+    chances: Tensor, weights: Tensor, owners: Tensor, ends: Tensor, lengths: Tensor, period: int
+) -> Occupancy:
+    """Baum-Welch's expectations for float64 emission probabilities (time, rows), overwritten.
+
+    Each chain has a row for each state and then one, at `ends` (batch,), that nothing leaves.
+    `weights` (3, rows) are the probabilities of the moves, and `owners` (rows,) says whose chain a
+    row is. The sums are rescaled once in `period` frames.
+    """
     stay, emissions = weights[0], chances.unbind()
-
-    onward = chances.new_zeros(time + 1, size, batch)
-    onward[lengths, chains.sizes, torch.arange(batch, device=lengths.device)] = 1
+    onward = chances.new_zeros(len(chances) + 1, len(owners))
+    onward[lengths, ends] = 1
     rows, moves = onward.unbind(), band(weights, backwards=True)
-    rests, score = [], chances.new_zeros(batch)
-    for t in reversed(range(time)):
-        rests.append(advance(rows[t + 1], stay, moves, CHANCES))
-        if t % FRAMES_BETWEEN_SCALINGS == 0:
-            scale = rests[-1].sum(0).where(t < lengths, 1).clamp_min_(TINY)
-            emissions[t].div_(scale)
-            score += scale.log()
-        rows[t].addcmul_(rests[-1], emissions[t])
+    rests, score = [], chances.new_zeros(len(lengths))
+    for time in reversed(range(len(chances))):
+        rests.append(advance(rows[time + 1], stay, moves, CHANCES))
+        if time % period == period - 1:
+            sums = torch.zeros_like(score).scatter_add_(0, owners, rests[-1])
+            scales = sums.where(time < lengths, 1).clamp_min_(TINY)
+            emissions[time].div_(scales.index_select(0, owners))
+            score += scales.log()
+        rows[time].addcmul_(rests[-1], emissions[time])
 
-    total = onward[0, : chains.entries].sum(0)
-    so_far = torch.zeros_like(stay)
-    so_far[: chains.entries] = total.reciprocal().where(total > 0, 0)
+    starts = (ends.roll(1) + 1) % len(owners)
+    total = rows[0][starts]
+    so_far = torch.zeros_like(stay).scatter_(0, starts, total.reciprocal().where(total > 0, 0))
     counts, moves = torch.zeros_like(weights), band(weights)
     stays, nexts, skips = counts[0], counts[1, :-1], counts[2, :-2]
     for emission, rest, row in zip(emissions, reversed(rests), rows[1:], strict=True):

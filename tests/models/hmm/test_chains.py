@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from fahr.models.hmm import network
 from fahr.models.hmm.chains import Chains, pad_words
+from fahr.models.hmm.discrete import DiscreteHMMs
 from fahr.models.hmm.recursion import ALL_PATHS, BEST_PATH
-from fahr.models.hmm.scaling import scaled_posteriors
 
 STATES, TIME = 4, 5
 words = st.lists(st.integers(0, STATES - 1), min_size=1, max_size=5)
@@ -59,12 +59,9 @@ def problem(case):
 
 @settings(deadline=None)
 @given(cases)
-@pytest.mark.parametrize("scaled", [False, True])
-def test_posteriors(scaled, case):
+def test_posteriors(case):
     chains, own, lengths, enumerated, *_ = problem(case)
-    found = (
-        scaled_posteriors(chains, own.exp(), lengths) if scaled else chains.posteriors(own, lengths)
-    )
+    found = chains.posteriors(own, lengths)
     states, moves = torch.zeros_like(own), torch.zeros_like(chains.moves)
     totals = [log_sum([score for *_, score in found]) for found in enumerated]
     for sequence, possible in enumerate(enumerated):
@@ -112,6 +109,32 @@ def test_a_lexicon_in_prefix_trees(case, nodes):
         for row, frames, length in zip(scores, emissions.tolist(), lengths, strict=True):
             ways = (paths(word, frames[:length], transitions.tolist(), entries) for word in lexicon)
             assert row.tolist() == pytest.approx([total([s for *_, s in way]) for way in ways])
+
+
+@settings(deadline=None)
+@given(cases)
+def test_one_baum_welch_step_on_scaled_probabilities(case):
+    """Twelve streams make it rescale at every frame."""
+    torch.manual_seed(case[2])
+    sizes, lengths = [len(word) for word, _ in case[0]], [length for _, length in case[0]]
+    hmms = DiscreteHMMs(sizes, 2, streams=12 if case[1] == 2 else 1).double().requires_grad_(False)
+    table = hmms.emissions.normal_().log_softmax(1)
+    transitions = hmms.transitions.normal_().log_softmax(1).tolist()
+    symbols, streams = torch.randint(2, (len(sizes), TIME, len(table))), range(len(table))
+    emitted, moved = torch.zeros_like(table), torch.zeros_like(hmms.transitions)
+    for word, frames, length in zip(
+        torch.arange(sum(sizes)).split(sizes), symbols, lengths, strict=True
+    ):
+        emissions = [table[streams, frame].sum(0).tolist() for frame in frames[:length]]
+        possible = list(paths(word.tolist(), emissions, transitions, 1))
+        total = log_sum([score for *_, score in possible])
+        for places, moves, score in possible:
+            for state, move, frame in zip(word[places], moves, frames, strict=False):
+                emitted[streams, frame, state] += math.exp(score - total)
+                moved[state, move] += math.exp(score - total)
+    found = hmms.statistics(symbols, torch.tensor(lengths), torch.arange(len(sizes)))
+    torch.testing.assert_close(found["emissions"], emitted)
+    torch.testing.assert_close(found["moves"], moved)
 
 
 def test_the_topology_with_blanks_is_ctc():
