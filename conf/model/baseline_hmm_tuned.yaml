@@ -4,10 +4,10 @@ defaults: [baseline_hmm, _self_]
 features: histograms
 frame: 4
 step: 2
-context: [-6, -3, 0, 3, 6]
+context: [-4, -2, 0, 2, 4]
 lda: 40
-states_per_frame: 0.5
-gaussians: 8
+states_per_frame: 0.7
+gaussians: 6
 epochs_per_split: 3
 finetune:
   epochs: 2

@@ -10,3 +10,4 @@ batch_size: 48
 rate: 0.004        # at its peak; a third of it after init=
 weight_decay: 0.1
 distortion: 1.0    # the strength of the augmentation
+letter_bonus: 1.5  # added to a word's score for each letter

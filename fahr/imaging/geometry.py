@@ -23,19 +23,32 @@ def row_moments(mask: Mask) -> tuple[float, float]:
     return mean, float(np.sqrt(weights @ (rows - mean) ** 2 + 1 / 12))
 
 
-def center_rows(mask: Mask, height: int, stretch: float, max_width: int) -> Grey:
-    """Centre on the ink's mean row and scale by the rows' deviation, then widen by `stretch`.
+def standard_word(mask: Mask, height: int, max_width: int) -> Grey:
+    """Centre on the ink's mean row, scale by the rows' deviation, and even out the letters' width.
 
     One long stroke or far dot changes the bounding box, but hardly these moments. Rows far from the
     centre are squeezed, so that the dots out there stay in the picture.
     """
     mean, deviation = row_moments(mask)
     reach = 2.25 * deviation  # from the centre to an edge, if nothing were squeezed
-    width = min(max(round(mask.shape[1] * stretch * height / (2 * reach)), 1), max_width)
+    width = min(max(round(height * _even_aspect(mask, deviation)), 1), max_width)
     edges = mean + reach * np.sinh(1.6 * np.linspace(-1, 1, height + 1)) / 1.6
     rows = np.arange(len(mask))
     overlaps = np.diff((edges[:, None] - rows).clip(0, 1), axis=0) / np.diff(edges)[:, None]
     return overlaps.astype(np.float32) @ resize(mask, len(mask), width)
+
+
+def _even_aspect(mask: Mask, deviation: float) -> float:
+    """Width over height. The upright strokes tell the number of letters better than the width does,
+    which depends on how far a writer draws out the joins.
+    """
+    padded = np.pad(mask, 1)
+    upright = np.count_nonzero(padded[:, 1:] != padded[:, :-1])
+    level = np.count_nonzero(padded[1:] != padded[:-1])
+    pen = 2 * np.count_nonzero(mask) / (upright + level)
+    even = 0.19 * (mask.shape[1] / pen) ** 0.25 * (upright / deviation) ** 0.5
+    plain = 0.28 * mask.shape[1] / deviation
+    return min(max(even, plain / 2), 2 * plain)
 
 
 def widen(ink: np.ndarray, margin: int, least: int = 0) -> np.ndarray:

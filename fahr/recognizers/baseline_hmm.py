@@ -12,7 +12,7 @@ from torch import Tensor
 from fahr.errors import FahrError
 from fahr.features import gradient
 from fahr.features.baseline import baseline_features, baselines, without_baselines
-from fahr.imaging.geometry import center_rows, resize, row_moments, widen
+from fahr.imaging.geometry import resize, row_moments, standard_word, widen
 from fahr.imaging.ink import Mask
 from fahr.models.hmm.gaussian import GaussianStates
 from fahr.models.moments import mean_and_covariance, moment_sums
@@ -73,7 +73,7 @@ class BaselineHMM(LetterHMM):
     def prepare(self, mask: Mask) -> np.ndarray:
         least = self.settings.frame + 3 * self.settings.step
         if self.settings.features == "histograms":
-            return widen(center_rows(mask, 48, 1.25, MAX_WIDTH), self.margin, least)
+            return widen(standard_word(mask, 48, MAX_WIDTH), self.margin, least)
         height, width = mask.shape
         zoom = min(ROW_DEVIATION / row_moments(mask)[1], MAX_HEIGHT / height, MAX_WIDTH / width)
         shades = resize(mask, max(round(height * zoom), 1), max(round(width * zoom), 1))

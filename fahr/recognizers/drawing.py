@@ -53,8 +53,9 @@ def write(
     anchor: str = "la",
 ) -> None:
     """Print a line in which runs of Arabic script are joined and run from right to left."""
-    from arabic_reshaper import reshape
+    from arabic_reshaper import ArabicReshaper
 
+    reshape = ArabicReshaper({"use_unshaped_instead_of_isolated": True}).reshape
     glyphs = _ARABIC_RUN.sub(lambda run: reshape(run[0])[::-1], text).replace(ZWNJ, "")
     path = files("fontpkg_ibm_plex_sans_arabic") / "files/IBMPlexSansArabic-Regular.ttf"
     font = ImageFont.truetype(str(path), size, layout_engine=ImageFont.Layout.BASIC)

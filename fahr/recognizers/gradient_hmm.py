@@ -10,7 +10,7 @@ from torch import Tensor, nn
 
 from fahr.errors import FahrError
 from fahr.features import gradient
-from fahr.imaging.geometry import center_rows, resize, widen
+from fahr.imaging.geometry import resize, standard_word, widen
 from fahr.imaging.ink import Mask
 from fahr.models.hmm.discrete import DiscreteHMMs
 from fahr.models.moments import mean_and_covariance, moment_sums
@@ -61,7 +61,7 @@ class GradientHMM(Recognizer):
 
     def prepare(self, mask: Mask) -> np.ndarray:
         if self.settings.normalize == "moments":
-            return widen(center_rows(mask, 48, 1.25, MAX_WIDTH), 3)
+            return widen(standard_word(mask, 48, MAX_WIDTH), 3)
         return _even_strokes(mask, 45)
 
     def extract(self, ink: Padded, temperature: float = 0.0) -> Padded:

@@ -161,6 +161,7 @@ class _Search:
         self.words = torch.tensor(words, device="cpu")  # (ways,) the place in the lexicon
         self.network = Network(chains)
         self.table = pad_words(chains)
+        self.sizes = torch.tensor([len(chain) for chain in chains], device="cpu")
 
     def states(self, ways: Tensor) -> Tensor:
         """(...) numbers of ways to (places, ...) states."""

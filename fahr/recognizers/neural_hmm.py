@@ -9,9 +9,10 @@ import numpy as np
 import torch
 from msgspec import Meta
 from torch import Tensor
+from torch.nn import functional as F
 
 from fahr.errors import FahrError
-from fahr.imaging.geometry import center_rows, widen
+from fahr.imaging.geometry import standard_word, widen
 from fahr.imaging.ink import Mask
 from fahr.models.calibration import Calibration
 from fahr.models.frame_network import HEIGHT, STRIDE, FrameNetwork
@@ -45,6 +46,7 @@ class NeuralSettings(Settings, frozen=True):
     rate: Positive = 0.004
     weight_decay: Amount = 0.1
     distortion: Amount = 1.0
+    letter_bonus: Amount = 1.5
 
 
 class NeuralHMM(LetterHMM):
@@ -68,12 +70,24 @@ class NeuralHMM(LetterHMM):
         self._adopted = False
 
     def prepare(self, mask: Mask) -> np.ndarray:
-        return widen(center_rows(mask, HEIGHT, 1.25, MAX_WIDTH), self.margin)
+        return widen(standard_word(mask, HEIGHT, MAX_WIDTH), self.margin)
 
     def extract(self, ink: Padded, temperature: float = 0.0) -> Padded:
         logits = self.network(ink)
         frames = Padded.frames(logits.values.log_softmax(2), logits.lengths)
         return reverse(frames) if self.right_to_left else frames
+
+    def score(self, features: Padded, lexicon: Lexicon, temperature: float = 0.0) -> Tensor:
+        """An unsure network favours short words, so each letter earns a bonus.
+
+        It is counted from the number of letters seen, so that scores still compare across images.
+        """
+        chances = features.values[..., 1:].exp() * features.present[..., None]
+        seen = (chances * (1 - F.pad(chances, (0, 0, 1, -1)))).sum((1, 2))
+        letters = self.search(lexicon).sizes.to(self.device) // 2
+        return super().score(features, lexicon) + self.settings.letter_bonus * (
+            letters - seen[:, None]
+        )
 
     def emit(self, features: Padded) -> tuple[Padded, Tensor]:
         return features, self.transitions

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import torch
+from msgspec.structs import replace
 from PIL import Image, ImageDraw, ImageFont, ImageOps
 
 import fahr
@@ -84,6 +85,7 @@ def test_a_shortlist_gives_the_exact_best_scores(trained, monkeypatch):
 
 def test_free_spelling_scores_a_text_as_a_lexicon_does(trained):
     recognizer, image = fahr.load(trained("neural_hmm")), draw_text("دریا", 1)
+    recognizer.settings = replace(recognizer.settings, letter_bonus=0)
     [[spelled]] = recognizer.predict(image, 1, free=True)
     [[listed]] = recognizer.predict(image, 1, [spelled.label])
     assert spelled.score == pytest.approx(listed.score, abs=0.2)
