@@ -33,11 +33,9 @@ def run(data: Path) -> list[Row]:
         for start, count in [(0, 10_000), (10_000, 100_000)]:
             for number in range(start, count):
                 if number % 10_000 == 0:  # a file takes only so many links
-                    original = shutil.copy(FIXTURES / "word-0.png", Path(folder, f"{number}.png"))
+                    original = shutil.copy(FIXTURES / "digit-2.png", Path(folder, f"{number}.png"))
                 os.link(original, scans / f"{number}.png")
-            seconds, memory = measured(
-                "-m", "fahr", "predict", FIXTURES / "gradient_hmm.safetensors", scans
-            )
+            seconds, memory = measured("-m", "fahr", "predict", FIXTURES / "cnn.safetensors", scans)
             rows.append(
                 Row(f"predict a folder of {count:,} images", seconds, note=f"{memory:.2f} GB")
             )

@@ -58,7 +58,7 @@ def _drawn(panel: Panel) -> Image.Image:
     part = Image.new("RGB", (WIDTH, below + LINE * len(lines) + MARGIN), "white")
     part.paste(image, (0, LINE + 4))
     draw = ImageDraw.Draw(part)
-    write(draw, (0, 0), panel.title, color=COLORS[0])
+    write(draw, (0, 0), panel.title[0].upper() + panel.title[1:], color=COLORS[0])
     for number, line in enumerate(lines):
         write(draw, (0, below + LINE * number), line)
     return part

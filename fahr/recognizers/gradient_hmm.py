@@ -65,6 +65,7 @@ class GradientHMM(Recognizer):
         return _even_strokes(mask, 45)
 
     def extract(self, ink: Padded, temperature: float = 0.0) -> Padded:
+        """Frames, scaled to about one so that a single rate suits the codebook and its metric."""
         settings = self.settings
         if settings.features == "histograms":
             frames = gradient.root(

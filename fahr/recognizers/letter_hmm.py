@@ -13,7 +13,7 @@ from torch import Tensor
 from fahr.errors import FahrError
 from fahr.imaging.ink import Mask
 from fahr.models.hmm.chains import Chains, pad_words, pick_words
-from fahr.models.hmm.network import Network, shared_emissions
+from fahr.models.hmm.forest import Forest, shared_emissions
 from fahr.models.hmm.recursion import ALL_PATHS, BEST_PATH
 from fahr.ops.padded import Padded
 from fahr.recognizers.base import Recognizer, Span
@@ -67,16 +67,15 @@ class LetterHMM(Recognizer):
         if len(search.words) == len(lexicon):
             return scores
         by_word = scores.new_full((len(scores), len(lexicon)), -torch.inf)
-        return by_word.scatter_reduce(
-            1, search.words.to(self.device).expand_as(scores), scores, "amax"
-        )
+        words = search.words.to(self.device).expand_as(scores)
+        return by_word.scatter_reduce(1, words, scores, "amax")
 
     def score_ways(self, emissions: Padded, transitions: Tensor, search: "_Search") -> Tensor:
         """(batch, ways) scores."""
         shortlisted = self.sums_paths and len(search.words) > EXACT_UP_TO
         semiring = ALL_PATHS if self.sums_paths and not shortlisted else BEST_PATH
         emit = shared_emissions(emissions.values)
-        scores = search.network.score(emit, emissions.lengths, transitions, semiring, self.entries)
+        scores = search.forest.score(emit, emissions.lengths, transitions, semiring, self.entries)
         if not shortlisted:
             return scores
         best = scores.topk(SHORTLIST).indices
@@ -159,7 +158,7 @@ class _Search:
 
     def __init__(self, words: list[int], chains: list[list[int]]) -> None:
         self.words = torch.tensor(words, device="cpu")  # (ways,) the place in the lexicon
-        self.network = Network(chains)
+        self.forest = Forest(chains)
         self.table = pad_words(chains)
         self.sizes = torch.tensor([len(chain) for chain in chains], device="cpu")
 

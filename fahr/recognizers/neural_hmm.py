@@ -2,12 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from typing import Annotated
 
 import msgspec
 import numpy as np
 import torch
-from msgspec import Meta
 from torch import Tensor
 from torch.nn import functional as F
 
@@ -24,7 +22,7 @@ from fahr.recognizers.base import Recognizer
 from fahr.recognizers.drawing import with_stripes
 from fahr.recognizers.letter_hmm import Direction, Layout, LetterHMM
 from fahr.recognizers.results import Panel
-from fahr.recognizers.settings import Amount, Positive, Settings, Size
+from fahr.recognizers.settings import Amount, Positive, Settings, Share, Size
 from fahr.recognizers.stages import GradientStage, Stage
 from fahr.text.alphabet import own_spelling, plain_letters
 from fahr.text.forms import writing_order
@@ -36,10 +34,10 @@ MAX_WIDTH = 1024
 
 class NeuralSettings(Settings, frozen=True):
     direction: Direction = "auto"
-    letters: tuple[str, ...] = ()
+    letters: tuple[str, ...] = ()  # those of the model that this one started from
     channels: Size = 24
     hidden: Size = 192
-    dropout: Annotated[float, Meta(ge=0, lt=1)] = 0.1
+    dropout: Share = 0.1
     images: Size = 300_000
     epochs: Size = 150
     batch_size: Size = 48
@@ -85,9 +83,8 @@ class NeuralHMM(LetterHMM):
         chances = features.values[..., 1:].exp() * features.present[..., None]
         seen = (chances * (1 - F.pad(chances, (0, 0, 1, -1)))).sum((1, 2))
         letters = self.search(lexicon).sizes.to(self.device) // 2
-        return super().score(features, lexicon) + self.settings.letter_bonus * (
-            letters - seen[:, None]
-        )
+        bonus = self.settings.letter_bonus * (letters - seen[:, None])
+        return super().score(features, lexicon) + bonus
 
     def emit(self, features: Padded) -> tuple[Padded, Tensor]:
         return features, self.transitions
@@ -104,17 +101,8 @@ class NeuralHMM(LetterHMM):
         epochs = min(settings.epochs, math.ceil(settings.images / samples))
         rate = settings.rate / 3 if self._adopted else settings.rate
         rates = [(list(self.network.parameters()), rate)]
-        return [
-            GradientStage(
-                "network",
-                self._loss,
-                rates,
-                epochs,
-                settings.batch_size,
-                settings.weight_decay,
-                muon=True,
-            )
-        ]
+        batch_size, decay = settings.batch_size, settings.weight_decay
+        return [GradientStage("network", self._loss, rates, epochs, batch_size, decay, muon=True)]
 
     def spell(self, features: Padded, top_k: int) -> list[list[tuple[str, float]]]:
         own = own_spelling(self.labels)
@@ -156,9 +144,7 @@ class NeuralHMM(LetterHMM):
     def _bend(self, ink: Padded) -> Padded:
         """Distort the batch and stretch it to one width, of few kinds: each costs a compilation."""
         strength = self.settings.distortion
-        mean = float(ink.widths.float().mean()) * math.exp(
-            0.15 * strength * (2 * torch.rand(1, device="cpu").item() - 1)
-        )
-        width = 16 * max(round(mean / 16), 2)
+        stretch = math.exp(0.15 * strength * (2 * torch.rand(1, device="cpu").item() - 1))
+        width = 16 * max(round(ink.widths.float().mean().item() * stretch / 16), 2)
         bent = distort(ink, strength, torch.full_like(ink.widths, width))
         return Padded(vary_pen(bent.values, min(strength, 1)), bent.sizes)

@@ -22,11 +22,9 @@ from fahr.recognizers.drawing import picture
 from fahr.recognizers.finetune import finetune_stages
 from fahr.recognizers.polar_drawing import draw_basis, draw_disc
 from fahr.recognizers.results import Panel
-from fahr.recognizers.settings import Count, FineTune, Positive, Settings, Size
+from fahr.recognizers.settings import Count, FineTune, Positive, Settings, Share, Size
 from fahr.recognizers.stages import GradientStage, Progress, Stage, Statistics, StatisticsStage
 from fahr.text.lexicon import Lexicon
-
-Share = Annotated[float, Meta(ge=0, le=1)]
 
 RADIUS = 24  # pixels: the root mean square distance of normalised ink from its centroid
 MAX_SIDE = 8 * RADIUS  # a far speck must not make the image huge

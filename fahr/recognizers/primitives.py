@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import torch
+from msgspec.structs import replace
 from torch import Tensor
 
 from fahr.errors import FahrError
@@ -20,6 +21,7 @@ from fahr.recognizers.base import Recognizer, Span
 from fahr.recognizers.results import Panel
 from fahr.recognizers.settings import Amount, Positive, Settings
 from fahr.recognizers.stages import Stage
+from fahr.text.decoding import decode_text, read_bytes
 from fahr.text.forms import letter_forms, split_unit
 from fahr.text.lexicon import Lexicon
 
@@ -32,7 +34,7 @@ Unit = tuple[str, int]  # a table, and a letter's place in it
 
 
 class PrimitivesSettings(Settings, frozen=True):
-    tables: str | None = None
+    tables: str | dict[str, str] | None = None  # a folder, or the texts of its files
     wiggle: Positive = 0.4
     alone: Weights = Weights()
     joined: Weights = Weights(cells=12, place=0.7, dots=0.1, size=0.05)
@@ -55,15 +57,18 @@ class Primitives(Recognizer):
     def __init__(self, settings: PrimitivesSettings, labels: Lexicon) -> None:
         super().__init__(settings, labels)
         self.calibration = Calibration(sharpness=18.0)
-        own = TABLES if settings.tables is None else Path(settings.tables)
-        if not own.is_dir():
-            raise FahrError(f"{own}: no such folder of letter tables")
+        own = (
+            _read_folder(Path(settings.tables))
+            if isinstance(settings.tables, str)
+            else settings.tables
+        )
+        self.settings = replace(settings, tables=own)  # the model file must not need the folder
         self.tables: dict[str, Table] = {}
         for form in ALONE + JOINED:
-            path = own / f"{form}.yaml"
-            path = path if path.exists() else TABLES / path.name
-            weights = settings.alone if form in ALONE else settings.joined
-            self.tables[form] = Table(path, weights, joined=form in JOINED)
+            name, weights = f"{form}.yaml", settings.alone if form in ALONE else settings.joined
+            text = (own or {}).get(name)
+            path = TABLES / name if text is None else Path(name)
+            self.tables[form] = Table(path, weights, form in JOINED, text)
             self.add_module(form, self.tables[form])
         if labels:
             self.readable(labels)  # says which of them no table can write
@@ -201,6 +206,13 @@ class Primitives(Recognizer):
         return best, [
             (unit, slice(*ends)) for unit, ends in zip(units, pairwise(edges), strict=True)
         ]
+
+
+def _read_folder(folder: Path) -> dict[str, str]:
+    if not folder.is_dir():
+        raise FahrError(f"{folder}: no such folder of letter tables")
+    files = (folder / f"{form}.yaml" for form in ALONE + JOINED)
+    return {file.name: decode_text(read_bytes(file), file) for file in files if file.exists()}
 
 
 def _forms(length: int) -> list[str]:

@@ -11,7 +11,6 @@ import torch
 from pytorch_lightning import LightningDataModule
 from torch import Tensor
 from torch.utils.data import DataLoader
-from tqdm import tqdm
 
 from fahr.data.sample import Sample
 from fahr.ops.padded import Padded
@@ -64,7 +63,7 @@ class Corpus:
         val = val[ranks.share()]
         samples = [sample for _, block in blocks for sample in block] + val
         stream = prepare_all(recognizer.prepare, (sample.image for sample in samples), workers)
-        progress = tqdm(desc="preparing", total=len(samples), disable=ranks.rank() > 0, leave=False)
+        progress = ranks.progress("preparing", len(samples))
 
         def take(block: list[Sample]) -> list[tuple[np.ndarray, Sample]]:
             good = []

@@ -1,9 +1,11 @@
 """What the processes of one run tell each other. With one process, all of it is the identity."""
 
+from collections.abc import Iterable
 from typing import Any, TypeVar
 
 import torch
 from torch import distributed
+from tqdm import tqdm
 
 from fahr.recognizers.loading import default_workers
 from fahr.recognizers.stages import Statistics
@@ -22,6 +24,11 @@ def world() -> int:
 def share() -> slice:
     """This rank's part of any list."""
     return slice(rank(), None, world())
+
+
+def progress(name: str, total: int, items: Iterable[Any] | None = None) -> tqdm:
+    """A bar that only the first rank shows, and only on a terminal."""
+    return tqdm(items, name, total, leave=False, disable=True if rank() else None)
 
 
 def workers(setting: int | None) -> int:

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import torch
-from tqdm import tqdm
 
 from fahr.atomic import replacing
 from fahr.data.sample import Sample
@@ -46,7 +45,7 @@ def read_shared(
     """Each rank reads its share; all get every outcome once, in the samples' order."""
     own = samples[ranks.share()]
     stream = read_labelled(reader, own, splits.codes, workers)
-    parts = ranks.gather(list(tqdm(stream, "reading", len(own), False, disable=ranks.rank() > 0)))
+    parts = ranks.gather(list(ranks.progress("reading", len(own), stream)))
     return [parts[place % len(parts)][place // len(parts)] for place in range(len(samples))]
 
 

@@ -6,6 +6,7 @@ from fahr.data.readers import read_samples
 from fahr.data.synthetic import LABELS, draw_text, synthesize
 from fahr.errors import FahrError, FahrWarning
 from fahr.imaging.ink import Ink, load_ink
+from fahr.recognizers import model_file
 from fahr.recognizers.registry import build
 from fahr.text.lexicon import Lexicon
 
@@ -88,7 +89,9 @@ def test_an_edited_table_changes_the_reading(tmp_path):
     )
     (tmp_path / "digits.yaml").write_text(swapped)
     edited = build("primitives", {"tables": str(tmp_path)}, Lexicon(["۷", "۸", "ب"]))
-    readings = edited.predict([draw_text(text, 1) for text in "۷۸ب"])
+    model_file.save(edited, tmp_path / "model.safetensors")
+    (tmp_path / "digits.yaml").unlink()
+    readings = model_file.load(tmp_path).predict([draw_text(text, 1) for text in "۷۸ب"])
     assert [best.label for best, *_ in readings] == [*"۸۷ب"]
     with pytest.raises(FahrError, match="no such folder"):
         build("primitives", {"tables": str(tmp_path / "absent")}, Lexicon())

@@ -63,9 +63,9 @@ class Table(nn.Module):
     pens: Tensor
     cost: Tensor
 
-    def __init__(self, path: Path, weights: Weights, joined: bool) -> None:
+    def __init__(self, path: Path, weights: Weights, joined: bool, text: str | None = None) -> None:
         super().__init__()
-        self.rules, self.weights, self.joined = read_table(path), weights, joined
+        self.rules, self.weights, self.joined = read_table(path, text), weights, joined
         self.letters = list(dict.fromkeys(rule.letter for rule in self.rules))
         shapes = list(dict.fromkeys(rule.shape for rule in self.rules))
         drawn = torch.from_numpy(walk([draw(shape) for shape in shapes]))

@@ -55,10 +55,13 @@ class Rule:
     cost: float  # added for a rare letter or a careless shape
 
 
-def read_table(path: Path) -> list[Rule]:
-    """Each letter of each family, with each of the family's shapes."""
+def read_table(path: Path, text: str | None = None) -> list[Rule]:
+    """Each letter of each family, with each of the family's shapes.
+
+    `text` stands in for the file's contents.
+    """
     try:
-        entries = yaml.load(path.read_text("utf-8"), _ALL_TEXT)
+        entries = yaml.load(path.read_text("utf-8") if text is None else text, _ALL_TEXT)
         families = msgspec.convert(
             entries, Annotated[list[Family], Meta(min_length=1)], strict=False
         )

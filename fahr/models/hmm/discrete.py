@@ -9,7 +9,7 @@ from torch import Tensor, nn
 from torch.nn import functional as F
 
 from fahr.models.hmm.chains import Chains, pad_words, pick_words
-from fahr.models.hmm.network import Network
+from fahr.models.hmm.forest import Forest
 from fahr.models.hmm.recursion import BEST_PATH, Semiring
 from fahr.models.hmm.scaling import scaled_posteriors
 from fahr.ops.logspace import exp
@@ -53,7 +53,7 @@ class DiscreteHMMs(nn.Module):
             return (reduce(Tensor.add_, map(_take_rows, own, frame)).T for frame in frames)
 
         transitions = self.transitions.log_softmax(1)
-        return _network(self._sizes).score(emit, lengths, transitions, semiring)
+        return _forest(self._sizes).score(emit, lengths, transitions, semiring)
 
     def likelihood(self, shares: Tensor, lengths: Tensor, words: Tensor) -> Tensor:
         """(batch, rivals) best-path scores of soft symbols under some words (batch, rivals)."""
@@ -121,8 +121,8 @@ def _words(sizes: tuple[int, ...]) -> list[range]:
 
 
 @lru_cache(maxsize=4)
-def _network(sizes: tuple[int, ...]) -> Network:
-    return Network(_words(sizes))
+def _forest(sizes: tuple[int, ...]) -> Forest:
+    return Forest(_words(sizes))
 
 
 @lru_cache(maxsize=4)

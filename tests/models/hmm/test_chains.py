@@ -8,7 +8,7 @@ import torch
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fahr.models.hmm import network
+from fahr.models.hmm import forest
 from fahr.models.hmm.chains import Chains, pad_words
 from fahr.models.hmm.discrete import DiscreteHMMs
 from fahr.models.hmm.recursion import ALL_PATHS, BEST_PATH
@@ -101,9 +101,9 @@ def test_a_lexicon_in_prefix_trees(case, nodes):
     lexicon, entries = [word for word, _ in case[0]], case[1]
     lexicon += [[*lexicon[0], 1], lexicon[0][:1]]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(network, "NODES_AT_ONCE", nodes)
-        trees = network.Network(lexicon)
-    emit = network.shared_emissions(emissions)
+        patch.setattr(forest, "NODES_AT_ONCE", nodes)
+        trees = forest.Forest(lexicon)
+    emit = forest.shared_emissions(emissions)
     for semiring, total in [(ALL_PATHS, log_sum), (BEST_PATH, lambda s: max(s, default=-math.inf))]:
         scores = trees.score(emit, lengths, transitions, semiring, entries)
         for row, frames, length in zip(scores, emissions.tolist(), lengths, strict=True):
@@ -157,8 +157,8 @@ def test_gradients_with_unreachable_states(semiring):
     states = pad_words(lexicon)
 
     def scores(emissions, transitions):
-        emit = network.shared_emissions(emissions)
-        everyone = network.Network(lexicon).score(emit, lengths, transitions, semiring)
+        emit = forest.shared_emissions(emissions)
+        everyone = forest.Forest(lexicon).score(emit, lengths, transitions, semiring)
         own = torch.stack([e[:, s] for e, s in zip(emissions, states.T, strict=True)], 2)
         return everyone, Chains.of(states, transitions).likelihood(
             own, lengths, semiring is BEST_PATH

@@ -62,12 +62,12 @@ class Tree:
 
 def _rows(scores: Tensor, rows: Tensor) -> Tensor:
     """(batch, rows), picked along whichever axis is the faster for the scores' memory layout."""
-    return (
-        scores.index_select(0, rows).T if scores.is_contiguous() else scores.T.index_select(1, rows)
-    )
+    if scores.is_contiguous():
+        return scores.index_select(0, rows).T
+    return scores.T.index_select(1, rows)
 
 
-class Network:
+class Forest:
     """A lexicon as prefix trees of a size that is quick to sweep."""
 
     def __init__(self, words: Sequence[Sequence[int]]) -> None:
