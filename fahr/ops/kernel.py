@@ -13,13 +13,13 @@ def gaussian_kernel(points: Tensor, centres: Tensor) -> Tensor:
 
 def kernel_sums(points: Tensor, centres: Tensor, weights: Tensor) -> Tensor:
     """`weights @ gaussian_kernel(centres, points)`, tile by tile: (sums, m) to (sums, n)."""
-    tile = 512 if points.is_cpu else 8192  # a CPU's tile stays in its cache
+    tile = 256 if points.is_cpu else 8192  # a CPU's tile stays in its cache
     blocks = list(zip(weights.split(tile, 1), _lift_centres(centres).split(tile), strict=True))
 
     def sums(lifted: Tensor) -> Tensor:
-        return torch.stack([part @ _power(block @ lifted.T) for part, block in blocks]).sum(0)
+        return torch.stack([part @ _power(block @ lifted) for part, block in blocks]).sum(0)
 
-    return torch.cat([sums(_lift(part)) for part in points.split(tile)], 1)
+    return torch.cat([sums(_lift(part).T.contiguous()) for part in points.split(2 * tile)], 1)
 
 
 def _lift(points: Tensor) -> Tensor:
