@@ -25,7 +25,7 @@ SMALL_MODELS = {
     "polar_wavelet_tuned": "size=32 sectors=8 rings=3 dimensions=8",
     "primitives": "",
     "neural_hmm": "channels=6 hidden=32 epochs=25 batch_size=6 rate=0.01 distortion=0.3",
-    "cnn": "",
+    "cnn": "channels=8 epochs=15 batch_size=16",
 }
 
 

@@ -1,5 +1,7 @@
-"""Gradient features of stripes. Each maps ink (batch, height, width) to (batch, width, features),
-one vector for each column, which `fahr.ops.stripes` then sums."""
+"""Gradient features: ink (batch, height, width) to (batch, width, features).
+
+Each column gets a vector, which `fahr.ops.stripes` then sums.
+"""
 
 import torch
 from torch import Tensor

@@ -2,6 +2,7 @@
 
 import json
 import zlib
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -28,7 +29,7 @@ def save(recognizer: Recognizer, path: Path) -> None:
         "labels": recognizer.labels.words,
         "shapes": recognizer.labels.shapes,
         "trained_on": recognizer.trained_on,
-        "checksum": _checksum(tensors),
+        "checksum": _checksum(recognizer.labels.words, tensors),
     }
     with replacing(path) as stream:
         stream.write(safetensors.torch.save(tensors, {"fahr": json.dumps(header)}))
@@ -65,8 +66,8 @@ def _open(path: Path) -> Recognizer:
                 f"{FORMAT}): upgrade fahr"
             )
         tensors = {key: file.get_tensor(key) for key in file.keys()}  # noqa: SIM118
-    if header["checksum"] != _checksum(tensors):
-        raise FahrError("damaged: the weights do not match their checksum")
+    if header["checksum"] != _checksum(header["labels"], tensors):
+        raise FahrError("damaged: its contents do not match their checksum")
     labels = Lexicon(header["labels"], header["shapes"])
     recognizer = build(header["recognizer"], header["settings"], labels)
     recognizer.restore(tensors)
@@ -74,8 +75,8 @@ def _open(path: Path) -> Recognizer:
     return recognizer
 
 
-def _checksum(tensors: dict[str, Tensor]) -> int:
-    checksum = 0
+def _checksum(labels: Sequence[str], tensors: dict[str, Tensor]) -> int:
+    checksum = zlib.crc32(json.dumps(labels).encode())
     for key in sorted(tensors):
         checksum = zlib.crc32(tensors[key].numpy().tobytes(), checksum)
     return checksum
