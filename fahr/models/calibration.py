@@ -28,23 +28,25 @@ class Calibration(nn.Module):
 
     @torch.no_grad()
     def fit(self, scores: Tensor, targets: Tensor) -> None:
-        """Maximise the likelihood of the targets (batch,) under scores (batch, labels)."""
-        usable = scores.gather(1, targets[:, None])[:, 0].isfinite()
+        """Make the best label's confidence predict whether it is the target (batch,).
+
+        The likelihood of the targets themselves would be ruled by a few hopeless images.
+        """
+        usable = scores.isfinite().any(1)
         if not usable.any() or scores.shape[1] < 2:
             return
-        scores, targets = scores[usable], targets[usable, None]
-        truth = scores.gather(1, targets)
-        rivals = scores.scatter(1, targets, -torch.inf).topk(min(32, scores.shape[1] - 1)).values
-        ranked = torch.cat([truth, rivals], 1)
+        scores, targets = scores[usable], targets[usable]
+        count = min(32, scores.shape[1])
+        ranked = scores.topk(count).values
+        rivals = scores.scatter(1, targets[:, None], -torch.inf).topk(count).values
         # Platt's correction: a small set without an error must not give certainty.
         doubt = 1 / (len(scores) + 2)
+        right = (scores.argmax(1) == targets).to(scores.dtype).clamp(doubt, 1 - doubt)
 
         def loss(sharpness: Tensor, outside: Tensor) -> Tensor:
             chances = _log_chances(ranked, sharpness, outside)
-            cost = (
-                -chances[:, 0].mean()
-                - doubt * chances[:, 1:].logsumexp(1).nan_to_num(neginf=0.0).mean()
-            )
+            others = chances[:, 1:].logsumexp(1).nan_to_num(neginf=0.0)
+            cost = -(right * chances[:, 0] + (1 - right) * others).mean()
             if self.open_set:
                 cost -= OUTSIDE_SHARE * _log_chances(rivals, sharpness, outside)[:, -1].mean()
             return cost
