@@ -20,6 +20,7 @@ Reading = list[Candidate] | ImageError
 
 POOL, BATCH = 512, 128
 SCORES_AT_ONCE = 2**22
+NO_FIT = "the writing is too short for any entry of the lexicon"
 
 
 class Reader:
@@ -85,7 +86,7 @@ class Reader:
             for candidates, item, letters in zip(ranked, items, spans, strict=True):
                 if candidates:
                     candidates[0] = replace(candidates[0], letters=_in_pixels(letters, item.box))
-        return [found or ImageError("the writing fits no entry of the lexicon") for found in ranked]
+        return [found or ImageError(NO_FIT) for found in ranked]
 
     def _best(self, scores: Tensor, words: list[str] | None = None) -> list[list[Candidate]]:
         """The top candidates of (batch, words) scores. An impossible word is no candidate."""

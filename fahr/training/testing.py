@@ -17,7 +17,7 @@ from fahr.evaluation.report import write_predictions, write_report
 from fahr.evaluation.turning import turned
 from fahr.recognizers import model_file
 from fahr.recognizers.base import Recognizer
-from fahr.recognizers.reading import Reader
+from fahr.recognizers.reading import NO_FIT, Reader
 from fahr.text.normalize import label_key
 from fahr.training import ranks
 from fahr.training.config import Config
@@ -53,13 +53,13 @@ def run_test(reader: Reader, config: Config, splits: Splits, folder: Path) -> di
     """Read the test samples, write predictions and report, and return the figures."""
     samples = turned(splits.test, config.turn, config.seed)
     outcomes = read_shared(reader, samples, splits, ranks.workers(config.data.workers))
-    if bad := [f"\n  {o.sample.name}: {o.error}" for o in outcomes if not o.candidates]:
+    if bad := [f"\n  {o.sample.name}: {o.error}" for o in outcomes if _is_bad(o)]:
         fate = "left out" if config.data.skip_bad else "counted as errors"
         if len(bad) == len(outcomes):
             raise FahrError(f"none of the test images could be read:{''.join(bad)}")
         warn(f"{len(bad)} test images could not be read and are {fate}:{''.join(bad)}")
     if config.data.skip_bad:
-        outcomes = [outcome for outcome in outcomes if outcome.candidates]
+        outcomes = [outcome for outcome in outcomes if not _is_bad(outcome)]
 
     outside = [] if reader.free else _outside_lexicon(reader, outcomes, splits.codes)
     missing = list(dict.fromkeys(outside))
@@ -84,6 +84,11 @@ def write_metrics(metrics: Mapping[str, Any], folder: Path) -> None:
 def warn(message: str) -> None:
     if ranks.rank() == 0:
         warnings.warn(message, FahrWarning, stacklevel=2)
+
+
+def _is_bad(outcome: Outcome) -> bool:
+    """A sound image that no word fits is the model's failure, and must not be skipped."""
+    return outcome.error not in ("", NO_FIT)
 
 
 def _outside_lexicon(
