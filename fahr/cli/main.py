@@ -53,7 +53,7 @@ def parser() -> argparse.ArgumentParser:
         "--min-confidence", type=_fraction, metavar="P", help="mark less sure results as rejected"
     )
     predict.add_argument("--device", default="cpu", help="a torch device (default cpu)")
-    predict.add_argument("--workers", type=int, help="loader processes (default one for each core)")
+    predict.add_argument("--workers", type=int, help="processes (default one for each core)")
 
     explain = add("explain", parents=[reading], help="draw what a recogniser saw")
     explain.add_argument("image")

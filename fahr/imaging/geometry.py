@@ -33,9 +33,12 @@ def standard_word(mask: Mask, height: int, max_width: int) -> Grey:
     reach = 2.25 * deviation  # from the centre to an edge, if nothing were squeezed
     width = min(max(round(height * _even_aspect(mask, deviation)), 1), max_width)
     edges = mean + reach * np.sinh(1.6 * np.linspace(-1, 1, height + 1)) / 1.6
-    rows = np.arange(len(mask))
-    overlaps = np.diff((edges[:, None] - rows).clip(0, 1), axis=0) / np.diff(edges)[:, None]
-    return overlaps.astype(np.float32) @ resize(mask, len(mask), width)
+    # Running sums, as a matrix product would wake BLAS threads that fight the loader's processes.
+    rows = resize(mask, len(mask), width)
+    inside = edges.clip(0, len(mask))
+    row = np.minimum(inside.astype(int), len(mask) - 1)
+    above = rows.cumsum(0)[row] - (row + 1 - inside)[:, None] * rows[row]
+    return (np.diff(above, axis=0) / np.diff(edges)[:, None]).clip(0, 1).astype(np.float32)
 
 
 def _even_aspect(mask: Mask, deviation: float) -> float:

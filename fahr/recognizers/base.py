@@ -97,7 +97,12 @@ class Recognizer(nn.Module, ABC):
 
     def spell(self, features: Padded, top_k: int) -> list[list[tuple[str, float]]]:
         """For each image the best (text, score) readings without a lexicon, best first."""
-        raise FahrError(f"{self.name} cannot spell freely; neural_hmm and primitives can")
+        raise NotImplementedError
+
+    @classmethod
+    def check_spelling(cls) -> None:
+        if cls.spell is Recognizer.spell:
+            raise FahrError(f"{cls.name} cannot spell freely; neural_hmm and primitives can")
 
     def locate(self, features: Padded, ink: Padded, words: list[str]) -> list[list[Span]]:
         """For each image, where the letters of its word lie; whole-word models cannot tell."""

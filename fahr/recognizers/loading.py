@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, islice
 from typing import Any, TypeVar
 
@@ -14,6 +15,7 @@ from fahr.errors import ImageError
 from fahr.imaging.ink import ImageSource, Ink, Mask, load_ink
 
 T = TypeVar("T")
+U = TypeVar("U")
 
 
 @dataclass(frozen=True)
@@ -22,19 +24,14 @@ class Prepared:
     box: tuple[int, int, int, int]  # of the writing in the original image
 
 
-@dataclass(frozen=True)
-class _Preparer:
-    """A data set whose keys are the images themselves, so that they can be streamed."""
-
-    prepare: Callable[[Mask], np.ndarray]
-    load: Callable[[Any], Ink]
-
-    def __getitem__(self, source: ImageSource) -> Prepared | ImageError:
-        try:
-            ink = self.load(source)
-            return Prepared(self.prepare(ink.mask), ink.box)
-        except ImageError as error:
-            return ImageError(str(error))  # a fresh one: its traceback would keep the pixels alive
+def prepare_one(
+    prepare: Callable[[Mask], np.ndarray], load: Callable[[Any], Ink], source: ImageSource
+) -> Prepared | ImageError:
+    try:
+        ink = load(source)
+        return Prepared(prepare(ink.mask), ink.box)
+    except ImageError as error:
+        return ImageError(str(error))  # a fresh one: its traceback would keep the pixels alive
 
 
 def prepare_all(
@@ -43,22 +40,45 @@ def prepare_all(
     workers: int | None = 0,
     load: Callable[[Any], Ink] = load_ink,
 ) -> Iterator[Prepared | ImageError]:
-    """Normalised ink for each source in order, or why there is none. None workers: one a core."""
-    preparer = _Preparer(prepare, load)
-    sources = iter(sources)
-    first = list(islice(sources, 256))
-    sources = chain(first, sources)
+    """Normalised ink for each source in order, or why there is none."""
+    return in_processes(partial(prepare_one, prepare, load), list, sources, 64, workers)
+
+
+def in_processes(
+    each: Callable[[Any], T],
+    together: Callable[[list[T]], list[U]],
+    items: Iterable[Any],
+    chunk_size: int,
+    workers: int | None,
+) -> Iterator[U]:
+    """Apply `each` to the items and `together` to chunks of those, in order.
+
+    None workers means one for each core.
+    """
+    items = iter(items)
+    first = list(islice(items, 256))
+    parts = chunks(chain(first, items), chunk_size)
     workers = default_workers() if workers is None else workers
     if workers < 2 or len(first) < 256:  # processes would cost more than they save
-        return map(preparer.__getitem__, sources)
+        return chain.from_iterable(together(list(map(each, part))) for part in parts)
     loader: DataLoader = DataLoader(
-        preparer,  # type: ignore[arg-type]
-        batch_sampler=chunks(sources, 64),
-        collate_fn=list,
+        _Applied(each),  # type: ignore[arg-type]
+        batch_sampler=parts,
+        collate_fn=together,
         num_workers=workers,
         multiprocessing_context="fork" if sys.platform == "linux" else None,
     )
     return chain.from_iterable(loader)
+
+
+@dataclass(frozen=True)
+class _Applied:
+    """A data set whose keys are the items themselves, so that they can be streamed."""
+
+    function: Callable[[Any], Any]
+
+    def __getitem__(self, item: Any) -> Any:
+        return self.function(item)
 
 
 def default_workers() -> int:

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
+from itertools import chain
 from os import PathLike
 from typing import Any
 
@@ -13,12 +15,19 @@ from fahr.errors import FahrError, ImageError
 from fahr.imaging.ink import ImageSource, Ink, load_ink
 from fahr.ops.padded import Padded
 from fahr.recognizers.base import Recognizer, Span, Words
-from fahr.recognizers.loading import Prepared, by_size, chunks, prepare_all
+from fahr.recognizers.loading import (
+    Prepared,
+    by_size,
+    chunks,
+    in_processes,
+    prepare_all,
+    prepare_one,
+)
 from fahr.recognizers.results import Candidate, Letter
 
 Reading = list[Candidate] | ImageError
 
-POOL, BATCH = 512, 128
+POOL, BATCH = 192, 48
 SCORES_AT_ONCE = 2**22
 NO_FIT = "the writing is too short for any entry of the lexicon"
 
@@ -39,6 +48,8 @@ class Reader:
             raise FahrError(f"top-k must be at least 1, not {top_k}")
         if free and lexicon is not None:
             raise FahrError("choose a lexicon or free spelling, not both")
+        if free:
+            recognizer.check_spelling()
         self.recognizer, self.top_k, self.align = recognizer.eval(), top_k, align
         self.lexicon = recognizer.labels if lexicon is None else recognizer.readable(lexicon)
         self.free = free or not self.lexicon
@@ -50,14 +61,12 @@ class Reader:
         load: Callable[[Any], Ink] = load_ink,
     ) -> Iterator[Reading]:
         """For each image in order its candidates, best first, or why it could not be read."""
-        batch_size = min(BATCH, max(4, SCORES_AT_ONCE // max(len(self.lexicon), 1)))
-        for pool in chunks(prepare_all(self.recognizer.prepare, sources, workers, load), POOL):
-            good = [item for item in pool if isinstance(item, Prepared)]
-            readings: dict[int, Reading] = {}
-            for batch in by_size([item.ink for item in good], batch_size):
-                readings.update(zip(batch, self._rank([good[i] for i in batch]), strict=True))
-            in_order = (readings[i] for i in range(len(good)))
-            yield from (next(in_order) if isinstance(item, Prepared) else item for item in pool)
+        prepare = self.recognizer.prepare
+        if self.recognizer.device.type == "cpu":  # processes share the cores better than threads
+            each = partial(prepare_one, prepare, load)
+            return in_processes(each, self._read_pool, sources, POOL, workers)
+        pools = chunks(prepare_all(prepare, sources, workers, load), POOL)
+        return chain.from_iterable(map(self._read_pool, pools))
 
     def read_all(self, images: Iterable[ImageSource] | ImageSource) -> list[list[Candidate]]:
         """Like `read`, but raises one ImageError that names every bad image."""
@@ -71,6 +80,15 @@ class Reader:
         if failures:
             raise ImageError("; ".join(failures))
         return [reading for reading in readings if isinstance(reading, list)]
+
+    def _read_pool(self, pool: list[Prepared | ImageError]) -> list[Reading]:
+        batch_size = min(BATCH, max(4, SCORES_AT_ONCE // max(len(self.lexicon), 1)))
+        good = [item for item in pool if isinstance(item, Prepared)]
+        readings: dict[int, Reading] = {}
+        for batch in by_size([item.ink for item in good], batch_size):
+            readings.update(zip(batch, self._rank([good[i] for i in batch]), strict=True))
+        in_order = (readings[i] for i in range(len(good)))
+        return [next(in_order) if isinstance(item, Prepared) else item for item in pool]
 
     @torch.no_grad()
     def _rank(self, items: list[Prepared]) -> list[Reading]:

@@ -66,8 +66,8 @@ def train(config: Config, folder: Path, device: torch.device) -> None:
 
 def _check_reading(config: Config, kind: type[Recognizer]) -> None:
     """Fail now, rather than at the test that follows a long training."""
-    if config.free and kind.spell is Recognizer.spell:
-        raise FahrError(f"{kind.name} cannot spell freely")
+    if config.free:
+        kind.check_spelling()
     if config.lexicon not in (None, "test"):
         read_lexicon(Path(config.lexicon))
 

@@ -10,7 +10,7 @@ from fahr.models.hmm.recursion import Move, Semiring, advance
 
 Emit = Callable[[Tensor], Iterable[Tensor]]  # states (nodes,) -> (nodes, batch) for each frame
 
-NODES_AT_ONCE = 2048  # so that the working set stays in the processor's cache
+NODES_AT_ONCE = 4096  # so that the working set stays in the processor's cache
 
 
 @dataclass(frozen=True)
