@@ -34,12 +34,14 @@ def run(program: str, arguments: list[str]) -> None:
 
     def task(config: DictConfig) -> float | None:
         try:
-            return _train(config) if program == "train" else _evaluate(config)
+            if program == "train":
+                return _train(config)
+            _evaluate(config)
         except (FahrError, OSError) as error:
             if HydraConfig.get().mode == RunMode.MULTIRUN:
                 raise  # Hydra says which of the jobs it was
             mistakes.append(error)
-            return None
+        return None
 
     try:
         hydra.main(str(CONF), program, version_base="1.3")(task)()

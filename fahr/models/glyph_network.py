@@ -19,7 +19,7 @@ class GlyphNetwork(nn.Sequential):
             nn.Flatten(),
             nn.Linear(4 * c, classes),
         )
-        self.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+        self.to(memory_format=torch.channels_last)
 
     def forward(self, planes: Tensor) -> Tensor:
         return super().forward(planes.contiguous(memory_format=torch.channels_last))
