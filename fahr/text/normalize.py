@@ -20,8 +20,10 @@ _EDGES = re.compile(f"^[\\s{_INVISIBLE}]+|[\\s{_INVISIBLE}]+$")
 @lru_cache(maxsize=2**16)
 def label_key(text: str) -> str:
     """The form under which labels are compared. Users are shown their own spelling instead."""
-    text = _composed(unicodedata.normalize("NFKD", text).translate(_ALIKE))
-    return _composed(" ".join(_IDLE_ZWNJ.sub("", re.sub(r"\s", " ", text)).split()))
+    key = _composed(unicodedata.normalize("NFKD", text).translate(_ALIKE))
+    key = _composed(" ".join(_IDLE_ZWNJ.sub("", re.sub(r"\s", " ", key)).split()))
+    # With a half-space gone, a mark can join its letter and so make the next one idle too.
+    return label_key(key) if key.count(ZWNJ) < text.count(ZWNJ) else key
 
 
 def _composed(text: str) -> str:

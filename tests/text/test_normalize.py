@@ -1,7 +1,7 @@
 import unicodedata
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from fahr.text.normalize import label_key, trimmed
@@ -38,6 +38,7 @@ def test_what_looks_different_stays_apart(first, second):
 
 
 @given(st.text("ابیيئهۀـ\u0653\u0654\u200c\u200f \ufefc1"))
+@example("ا\u200c\u0653\u200c1")
 def test_a_key_is_its_own_key(text):
     assert label_key(label_key(text)) == label_key(text)
 
