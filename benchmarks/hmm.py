@@ -17,7 +17,7 @@ from fahr.models.hmm.discrete import DiscreteHMMs
 from fahr.models.moments import mean_and_covariance, moment_sums
 from fahr.models.som import SOM
 from fahr.ops.padded import Padded
-from fahr.recognizers.loading import by_size, chunks
+from fahr.reading.loading import by_size, chunks
 from fahr.recognizers.registry import build
 from fahr.text.lexicon import Lexicon
 from fahr.training.ranks import accumulate

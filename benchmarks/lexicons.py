@@ -9,7 +9,7 @@ import fahr
 from benchmarks.programs import measured, trained
 from benchmarks.timing import Row
 from fahr.data.readers import read_samples
-from fahr.recognizers import letter_hmm
+from fahr.recognizers.shared import letter_hmm
 from fahr.text.lexicon import Lexicon
 
 WORD_LIST = Path("/usr/share/hunspell/fa_IR.dic")

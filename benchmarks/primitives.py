@@ -6,7 +6,7 @@ import fahr
 from benchmarks.timing import Row, timed
 from fahr.data.hoda import LETTERS, read_hoda
 from fahr.data.sample import Sample
-from fahr.recognizers.reading import Reader
+from fahr.reading.reader import Reader
 
 ALPHABET = list(LETTERS[:32])
 

@@ -6,7 +6,7 @@ import fahr
 from benchmarks.programs import measured, trained
 from benchmarks.timing import Row, timed
 from fahr.data.readers import read_samples
-from fahr.recognizers.reading import Reader
+from fahr.reading.reader import Reader
 from fahr.recognizers.registry import RECOGNIZERS
 
 FIXTURES = Path(__file__).parents[1] / "tests/fixtures/format1"

@@ -12,7 +12,7 @@ from benchmarks.degradations import DEGRADED, LOSSLESS, grey, saved
 from fahr.data.readers import read_samples
 from fahr.imaging.decode import decode
 from fahr.imaging.ink import Ink, load_ink
-from fahr.recognizers.reading import Reader
+from fahr.reading.reader import Reader
 from fahr.text.normalize import label_key
 
 CLEAN = "clean"

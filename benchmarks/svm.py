@@ -9,8 +9,8 @@ from torch import Tensor
 from benchmarks.timing import Row, timed
 from fahr.data.hoda import DIGITS, read_hoda
 from fahr.imaging.ink import load_ink
+from fahr.reading.loading import chunks
 from fahr.recognizers.chaincode_svm import ChaincodeSettings, ChaincodeSVM
-from fahr.recognizers.loading import chunks
 from fahr.text.lexicon import Lexicon
 
 

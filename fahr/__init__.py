@@ -9,7 +9,7 @@ from fahr.errors import FahrError, FahrWarning, ImageError
 if TYPE_CHECKING:
     from os import PathLike
 
-    from fahr.recognizers.base import Recognizer
+    from fahr.recognizers.shared.base import Recognizer
 
 __all__ = ["FahrError", "FahrWarning", "ImageError", "load"]
 __version__ = "0.1.0"

@@ -7,11 +7,11 @@ from pathlib import Path
 from PIL import Image, ImageDraw, ImageOps
 
 import fahr
-from fahr.atomic import replacing
+from fahr.drawing.pictures import COLORS, picture, write
 from fahr.errors import ImageError
+from fahr.files.atomic import replacing
 from fahr.imaging.ink import load_ink
-from fahr.recognizers.drawing import COLORS, picture, write
-from fahr.recognizers.results import Panel
+from fahr.reading.results import Panel
 
 WIDTH, MARGIN, LINE = 720, 20, 28  # pixels
 

@@ -12,10 +12,10 @@ import torch
 
 import fahr
 from fahr.errors import FahrError, ImageError
-from fahr.evaluation.spreadsheet import as_text
+from fahr.files.cells import as_text
 from fahr.imaging.files import find_images
-from fahr.recognizers.reading import Reader, Reading
-from fahr.recognizers.results import Candidate
+from fahr.reading.reader import Reader, Reading
+from fahr.reading.results import Candidate
 
 Record = dict[str, Any]
 

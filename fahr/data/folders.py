@@ -5,10 +5,10 @@ from pathlib import Path
 
 from fahr.data.sample import Problem, Sample
 from fahr.errors import FahrError
+from fahr.files.decoding import decode_text, read_bytes
+from fahr.files.sheets import TABLE_SUFFIXES
 from fahr.imaging.files import is_image, pages
-from fahr.text.decoding import decode_text, read_bytes
 from fahr.text.normalize import label_key, trimmed
-from fahr.text.sheets import TABLE_SUFFIXES
 
 TRANSCRIPTION = ".gt.txt"
 

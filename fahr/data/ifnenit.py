@@ -8,8 +8,8 @@ from pathlib import Path
 
 from fahr.data.sample import Problem, Sample
 from fahr.errors import FahrError
+from fahr.files.decoding import read_bytes
 from fahr.imaging.files import IMAGE_SUFFIXES
-from fahr.text.decoding import read_bytes
 from fahr.text.forms import FORMS, SHADDA, SPACE, letter_forms, split_unit
 from fahr.text.lexicon import Shapes
 from fahr.text.normalize import label_key

@@ -11,10 +11,10 @@ from pathlib import Path
 from urllib.parse import quote
 from zipfile import BadZipFile, ZipFile
 
-from fahr.atomic import replacing
 from fahr.data import iranshahr
 from fahr.data.fetch import fetch
 from fahr.errors import FahrError, FahrWarning
+from fahr.files.atomic import replacing
 from fahr.imaging.decode import decode
 
 

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from fahr.data.sample import Problem, Sample
 from fahr.errors import FahrError, FahrWarning
+from fahr.files.sheets import LABEL_NAMES, Row, find_column, read_sheets
 from fahr.imaging.files import IMAGE_SUFFIXES
 from fahr.text.normalize import label_key
-from fahr.text.sheets import LABEL_NAMES, Row, find_column, read_sheets
 
 PATH_NAMES = (
     *("path", "filepath", "imagepath", "imgpath", "file", "filename", "imagefile", "image"),

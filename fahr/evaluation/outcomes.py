@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from fahr.data.sample import Sample
 from fahr.errors import ImageError
 from fahr.evaluation.turning import load_turned
-from fahr.recognizers.reading import Reader
-from fahr.recognizers.results import Candidate
+from fahr.reading.reader import Reader
+from fahr.reading.results import Candidate
 from fahr.text.normalize import label_key
 
 

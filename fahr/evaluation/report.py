@@ -11,12 +11,12 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from fahr.atomic import replacing
+from fahr.drawing.pictures import picture
 from fahr.evaluation.metrics import accuracy_by_coverage, confusions
 from fahr.evaluation.outcomes import Outcome, worst_errors
-from fahr.evaluation.spreadsheet import as_text
 from fahr.evaluation.turning import load_turned
-from fahr.recognizers.drawing import picture
+from fahr.files.atomic import replacing
+from fahr.files.cells import as_text
 
 
 def write_predictions(outcomes: Sequence[Outcome], path: Path) -> None:

@@ -11,7 +11,7 @@ from PIL import Image
 
 from fahr.data.sample import Sample
 from fahr.imaging.ink import ImageSource, Ink, load_ink
-from fahr.recognizers.settings import Positive
+from fahr.recognizers.shared.settings import Positive
 
 PAPER_ANGLES = tuple(range(0, 360, 45))
 MAX_SCALE = 16

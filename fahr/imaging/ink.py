@@ -13,7 +13,7 @@ from fahr.imaging.dust import without_dust
 from fahr.imaging.rules import without_rules
 
 Mask = NDArray[np.bool_]
-ImageSource = Any  # a path, a PIL image, an array, a tensor, or Ink
+ImageSource = Any  # a path, a PIL image, an array, a tensor, Ink, or a function that makes Ink
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +37,8 @@ def load_ink(source: ImageSource) -> Ink:
     """Decode, binarise, clean and crop. An ImageError gives the cause; callers add the name."""
     if isinstance(source, Ink):
         return source
+    if callable(source):
+        return source()
     grey, size = decode(source)
     ink = _cleaned(binarize(grey))
     x, y = size[0] / grey.shape[1], size[1] / grey.shape[0]

@@ -9,6 +9,7 @@ import torch
 from PIL import ImageDraw
 from torch import Tensor
 
+from fahr.drawing.pictures import COLORS, with_stripes
 from fahr.errors import FahrError
 from fahr.features import gradient
 from fahr.features.baseline import baseline_features, baselines, without_baselines
@@ -19,12 +20,11 @@ from fahr.models.moments import mean_and_covariance, moment_sums
 from fahr.models.projection import Projection
 from fahr.ops.padded import Padded
 from fahr.ops.stripes import stripes, with_context
-from fahr.recognizers.drawing import COLORS, with_stripes
-from fahr.recognizers.finetune import finetune_stages, with_rivals
-from fahr.recognizers.letter_hmm import Direction, Layout, LetterHMM
-from fahr.recognizers.results import Panel
-from fahr.recognizers.settings import Amount, Count, FineTune, Settings, Size
-from fahr.recognizers.stages import Progress, Stage, Statistics, StatisticsStage
+from fahr.reading.results import Panel
+from fahr.recognizers.shared.finetune import finetune_stages, with_rivals
+from fahr.recognizers.shared.letter_hmm import Direction, Layout, LetterHMM
+from fahr.recognizers.shared.settings import Amount, Count, FineTune, Settings, Size
+from fahr.recognizers.shared.stages import Progress, Stage, Statistics, StatisticsStage
 from fahr.text.forms import SPACE, letter_forms
 from fahr.text.lexicon import Lexicon, Shapes
 

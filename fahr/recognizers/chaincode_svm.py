@@ -9,6 +9,7 @@ from msgspec import Meta, Struct
 from torch import Tensor
 from torch.nn import functional as F
 
+from fahr.drawing.pictures import picture
 from fahr.errors import FahrError
 from fahr.features.glyph import block_counts, contour_steps, gradient_histograms, transition_rates
 from fahr.imaging.geometry import resize
@@ -20,11 +21,10 @@ from fahr.models.svm import SVM
 from fahr.ops.distort import distort
 from fahr.ops.glyphs import deslant, vary_glyphs
 from fahr.ops.padded import Padded
-from fahr.recognizers.base import Recognizer
-from fahr.recognizers.drawing import picture
-from fahr.recognizers.results import Panel
-from fahr.recognizers.settings import Amount, Count, Positive, Settings, Share, Size
-from fahr.recognizers.stages import SolverStage, Stage
+from fahr.reading.results import Panel
+from fahr.recognizers.shared.base import Recognizer
+from fahr.recognizers.shared.settings import Amount, Count, Positive, Settings, Share, Size
+from fahr.recognizers.shared.stages import SolverStage, Stage
 from fahr.text.lexicon import Lexicon
 
 View = Literal["whole", "transitions", "head"]

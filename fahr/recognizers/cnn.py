@@ -9,17 +9,17 @@ from msgspec import Meta
 from torch import Tensor
 from torch.nn import functional as F
 
+from fahr.drawing.pictures import picture
 from fahr.imaging.glyph import frame_glyph
 from fahr.imaging.ink import Mask
 from fahr.models.glyph_network import GlyphNetwork
 from fahr.ops.glyphs import vary_glyphs
 from fahr.ops.gradients import orientation_planes, sobel
 from fahr.ops.padded import Padded
-from fahr.recognizers.base import Recognizer
-from fahr.recognizers.drawing import picture
-from fahr.recognizers.results import Panel
-from fahr.recognizers.settings import Amount, Positive, Settings, Share, Size
-from fahr.recognizers.stages import GradientStage, Stage
+from fahr.reading.results import Panel
+from fahr.recognizers.shared.base import Recognizer
+from fahr.recognizers.shared.settings import Amount, Positive, Settings, Share, Size
+from fahr.recognizers.shared.stages import GradientStage, Stage
 from fahr.text.lexicon import Lexicon
 
 DIRECTIONS = 8

@@ -8,6 +8,7 @@ import torch
 from msgspec import Meta
 from torch import Tensor, nn
 
+from fahr.drawing.pictures import with_stripes
 from fahr.errors import FahrError
 from fahr.features import gradient
 from fahr.imaging.geometry import resize, standard_word, widen
@@ -17,12 +18,11 @@ from fahr.models.moments import mean_and_covariance, moment_sums
 from fahr.models.som import SOM
 from fahr.ops.padded import Padded
 from fahr.ops.stripes import stripes
-from fahr.recognizers.base import Recognizer
-from fahr.recognizers.drawing import with_stripes
-from fahr.recognizers.finetune import finetune_stages, with_rivals
-from fahr.recognizers.results import Panel
-from fahr.recognizers.settings import Amount, FineTune, Positive, Settings, Size
-from fahr.recognizers.stages import Progress, Stage, Statistics, StatisticsStage
+from fahr.reading.results import Panel
+from fahr.recognizers.shared.base import Recognizer
+from fahr.recognizers.shared.finetune import finetune_stages, with_rivals
+from fahr.recognizers.shared.settings import Amount, FineTune, Positive, Settings, Size
+from fahr.recognizers.shared.stages import Progress, Stage, Statistics, StatisticsStage
 from fahr.text.lexicon import Lexicon
 
 FEATURE_SIZES = {"directional": 20, "intensity": 27, "histograms": 48}

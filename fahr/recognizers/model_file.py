@@ -10,10 +10,10 @@ import msgspec
 import safetensors.torch
 from torch import Tensor
 
-from fahr.atomic import replacing
 from fahr.errors import FahrError
-from fahr.recognizers.base import Recognizer
+from fahr.files.atomic import replacing
 from fahr.recognizers.registry import build
+from fahr.recognizers.shared.base import Recognizer
 from fahr.text.lexicon import Lexicon
 
 FORMAT = 1

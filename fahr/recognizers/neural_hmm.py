@@ -9,6 +9,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
+from fahr.drawing.pictures import with_stripes
 from fahr.errors import FahrError
 from fahr.imaging.geometry import standard_word, widen
 from fahr.imaging.ink import Mask
@@ -18,12 +19,11 @@ from fahr.models.hmm.spelling import beam_search
 from fahr.ops.distort import distort, vary_pen
 from fahr.ops.padded import Padded
 from fahr.ops.stripes import reverse
-from fahr.recognizers.base import Recognizer
-from fahr.recognizers.drawing import with_stripes
-from fahr.recognizers.letter_hmm import Direction, Layout, LetterHMM
-from fahr.recognizers.results import Panel
-from fahr.recognizers.settings import Amount, Positive, Settings, Share, Size
-from fahr.recognizers.stages import GradientStage, Stage
+from fahr.reading.results import Panel
+from fahr.recognizers.shared.base import Recognizer
+from fahr.recognizers.shared.letter_hmm import Direction, Layout, LetterHMM
+from fahr.recognizers.shared.settings import Amount, Positive, Settings, Share, Size
+from fahr.recognizers.shared.stages import GradientStage, Stage
 from fahr.text.alphabet import own_spelling, plain_letters
 from fahr.text.forms import writing_order
 from fahr.text.lexicon import Lexicon, Shapes

@@ -9,6 +9,8 @@ import torch
 from msgspec import Meta
 from torch import Tensor, nn
 
+from fahr.drawing.pictures import picture
+from fahr.drawing.polar import draw_basis, draw_disc
 from fahr.features.energies import Measure, cell_energies, sort_and_smooth
 from fahr.imaging.geometry import resize, row_moments
 from fahr.imaging.ink import Mask
@@ -17,13 +19,17 @@ from fahr.ops.mband import regular_filters
 from fahr.ops.packets import best_basis, invariant_tree, leaves, packet_tree
 from fahr.ops.padded import Padded
 from fahr.ops.polar import Disc, Sampling, bounding_circle, moment_ellipse, polar_transform
-from fahr.recognizers.base import Recognizer
-from fahr.recognizers.drawing import picture
-from fahr.recognizers.finetune import finetune_stages
-from fahr.recognizers.polar_drawing import draw_basis, draw_disc
-from fahr.recognizers.results import Panel
-from fahr.recognizers.settings import Count, FineTune, Positive, Settings, Share, Size
-from fahr.recognizers.stages import GradientStage, Progress, Stage, Statistics, StatisticsStage
+from fahr.reading.results import Panel
+from fahr.recognizers.shared.base import Recognizer
+from fahr.recognizers.shared.finetune import finetune_stages
+from fahr.recognizers.shared.settings import Count, FineTune, Positive, Settings, Share, Size
+from fahr.recognizers.shared.stages import (
+    GradientStage,
+    Progress,
+    Stage,
+    Statistics,
+    StatisticsStage,
+)
 from fahr.text.lexicon import Lexicon
 
 RADIUS = 24  # pixels: the root mean square distance of normalised ink from its centroid

@@ -13,15 +13,16 @@ from fahr.features.strokes.matching import Spans, Table, Weights
 from fahr.features.strokes.picture import draw_sweep, stroke_vector
 from fahr.features.strokes.rules import TABLES
 from fahr.features.strokes.sweeps import CUTS, STEPS, Column, find_sweeps, tabulate
+from fahr.files.decoding import decode_text, read_bytes
 from fahr.imaging.ink import Mask
 from fahr.models.calibration import Calibration
 from fahr.models.chart import Chart
 from fahr.ops.padded import Padded
-from fahr.recognizers.base import Recognizer, Span
-from fahr.recognizers.results import Panel
-from fahr.recognizers.settings import Amount, Positive, Settings
-from fahr.recognizers.stages import Stage
-from fahr.text.decoding import decode_text, read_bytes
+from fahr.reading.protocols import Span
+from fahr.reading.results import Panel
+from fahr.recognizers.shared.base import Recognizer
+from fahr.recognizers.shared.settings import Amount, Positive, Settings
+from fahr.recognizers.shared.stages import Stage
 from fahr.text.forms import letter_forms, split_unit
 from fahr.text.lexicon import Lexicon
 

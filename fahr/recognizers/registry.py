@@ -7,7 +7,7 @@ from typing import Any
 import msgspec
 
 from fahr.errors import FahrError
-from fahr.recognizers.base import Recognizer
+from fahr.recognizers.shared.base import Recognizer
 from fahr.text.lexicon import Lexicon
 
 RECOGNIZERS = {

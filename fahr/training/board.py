@@ -11,10 +11,10 @@ from pytorch_lightning.loggers import TensorBoardLogger
 from torchvision.transforms.functional import pil_to_tensor
 from torchvision.utils import make_grid
 
+from fahr.drawing.pictures import picture
 from fahr.evaluation.outcomes import Outcome, worst_errors
 from fahr.evaluation.turning import load_turned
-from fahr.recognizers.drawing import picture
-from fahr.recognizers.stages import Progress
+from fahr.recognizers.shared.stages import Progress
 from fahr.training import ranks
 
 

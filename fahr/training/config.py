@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from fahr.errors import FahrError
 from fahr.evaluation.turning import Turn
-from fahr.recognizers.settings import Count
+from fahr.recognizers.shared.settings import Count
 
 Paths = str | list[str] | None
 

@@ -14,9 +14,9 @@ from torch.utils.data import DataLoader
 
 from fahr.data.sample import Sample
 from fahr.ops.padded import Padded
-from fahr.recognizers.base import Recognizer
-from fahr.recognizers.loading import Prepared, by_size, chunks, prepare_all
-from fahr.recognizers.stages import GradientStage, SolverStage, Stage
+from fahr.reading.loading import Prepared, by_size, chunks, prepare_all
+from fahr.recognizers.shared.base import Recognizer
+from fahr.recognizers.shared.stages import GradientStage, SolverStage, Stage
 from fahr.training import ranks
 
 Example = tuple[np.ndarray, int]  # ink or features, and the target

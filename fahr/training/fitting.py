@@ -16,10 +16,10 @@ from pytorch_lightning.plugins.io import TorchCheckpointIO
 from pytorch_lightning.strategies import DDPStrategy
 from pytorch_lightning.utilities.exceptions import MisconfigurationException, SIGTERMException
 
-from fahr.atomic import replacing
 from fahr.errors import FahrError
-from fahr.recognizers.base import Recognizer
-from fahr.recognizers.stages import GradientStage, Stage
+from fahr.files.atomic import replacing
+from fahr.recognizers.shared.base import Recognizer
+from fahr.recognizers.shared.stages import GradientStage, Stage
 from fahr.training import ranks
 from fahr.training.board import Board
 from fahr.training.corpus import Corpus, StageData

@@ -17,8 +17,8 @@ from typing import Any
 import torch
 from torch import distributed, multiprocessing
 
-from fahr.atomic import replacing
 from fahr.errors import FahrError, show_warnings_plainly
+from fahr.files.atomic import replacing
 from fahr.training.fitting import make_trainer
 
 Job = Callable[[torch.device], None]

@@ -9,8 +9,8 @@ import torch
 from pytorch_lightning import LightningModule
 from torch import Tensor
 
-from fahr.recognizers.base import Recognizer
-from fahr.recognizers.stages import GradientStage, Progress, SolverStage, Stage, Statistics
+from fahr.recognizers.shared.base import Recognizer
+from fahr.recognizers.shared.stages import GradientStage, Progress, SolverStage, Stage, Statistics
 from fahr.training import ranks
 from fahr.training.board import Board
 from fahr.training.corpus import Batch, seed_from

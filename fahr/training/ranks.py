@@ -7,8 +7,8 @@ import torch
 from torch import distributed
 from tqdm import tqdm
 
-from fahr.recognizers.loading import default_workers
-from fahr.recognizers.stages import Statistics
+from fahr.reading.loading import default_workers
+from fahr.recognizers.shared.stages import Statistics
 
 T = TypeVar("T")
 

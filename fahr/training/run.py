@@ -12,14 +12,16 @@ import torch
 import fahr
 from fahr.errors import FahrError, ImageError
 from fahr.evaluation.metrics import measure
+from fahr.files.wordlists import read_lexicon
+from fahr.reading.loading import prepare_all
+from fahr.reading.protocols import check_spelling
+from fahr.reading.reader import Reader
 from fahr.recognizers import model_file
-from fahr.recognizers.base import Recognizer
-from fahr.recognizers.loading import prepare_all
-from fahr.recognizers.reading import Reader
 from fahr.recognizers.registry import build, recognizer_type
-from fahr.text.lexicon import read_lexicon
+from fahr.recognizers.shared.base import Adapter, Recognizer
 from fahr.training import ranks, testing
 from fahr.training.board import Board
+from fahr.training.calibrating import calibrate
 from fahr.training.config import Config
 from fahr.training.corpus import Corpus, seed_from
 from fahr.training.fitting import CHECKPOINT, fit, read_checkpoint
@@ -38,7 +40,7 @@ def train(config: Config, folder: Path, device: torch.device) -> None:
     start = Place(folder / CHECKPOINT, _fingerprint(config, corpus), config.seed, 0, 0)
     stages = recognizer.stages(len(splits.train))
     fit(recognizer, stages, corpus, config.trainer, start, board, _resumable(config, start))
-    _calibrate(recognizer.to(device).eval(), corpus)
+    calibrate(recognizer.to(device).eval(), corpus)
     recognizer.trained_on = {
         "data": config.data.train or "built-in synthetic data",
         "samples": len(splits.train),
@@ -67,7 +69,7 @@ def train(config: Config, folder: Path, device: torch.device) -> None:
 def _check_reading(config: Config, kind: type[Recognizer]) -> None:
     """Fail now, rather than at the test that follows a long training."""
     if config.free:
-        kind.check_spelling()
+        check_spelling(kind)
     if config.lexicon not in (None, "test"):
         read_lexicon(Path(config.lexicon))
 
@@ -78,6 +80,8 @@ def _prepare(config: Config, splits: Splits, device: torch.device) -> tuple[Reco
     settings = {key: value for key, value in config.model.items() if key != "name"}
     recognizer = build(config.model["name"], settings, labels_of(splits.train))
     if config.init:
+        if not isinstance(recognizer, Adapter):
+            raise FahrError(f"{recognizer.name} cannot start from a saved model; neural_hmm can")
         recognizer = recognizer.adopt(model_file.load(config.init))
     workers = ranks.workers(config.data.workers)
     corpus = Corpus.load(recognizer.to(device), splits.train, splits.val, config.seed, workers)
@@ -121,16 +125,3 @@ def _resumable(config: Config, start: Place) -> dict[str, Any] | None:
             raise FahrError(f"{start.checkpoint}: the settings or the data have changed since")
         return None
     return saved
-
-
-@torch.no_grad()
-def _calibrate(recognizer: Recognizer, corpus: Corpus) -> None:
-    own = [(recognizer(ink.to(recognizer.device)).cpu(), targets) for ink, targets in corpus.val]
-    if batches := ranks.join(own):
-        scores, targets = (torch.cat(parts) for parts in zip(*batches, strict=True))
-        known = targets >= 0
-        recognizer.calibration.fit(
-            scores[known].to(recognizer.device), targets[known].to(recognizer.device)
-        )
-    else:
-        testing.warn("with no validation data, confidences are not calibrated")

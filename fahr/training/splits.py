@@ -11,7 +11,8 @@ from fahr.data.sample import Sample
 from fahr.data.split import hold_out
 from fahr.data.synthetic import synthesize
 from fahr.errors import FahrError
-from fahr.text.lexicon import Lexicon, Shapes, read_lexicon
+from fahr.files.wordlists import read_lexicon
+from fahr.text.lexicon import Lexicon, Shapes
 from fahr.text.normalize import label_key
 from fahr.training.config import DataConfig, Paths
 

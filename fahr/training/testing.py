@@ -8,16 +8,16 @@ from typing import Any
 
 import torch
 
-from fahr.atomic import replacing
 from fahr.data.sample import Sample
 from fahr.errors import FahrError, FahrWarning
 from fahr.evaluation.metrics import TOP_K, measure
 from fahr.evaluation.outcomes import Outcome, read_labelled
 from fahr.evaluation.report import write_predictions, write_report
 from fahr.evaluation.turning import turned
+from fahr.files.atomic import replacing
+from fahr.reading.reader import NO_FIT, Reader
 from fahr.recognizers import model_file
-from fahr.recognizers.base import Recognizer
-from fahr.recognizers.reading import NO_FIT, Reader
+from fahr.recognizers.shared.base import Recognizer
 from fahr.text.normalize import label_key
 from fahr.training import ranks
 from fahr.training.config import Config

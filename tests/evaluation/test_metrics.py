@@ -9,7 +9,7 @@ from fahr.evaluation.metrics import confusions, measure, wilson_interval
 from fahr.evaluation.outcomes import Outcome
 from fahr.evaluation.report import write_predictions, write_report
 from fahr.imaging.ink import Ink
-from fahr.recognizers.results import Candidate
+from fahr.reading.results import Candidate
 
 
 def outcome(label, answer, confidence, rank, name="a.png"):

@@ -9,8 +9,8 @@ from fahr.cli.main import main
 from fahr.data.synthetic import draw_text
 from fahr.imaging.ink import load_ink
 from fahr.ops.padded import Padded
-from fahr.recognizers import letter_hmm
 from fahr.recognizers.registry import build
+from fahr.recognizers.shared import letter_hmm
 from fahr.text.lexicon import Lexicon
 
 both = pytest.mark.parametrize("config", ["baseline_hmm_tuned", "neural_hmm"])

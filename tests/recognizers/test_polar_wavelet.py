@@ -11,7 +11,7 @@ from fahr.errors import FahrError
 from fahr.evaluation.turning import Turned, load_turned
 from fahr.recognizers.polar_wavelet import PolarWaveletSettings
 from fahr.recognizers.registry import build
-from fahr.recognizers.stages import StatisticsStage
+from fahr.recognizers.shared.stages import StatisticsStage
 from fahr.text.lexicon import Lexicon
 
 

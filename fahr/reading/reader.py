@@ -14,8 +14,7 @@ from torch import Tensor
 from fahr.errors import FahrError, ImageError
 from fahr.imaging.ink import ImageSource, Ink, load_ink
 from fahr.ops.padded import Padded
-from fahr.recognizers.base import Recognizer, Span, Words
-from fahr.recognizers.loading import (
+from fahr.reading.loading import (
     Prepared,
     by_size,
     chunks,
@@ -23,7 +22,8 @@ from fahr.recognizers.loading import (
     prepare_all,
     prepare_one,
 )
-from fahr.recognizers.results import Candidate, Letter
+from fahr.reading.protocols import Aligner, Scorer, Span, Speller, Words, check_spelling
+from fahr.reading.results import Candidate, Letter
 
 Reading = list[Candidate] | ImageError
 
@@ -37,7 +37,7 @@ class Reader:
 
     def __init__(
         self,
-        recognizer: Recognizer,
+        recognizer: Scorer,
         top_k: int = 5,
         lexicon: Words | None = None,
         *,
@@ -49,7 +49,7 @@ class Reader:
         if free and lexicon is not None:
             raise FahrError("choose a lexicon or free spelling, not both")
         if free:
-            recognizer.check_spelling()
+            check_spelling(type(recognizer))
         self.recognizer, self.top_k, self.align = recognizer.eval(), top_k, align
         self.lexicon = recognizer.labels if lexicon is None else recognizer.readable(lexicon)
         self.free = free or not self.lexicon
@@ -94,11 +94,11 @@ class Reader:
     def _rank(self, items: list[Prepared]) -> list[Reading]:
         ink = Padded.of([item.ink for item in items]).to(self.recognizer.device)
         features = self.recognizer.extract(ink)
-        if self.free:
+        if self.free and isinstance(self.recognizer, Speller):
             ranked = [self._spelled(texts) for texts in self.recognizer.spell(features, 32)]
         else:
             ranked = self._best(self.recognizer.score(features, self.lexicon))
-        if self.align:
+        if self.align and isinstance(self.recognizer, Aligner):
             words = [candidates[0].label if candidates else "" for candidates in ranked]
             spans = self.recognizer.locate(features, ink, words)
             for candidates, item, letters in zip(ranked, items, spans, strict=True):

@@ -5,24 +5,24 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Protocol, runtime_checkable
 
 import numpy as np
 import torch
 from torch import Tensor, nn
 
 from fahr.errors import FahrError, FahrWarning
+from fahr.files.wordlists import read_lexicon
 from fahr.imaging.ink import ImageSource, Mask
 from fahr.models.calibration import Calibration
 from fahr.ops.distort import distort
 from fahr.ops.padded import Padded
-from fahr.recognizers.results import Candidate, Panel
-from fahr.recognizers.settings import Settings
-from fahr.recognizers.stages import Stage
-from fahr.text.lexicon import Lexicon, Shapes, read_lexicon
-
-Words = Lexicon | Iterable[str] | str | PathLike[str]  # a string is a file's path
-Span = tuple[str, float, float]  # a letter and its two edges, as shares of the ink's width
+from fahr.reading.protocols import Words
+from fahr.reading.reader import Reader
+from fahr.reading.results import Candidate, Panel
+from fahr.recognizers.shared.settings import Settings
+from fahr.recognizers.shared.stages import Stage
+from fahr.text.lexicon import Lexicon, Shapes
 
 
 class Recognizer(nn.Module, ABC):
@@ -80,8 +80,6 @@ class Recognizer(nn.Module, ABC):
         `lexicon` is a list of words or a file of them; `free` spells without one. With `align`,
         a letter model's best candidate says where its letters lie.
         """
-        from fahr.recognizers.reading import Reader
-
         return Reader(self, top_k, lexicon, free=free, align=align).read_all(images)
 
     def augment(self, ink: Padded) -> Padded:
@@ -95,26 +93,9 @@ class Recognizer(nn.Module, ABC):
     def can_read(self, word: str) -> bool:
         return word in self.labels
 
-    def spell(self, features: Padded, top_k: int) -> list[list[tuple[str, float]]]:
-        """For each image the best (text, score) readings without a lexicon, best first."""
-        raise NotImplementedError
-
-    @classmethod
-    def check_spelling(cls) -> None:
-        if cls.spell is Recognizer.spell:
-            raise FahrError(f"{cls.name} cannot spell freely; neural_hmm and primitives can")
-
-    def locate(self, features: Padded, ink: Padded, words: list[str]) -> list[list[Span]]:
-        """For each image, where the letters of its word lie; whole-word models cannot tell."""
-        return [[] for _ in words]
-
     def explain(self, mask: Mask, label: str) -> list[Panel]:
         """What the recogniser saw in a mask that it read as `label`."""
         return []
-
-    def adopt(self, earlier: "Recognizer") -> "Recognizer":
-        """A recogniser for these labels that starts from what `earlier` has learned."""
-        raise FahrError(f"{self.name} cannot start from a saved model; neural_hmm can")
 
     def batch(self, masks: Iterable[Mask]) -> Padded:
         """Cropped masks to a batch of normalised ink on this recogniser's device."""
@@ -152,3 +133,9 @@ class Recognizer(nn.Module, ABC):
     @property
     def device(self) -> torch.device:
         return self.calibration.sharpness.device
+
+
+@runtime_checkable
+class Adapter(Protocol):
+    def adopt(self, earlier: Recognizer) -> Recognizer:
+        """A recogniser for these labels that starts from what `earlier` has learned."""

@@ -8,9 +8,9 @@ from torch.nn import functional as F
 
 from fahr.ops.distort import distort
 from fahr.ops.padded import Padded
-from fahr.recognizers.base import Recognizer
-from fahr.recognizers.settings import FineTune
-from fahr.recognizers.stages import GradientStage, Stage
+from fahr.recognizers.shared.base import Recognizer
+from fahr.recognizers.shared.settings import FineTune
+from fahr.recognizers.shared.stages import GradientStage, Stage
 
 Contest = Callable[[Padded, Tensor, float], tuple[Tensor, Tensor]]
 

@@ -10,16 +10,17 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from fahr.drawing.pictures import with_letters
 from fahr.errors import FahrError
 from fahr.imaging.ink import Mask
 from fahr.models.hmm.chains import Chains, pad_words, pick_words
 from fahr.models.hmm.forest import Forest, shared_emissions
 from fahr.models.hmm.recursion import ALL_PATHS, BEST_PATH
 from fahr.ops.padded import Padded
-from fahr.recognizers.base import Recognizer, Span
-from fahr.recognizers.drawing import with_letters
-from fahr.recognizers.results import Panel
-from fahr.recognizers.settings import Settings
+from fahr.reading.protocols import Span
+from fahr.reading.results import Panel
+from fahr.recognizers.shared.base import Recognizer
+from fahr.recognizers.shared.settings import Settings
 from fahr.text.alphabet import Alphabet, is_right_to_left, own_spelling
 from fahr.text.forms import SPACE, split_unit, writing_order
 from fahr.text.lexicon import Lexicon, Shapes

@@ -4,7 +4,8 @@ import openpyxl
 import pytest
 
 from fahr.errors import FahrError
-from fahr.text.lexicon import Lexicon, read_lexicon
+from fahr.files.wordlists import read_lexicon
+from fahr.text.lexicon import Lexicon
 
 WORDS = ("آبادان", "بندر عباس", "مي\u200cرود", "پاوه", "007", "NA", "text")
 

@@ -8,8 +8,8 @@ import torch
 from PIL import Image, ImageDraw, ImageOps
 from torch import Tensor
 
+from fahr.drawing.pictures import picture
 from fahr.ops.polar import Disc
-from fahr.recognizers.drawing import picture
 
 ZOOM = 4
 LINE = "crimson"

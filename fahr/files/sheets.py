@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fahr.errors import FahrError
-from fahr.text.decoding import decode_text, read_bytes
+from fahr.files.decoding import decode_text, read_bytes
 from fahr.text.normalize import label_key, trimmed
 
 TABLE_SUFFIXES = frozenset({".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"})

@@ -1,0 +1,1 @@
+"""Encodings, sheets, word lists and atomic writes."""

@@ -1,0 +1,1 @@
+"""Images to candidates. Recognisers are known here only by their protocols."""
