@@ -34,7 +34,7 @@ def _is_model(path: Path) -> bool:
         with path.open("rb") as stream:
             if stream.read(10)[5:] == b'\0\0\0{"':  # safetensors: a length, then JSON
                 return True
-    built_in = str(path) == "primitives" and not path.exists()
+    built_in = str(path) in ("pretrained", "primitives") and not path.exists()
     return built_in or path.suffix in _MODEL_SUFFIXES or (path / "model.safetensors").exists()
 
 

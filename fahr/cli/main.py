@@ -10,13 +10,15 @@ import fahr
 from fahr.errors import FahrError, show_warnings_plainly
 
 HYDRA_PROGRAMS = ("train", "evaluate")
+MODELS = "'pretrained', 'primitives', a model file or a run folder"
 
 
 def main(arguments: list[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     show_warnings_plainly()
-    if hasattr(sys.stdout, "reconfigure"):  # Persian must survive a pipe in any locale
-        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    for stream in (sys.stdout, sys.stderr):  # Persian must survive a pipe under any code page
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         if arguments and arguments[0] in HYDRA_PROGRAMS:
             import_module("fahr.cli.jobs").run(arguments[0], arguments[1:])
@@ -37,30 +39,45 @@ def parser() -> argparse.ArgumentParser:
     program = argparse.ArgumentParser("fahr", description=fahr.__doc__)
     program.add_argument("--version", action="version", version=fahr.__version__)
     add = program.add_subparsers(dest="command", required=True, metavar="COMMAND").add_parser
-    add("train", help="train a recogniser (takes Hydra overrides)")
-    add("evaluate", help="measure a model on labelled data (takes Hydra overrides)")
 
     reading = argparse.ArgumentParser(add_help=False)
-    reading.add_argument("model", help="a model file, a run folder, or 'primitives'")
-    reading.add_argument("--top-k", type=int, default=5, metavar="K", help="candidates (default 5)")
-    reading.add_argument("--lexicon", metavar="FILE", help="choose among these words")
-    reading.add_argument("--free", action="store_true", help="spell without a lexicon")
+    reading.add_argument("--language", choices=("fa", "ar"), help="default: told from the writing")
+    reading.add_argument("--device", default="cpu", help="a torch device (default cpu)")
 
-    predict = add("predict", parents=[reading], help="read images")
+    streaming = argparse.ArgumentParser(add_help=False)
+    streaming.add_argument("--workers", type=int, help="processes (default one for each core)")
+
+    ranking = argparse.ArgumentParser(add_help=False)
+    ranking.add_argument("model", help=MODELS)
+    ranking.add_argument("--top-k", type=int, default=5, metavar="K", help="candidates (default 5)")
+    ranking.add_argument("--lexicon", metavar="FILE", help="choose among these words")
+    ranking.add_argument("--pattern", metavar="REGEX", help=r"the text's form, such as '09\d{9}'")
+    ranking.add_argument("--free", action="store_true", help="spell without a lexicon")
+
+    read = add("read", parents=[reading, streaming], help="turn pages into text")
+    read.add_argument("paths", nargs="+", metavar="PATH", help="images, PDF, ALTO, PAGE, folders")
+    read.add_argument("--model", default="pretrained", help=f"{MODELS} (default pretrained)")
+    read.add_argument("--format", choices=("text", "jsonl", "alto", "page"), default="text")
+    read.add_argument("-o", "--output", type=Path, metavar="FOLDER", help="a file for each page")
+
+    predict = add(
+        "predict", parents=[ranking, reading, streaming], help="read words, numbers or lines"
+    )
     predict.add_argument("paths", nargs="+", metavar="PATH", help="image files and folders")
     predict.add_argument("--format", choices=("text", "csv", "jsonl"), default="text")
     predict.add_argument(
         "--min-confidence", type=_fraction, metavar="P", help="mark less sure results as rejected"
     )
-    predict.add_argument("--device", default="cpu", help="a torch device (default cpu)")
-    predict.add_argument("--workers", type=int, help="processes (default one for each core)")
 
-    explain = add("explain", parents=[reading], help="draw what a recogniser saw")
+    explain = add("explain", parents=[ranking, reading], help="draw what a recogniser saw")
     explain.add_argument("image")
     explain.add_argument("-o", "--output", type=Path, help="default: <image>.explained.png, here")
 
-    inspect = add("inspect", help="summarise a data set or a model file")
-    inspect.add_argument("path", type=Path)
+    add("train", help="train a recogniser (takes Hydra overrides)")
+    add("evaluate", help="measure a model on labelled data (takes Hydra overrides)")
+
+    inspect = add("inspect", help="summarise a data set or a model")
+    inspect.add_argument("path", type=Path, help=f"labelled data, or {MODELS}")
 
     download = add("download", help="fetch a public data set")
     download.add_argument("name", choices=("hoda", "hoda-letters", "iranshahr"))

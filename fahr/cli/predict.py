@@ -8,10 +8,9 @@ from collections.abc import Iterable, Iterator
 from itertools import tee
 from typing import Any
 
-import torch
-
 import fahr
-from fahr.errors import FahrError, ImageError
+from fahr.cli.devices import checked_device
+from fahr.errors import ImageError
 from fahr.files.cells import as_text
 from fahr.imaging.files import find_images
 from fahr.reading.reader import Reader, Reading
@@ -21,7 +20,7 @@ Record = dict[str, Any]
 
 
 def run(options: Namespace) -> int:
-    recognizer = fahr.load(options.model, _checked_device(options.device))
+    recognizer = fahr.load(options.model, checked_device(options.device))
     align = options.format == "jsonl"
     reader = Reader(recognizer, options.top_k, options.lexicon, free=options.free, align=align)
     names, sources = tee(find_images(options.paths))
@@ -37,14 +36,6 @@ def run(options: Namespace) -> int:
 
     {"text": _print_text, "csv": _print_csv, "jsonl": _print_jsonl}[options.format](records())
     return 1 if failures else 0
-
-
-def _checked_device(name: str) -> str:
-    try:
-        torch.zeros(1, device=name).tolist()
-    except (RuntimeError, AssertionError, ImportError) as error:
-        raise FahrError(f"cannot use the device {name!r}: {str(error).splitlines()[0]}") from error
-    return name
 
 
 def _record(path: str, reading: Reading, min_confidence: float | None) -> Record:
