@@ -31,9 +31,10 @@ def orientation_planes(dx: Tensor, dy: Tensor, bins: int) -> Tensor:
     magnitude = (dx * dx + dy * dy).sqrt().masked_fill(flat, 0)[:, None]
     position = (torch.atan2(dy, dx) * (bins / (2 * math.pi)) + bins)[:, None]
     lower, upper_part = position.long(), position.frac() * magnitude
-    planes = dx.new_zeros(len(dx), 2 * bins, *dx.shape[1:])
-    planes.scatter_(1, lower, magnitude - upper_part).scatter_(1, lower + 1, upper_part)
-    return planes[:, :bins] + planes[:, bins:]
+    around = torch.arange(2 * bins + 1, device=dx.device) % bins
+    planes = dx.new_zeros(len(dx), bins, *dx.shape[1:])
+    planes.scatter_(1, around[lower], magnitude - upper_part)
+    return planes.scatter_(1, around[1:][lower], upper_part)
 
 
 def _filter(images: Tensor, taps: Sequence[float], axis: int) -> Tensor:

@@ -38,3 +38,9 @@ def test_gradients():
     blank = torch.zeros(1, 4, 5, requires_grad=True)
     planes(blank).sum().backward()
     assert not blank.grad.any()
+
+
+@pytest.mark.parametrize("bins", [2, 3, 8, 32])
+def test_any_number_of_directions_keeps_the_magnitude(bins):
+    dx, dy = torch.cartesian_prod(*[torch.tensor([-1.0, -0.0, 0.0, 1.0])] * 2).T[:, None, None]
+    torch.testing.assert_close(orientation_planes(dx, dy, bins).sum(1), dx.hypot(dy))

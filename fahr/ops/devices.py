@@ -1,0 +1,21 @@
+"""What differs between devices."""
+
+from functools import cache
+
+import torch
+from torch import Tensor
+
+
+@cache
+def has_float64(device: torch.device) -> bool:
+    """Apple's GPUs have none."""
+    try:
+        torch.zeros((), dtype=torch.float64, device=device)
+    except (TypeError, RuntimeError):
+        return False
+    return True
+
+
+def precise(values: Tensor) -> Tensor:
+    """In float64: where they are, or on the CPU if their device has none."""
+    return (values if has_float64(values.device) else values.cpu()).double()
