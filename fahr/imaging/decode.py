@@ -2,10 +2,11 @@
 
 import math
 import os
+import re
 import stat
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -15,12 +16,13 @@ from numpy.typing import NDArray
 from PIL import Image, ImageOps, UnidentifiedImageError
 
 from fahr.errors import ImageError
+from fahr.imaging.limits import MAX_PIXELS, check_size
 
 Pixels = NDArray[np.uint8]
 
-MAX_PIXELS = 210_000_000  # the largest phone sensors give 200 million
-MAX_ASPECT = 100  # for images longer than 1,000 pixels
 WORKING_PIXELS = 16_000_000  # larger images are reduced first
+
+HEIF = re.compile(rb"....ftyp(he[iv][cxms]|m[is]f1)", re.DOTALL)  # how a HEIC file starts
 
 _FORMATS = ("BMP", "PNG", "JPEG", "TIFF", "GIF", "WEBP", "PPM", "AVIF", "JPEG2000")
 _DEEP_MODES = ("I", "F", "I;16", "I;16L", "I;16B", "I;16N")
@@ -30,7 +32,7 @@ _ORIENTATION, _SUBFILE_TYPE = 274, 254
 def decode(source: Any) -> tuple[Pixels, tuple[int, int]]:
     """Grey (height, width) pixels, and the upright (width, height) before any reduction.
 
-    "scan.tif#2" is the second page of a file.
+    "scan.pdf#2" is the second page of a file.
     """
     with _explaining_failures():
         if isinstance(source, Image.Image):
@@ -49,6 +51,8 @@ def decode(source: Any) -> tuple[Pixels, tuple[int, int]]:
             pages = _pages(image) if page is None else [page]
             if len(pages) > 1:
                 raise ImageError(f"the file has {len(pages)} pages: name one, as in FILE#1")
+            if image.format == "PDF":
+                return image.render(pages[0], WORKING_PIXELS)
             try:
                 image.seek(pages[0] - 1)
             except EOFError as error:
@@ -85,7 +89,7 @@ def _explaining_failures() -> Iterator[None]:
     except Image.DecompressionBombError as error:
         raise ImageError(f"the image is too large: the limit is {MAX_PIXELS:,} pixels") from error
     except UnidentifiedImageError as error:
-        raise ImageError("damaged, or not PNG, JPEG, TIFF, BMP, GIF or WebP") from error
+        raise ImageError("damaged, or not PNG, JPEG, TIFF, BMP, GIF, WebP, HEIC or PDF") from error
     except FileNotFoundError as error:
         raise ImageError("no such file") from error
     except Exception as error:  # decoders raise nearly every built-in kind
@@ -97,7 +101,7 @@ def _explaining_failures() -> Iterator[None]:
 
 
 @contextmanager
-def _open(source: Any) -> Iterator[Image.Image]:
+def _open(source: Any) -> Iterator[Any]:
     """Always through a stream: given a path, Pillow garbles an uncompressed TIFF that is turned."""
     with ExitStack() as stack:
         if isinstance(source, str | os.PathLike):
@@ -110,16 +114,37 @@ def _open(source: Any) -> Iterator[Image.Image]:
             source = stack.enter_context(Path(source).open("rb"))
         if isinstance(source, bytes) or not source.seekable():
             source = BytesIO(source if isinstance(source, bytes) else source.read())
-        try:  # the first three need no further Pillow plugins
-            image = Image.open(source, formats=_FORMATS[:3])
+        try:
+            image: Any = _open_with_pillow(source)
         except UnidentifiedImageError:
-            Image.init()
-            image = Image.open(source, formats=[name for name in _FORMATS if name in Image.OPEN])
+            source.seek(0)
+            start = source.read(1024)
+            source.seek(0)
+            if HEIF.match(start):
+                from pi_heif import HeifImageFile
+
+                image = HeifImageFile(source)
+            elif b"%PDF-" in start:
+                from fahr.imaging.pdf import Pdf
+
+                image = stack.enter_context(closing(Pdf(source)))
+            else:
+                raise
         yield image
+
+
+def _open_with_pillow(stream: Any) -> Image.Image:
+    try:  # the first three need no further plugins
+        return Image.open(stream, formats=_FORMATS[:3])
+    except UnidentifiedImageError:
+        Image.init()
+        return Image.open(stream, formats=[name for name in _FORMATS if name in Image.OPEN])
 
 
 def _pages(image: Any) -> list[int]:
     """The frames that are pages, counted from 1. A camera's or a scanner's previews are not."""
+    if image.format == "PDF":
+        return image.pages()
     pages = range(1, 2 if image.format == "MPO" else getattr(image, "n_frames", 1) + 1)
     if image.format != "TIFF" or len(pages) == 1:
         return list(pages)
@@ -131,18 +156,8 @@ def _pages(image: Any) -> list[int]:
     return [page for page in pages if not is_preview(page)] or list(pages)
 
 
-def _check_size(width: int, height: int) -> None:
-    size = f"{width} x {height} pixels"
-    if not width * height:
-        raise ImageError(f"the image is empty: {size}")
-    if width * height > MAX_PIXELS:
-        raise ImageError(f"the image is too large: {size}, and the limit is {MAX_PIXELS:,}")
-    if max(width, height) > max(1000, MAX_ASPECT * min(width, height)):
-        raise ImageError(f"the image is too narrow: {size}, and the limit is {MAX_ASPECT} to 1")
-
-
 def _grey(image: Image.Image) -> tuple[Pixels, tuple[int, int]]:
-    _check_size(*image.size)
+    check_size(*image.size)
     image.load()
     if image.getexif().get(_ORIENTATION, 1) != 1:
         image = ImageOps.exif_transpose(image)
@@ -177,7 +192,7 @@ def _from_array(source: Any) -> Image.Image:
         array = np.moveaxis(array, 0, 2)
     if array.ndim != 2 and not (array.ndim == 3 and 1 <= array.shape[2] <= 4):
         raise ImageError(f"expected height x width and up to 4 channels, not shape {array.shape}")
-    _check_size(array.shape[1], array.shape[0])
+    check_size(array.shape[1], array.shape[0])
     pixels = _eight_bits(~array if array.dtype == bool else array)
     return Image.fromarray(pixels[..., 0] if pixels.shape[2:] == (1,) else pixels)
 

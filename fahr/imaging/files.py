@@ -5,16 +5,15 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from fahr.imaging.decode import page_numbers
+from fahr.imaging.decode import HEIF, page_numbers
 from fahr.imaging.ink import ImageSource
 
 IMAGE_SUFFIXES = frozenset(
     {".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".tif", ".tiff", ".bmp", ".gif", ".webp"}
-    | {".pbm", ".pgm", ".ppm", ".pnm", ".avif", ".jp2"}
-    | {".heic", ".heif", ".pdf"}  # these cannot be read, but must not be passed over in silence
+    | {".pbm", ".pgm", ".ppm", ".pnm", ".avif", ".jp2", ".heic", ".heif", ".hif", ".pdf"}
 )
 _LITTER = frozenset({".ds_store", "thumbs.db", "desktop.ini", "__macosx", "@eadir"})
-_PAGED = re.compile(rb"II[*+]\0|MM\0[*+]|GIF8|RIFF....WEBP", re.DOTALL)
+_PAGED = re.compile(rb"II[*+]\0|MM\0[*+]|GIF8|RIFF....WEBP|%PDF-|" + HEIF.pattern, re.DOTALL)
 _SINGLE = re.compile(rb"\x89PNG|\xff\xd8\xff|BM....\0\0\0\0", re.DOTALL)
 
 
@@ -35,7 +34,9 @@ def find_images(paths: Iterable[str | os.PathLike[str]]) -> Iterator[ImageSource
 
 def pages(path: str | Path) -> list[str]:
     """The name of each image in a file."""
-    numbers = page_numbers(path) if _PAGED.match(_first_bytes(path)) else [1]
+    start = _first_bytes(path)
+    paged = _PAGED.match(start) or (start and Path(path).suffix.lower() == ".pdf")
+    numbers = page_numbers(path) if paged else [1]
     return [f"{path}#{number}" for number in numbers] if len(numbers) > 1 else [str(path)]
 
 

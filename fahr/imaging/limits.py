@@ -1,0 +1,17 @@
+"""How large an image may be. Sizes are checked before any pixel is decoded."""
+
+from fahr.errors import ImageError
+
+MAX_PIXELS = 210_000_000  # the largest phone sensors give 200 million
+MAX_ASPECT = 100  # for images longer than 1,000 pixels
+MAX_PAGES = 5_000  # of a PDF
+
+
+def check_size(width: int, height: int, what: str = "the image") -> None:
+    size = f"{width} x {height} pixels"
+    if not width * height:
+        raise ImageError(f"{what} is empty: {size}")
+    if width * height > MAX_PIXELS:
+        raise ImageError(f"{what} is too large: {size}, and the limit is {MAX_PIXELS:,}")
+    if max(width, height) > max(1000, MAX_ASPECT * min(width, height)):
+        raise ImageError(f"{what} is too narrow: {size}, and the limit is {MAX_ASPECT} to 1")
