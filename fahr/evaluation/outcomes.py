@@ -8,7 +8,7 @@ from fahr.errors import ImageError
 from fahr.evaluation.turning import load_turned
 from fahr.reading.reader import Reader
 from fahr.reading.results import Candidate
-from fahr.text.normalize import label_key
+from fahr.text.normalize import agree, label_key
 
 
 @dataclass(frozen=True)
@@ -35,14 +35,17 @@ def read_labelled(
     reader: Reader, samples: Sequence[Sample], codes: Mapping[str, str], workers: int | None = 0
 ) -> Iterator[Outcome]:
     """An answer is right if it looks like the label, or if `codes` gives it the sample's code."""
+    key = reader.recognizer.labels.key
     readings = reader.read((sample.image for sample in samples), workers, load_turned)
     for sample, reading in zip(samples, readings, strict=True):
         if isinstance(reading, ImageError):
             yield Outcome(sample, [], None, str(reading))
             continue
-        truth = label_key(sample.label)
-        keys = (label_key(candidate.label) for candidate in reading)
-        hits = [key == truth or codes.get(key, "") == sample.code for key in keys]
+        hits = [
+            agree(key(each.label), key(sample.label))
+            or codes.get(label_key(each.label), "") == sample.code
+            for each in reading
+        ]
         yield Outcome(sample, reading, hits.index(True) + 1 if any(hits) else None)
 
 

@@ -27,6 +27,7 @@ from fahr.recognizers.shared.settings import Amount, Count, FineTune, Settings, 
 from fahr.recognizers.shared.stages import Progress, Stage, Statistics, StatisticsStage
 from fahr.text.forms import SPACE, letter_forms
 from fahr.text.lexicon import Lexicon, Shapes
+from fahr.text.normalize import DOTTED_YEH, YEH, word_key
 
 ROW_DEVIATION = 22  # pixels: the spread of the ink's rows in a word scanned at 300 dpi
 MAX_HEIGHT, MAX_WIDTH = 192, 1536
@@ -88,7 +89,12 @@ class BaselineHMM(LetterHMM):
 
     def ways_of(self, word: str) -> list[Shapes]:
         place = self.labels.index(word)
-        return (place >= 0 and self.labels.shapes.get(self.labels[place])) or [letter_forms(word)]
+        if place >= 0 and (given := self.labels.shapes.get(self.labels[place])):
+            return given
+        if self.labels.format1:
+            return [letter_forms(word)]
+        spellings = dict.fromkeys([word, word.replace(YEH, DOTTED_YEH)])
+        return list(dict.fromkeys(letter_forms(each, word_key) for each in spellings))
 
     def lay_out(self, units: Sequence[tuple[int, int]]) -> Layout:
         return [(state, place) for number, place in units for state in self._states[number]]
@@ -96,6 +102,11 @@ class BaselineHMM(LetterHMM):
     def emit(self, features: Padded) -> tuple[Padded, Tensor]:
         emissions = Padded.frames(self.gaussians(self._frames(features)), features.lengths)
         return emissions, self.gaussians.transitions.log_softmax(1)
+
+    def fits(self, label: str, width: int) -> bool:
+        """Whether ink of this width is long enough for a path that skips every other state."""
+        frames = (width - self.settings.frame) // self.settings.step + 2
+        return min(len(self._layout(label, way)) for way in self.ways_of(label)) <= 2 * frames
 
     def stages(self, samples: int) -> list[Stage]:
         settings = self.settings

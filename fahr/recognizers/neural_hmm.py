@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 import msgspec
 import numpy as np
@@ -25,8 +26,10 @@ from fahr.recognizers.shared.letter_hmm import Direction, Layout, LetterHMM
 from fahr.recognizers.shared.settings import Amount, Positive, Settings, Share, Size
 from fahr.recognizers.shared.stages import GradientStage, Stage
 from fahr.text.alphabet import own_spelling, plain_letters
+from fahr.text.direction import to_logical
 from fahr.text.forms import writing_order
 from fahr.text.lexicon import Lexicon, Shapes
+from fahr.text.units import written_ways
 
 BLANK = 0  # the state between letters; letter n has the state n + 1
 MAX_WIDTH = 1024
@@ -82,7 +85,9 @@ class NeuralHMM(LetterHMM):
         """
         chances = features.values[..., 1:].exp() * features.present[..., None]
         seen = (chances * (1 - F.pad(chances, (0, 0, 1, -1)))).sum((1, 2))
-        letters = self.search(lexicon).sizes.to(self.device) // 2
+        search = self.search(lexicon)  # a word's ways are equally long
+        sizes = search.sizes.new_zeros(len(lexicon)).scatter(0, search.words, search.sizes)
+        letters = sizes.to(self.device) // 2
         bonus = self.settings.letter_bonus * (letters - seen[:, None])
         return super().score(features, lexicon) + bonus
 
@@ -90,11 +95,16 @@ class NeuralHMM(LetterHMM):
         return features, self.transitions
 
     def ways_of(self, word: str) -> list[Shapes]:
-        return [plain_letters(word)]
+        return [plain_letters(word)] if self.labels.format1 else [*map(tuple, written_ways(word))]
 
     def lay_out(self, units: Sequence[tuple[int, int]]) -> Layout:
         pairs = [[(number + 1, place), (BLANK, -1)] for number, place in units]
         return [(BLANK, -1), *(state for pair in pairs for state in pair)]
+
+    def fits(self, label: str, width: int) -> bool:
+        """Whether ink of this width has a frame for each letter, and a blank between twins."""
+        way = self.ways_of(label)[0]
+        return len(way) + sum(a == b for a, b in pairwise(way)) <= math.ceil(width / STRIDE)
 
     def stages(self, samples: int) -> list[Stage]:
         settings = self.settings
@@ -109,6 +119,8 @@ class NeuralHMM(LetterHMM):
 
         def text(states: tuple[int, ...]) -> str:
             units = tuple(self.alphabet.units[state - 1] for state in states)
+            if not self.labels.format1:
+                return to_logical("".join(units).translate(own), self.right_to_left)
             order = writing_order(units, self.right_to_left)  # its own inverse
             return "".join(units[place] for place in order).translate(own)
 
@@ -120,7 +132,9 @@ class NeuralHMM(LetterHMM):
             raise FahrError(f"neural_hmm cannot start from a {earlier.name} model")
         kept = {"channels": earlier.settings.channels, "hidden": earlier.settings.hidden}
         settings = msgspec.structs.replace(self.settings, letters=earlier.alphabet.units, **kept)
-        model = NeuralHMM(settings, self.labels)
+        if settings.direction == "auto" and earlier.right_to_left:
+            settings = msgspec.structs.replace(settings, direction="rtl")
+        model = NeuralHMM(settings, self.labels.under(earlier.labels.key))  # its rules of text
         state = earlier.network.state_dict()
         for key, fresh in model.network.head.state_dict().items():  # new letters come last
             known = state[f"head.{key}"]

@@ -25,6 +25,7 @@ from fahr.recognizers.shared.settings import Amount, Positive, Settings
 from fahr.recognizers.shared.stages import Stage
 from fahr.text.forms import letter_forms, split_unit
 from fahr.text.lexicon import Lexicon
+from fahr.text.normalize import label_key, letter_key
 
 ALONE, JOINED = ("isolated", "digits"), ("initial", "medial", "final")
 SPELLED_LENGTHS = (2, 3, 4)
@@ -44,6 +45,11 @@ class PrimitivesSettings(Settings, frozen=True):
     good_match: Amount = 0.6
 
 
+def _table_key(text: str) -> str:
+    """The tables have one yeh, and no vowel marks."""
+    return label_key(letter_key(text))
+
+
 class Primitives(Recognizer):
     """Scores a word by minus its distance from the nearest of an image's sweeps.
 
@@ -54,6 +60,7 @@ class Primitives(Recognizer):
     settings_type = PrimitivesSettings
     settings: PrimitivesSettings
     reads = "letters"
+    key = _table_key
 
     def __init__(self, settings: PrimitivesSettings, labels: Lexicon) -> None:
         super().__init__(settings, labels)
@@ -146,7 +153,7 @@ class Primitives(Recognizer):
 
     def _units(self, word: str) -> list[Unit]:
         """The word's letters in the tables; none if it cannot be read."""
-        written = [split_unit(unit) for unit in letter_forms(word)]
+        written = [split_unit(unit) for unit in letter_forms(self.labels.key(word))]
         forms = [form or "digits" for _, form in written]
         if forms not in (["digits"], ["isolated"], _forms(len(forms))):
             return []

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from fahr.text.forms import SHADDA, SPACE, letter_forms, split_unit
 from fahr.text.lexicon import Shapes
-from fahr.text.normalize import label_key
+from fahr.text.normalize import DOTLESS_YEH, DOTTED_YEH, YEH, ZWNJ, label_key
 
 _STAND_INS = {
     "isolated": ("final", "initial", "medial"),
@@ -13,22 +13,22 @@ _STAND_INS = {
     "initial": ("medial", "isolated", "final"),
     "medial": ("initial", "final", "isolated"),
 }
+_YEHS = {DOTTED_YEH: (YEH, DOTLESS_YEH), DOTLESS_YEH: (DOTTED_YEH,), YEH: (DOTTED_YEH,)}
 _PLAINER = str.maketrans("ةۀہەٱ", "هههها", SHADDA)
 
 
 def plain_letters(text: str) -> Shapes:
-    """The units of `letter_forms` without their forms."""
+    """The units of `letter_forms` without their forms: those of a format 1 `neural_hmm`."""
     return tuple(split_unit(unit)[0] for unit in letter_forms(text))
-
-
-def is_right_to_left(words: Iterable[str]) -> bool:
-    return any(unicodedata.bidirectional(c) in ("R", "AL") for word in words for c in word)
 
 
 def own_spelling(words: Iterable[str]) -> dict[int, str]:
     """A table for `str.translate`: from normalised letters to their look-alikes in these words."""
     letters = [c for word in words for c in word if not "\ufb50" <= c <= "\ufeff"]
-    return {ord(key): c for c in reversed(letters) if len(key := label_key(c)) == 1}
+    table = {ord(key): c for c in reversed(letters) if len(key := label_key(c)) == 1}
+    if YEH in letters and DOTLESS_YEH not in letters:
+        table |= {ord(DOTTED_YEH): YEH, ord(DOTLESS_YEH): YEH}
+    return table
 
 
 class Alphabet:
@@ -42,19 +42,27 @@ class Alphabet:
         """The known units that write this one, or None if there are none."""
         if unit in self._numbers:
             return (self._numbers[unit],)
-        if unit == SPACE:
+        if unit in (SPACE, ZWNJ):
             return ()
         letters, form = split_unit(unit)
         plain = "".join(unicodedata.normalize("NFD", c)[0] for c in letters.translate(_PLAINER))
         forms = [f":{each}" for each in (form, *_STAND_INS[form])] if form in _STAND_INS else [""]
         for suffix in forms:
-            for kin in (letters + suffix, letters.replace(SHADDA, "") + suffix, plain + suffix):
-                if kin in self._numbers:
-                    return (self._numbers[kin],)
+            for kin in (
+                letters,
+                letters.replace(SHADDA, ""),
+                plain,
+                *_YEHS.get(letters.replace(SHADDA, ""), ()),
+            ):
+                if kin + suffix in self._numbers:
+                    return (self._numbers[kin + suffix],)
         if len(plain) < 2:
             return None
         first, rest = (self.numbers(part) for part in _parts(plain, form))
         return first + rest if first and rest else None
+
+    def __contains__(self, unit: str) -> bool:
+        return unit in self._numbers
 
     def __len__(self) -> int:
         return len(self.units)

@@ -3,7 +3,7 @@
 import unicodedata
 
 from fahr.text.lexicon import Shapes
-from fahr.text.normalize import ZWNJ, label_key
+from fahr.text.normalize import DOTLESS_YEH, YEH, ZWNJ, Key, label_key
 
 SPACE = " "
 SHADDA = "\u0651"
@@ -13,13 +13,13 @@ _ALEFS = "اآأإٱ"
 _JOINS_BEFORE_ONLY = _ALEFS + "دذرزژوؤةۀڈڑےۆۇۈۋەڕ"
 
 
-def letter_forms(text: str) -> Shapes:
+def letter_forms(text: str, key: Key = label_key) -> Shapes:
     """The units of a text in logical order.
 
     An Arabic-script unit is "letters:form", where lam-alef is one unit and a shadda stays with its
     letter. Other vowel marks are dropped. Any other character, a digit or a space, is its own unit.
     """
-    letters = _clusters(label_key(text))
+    letters = _clusters(key(text).replace(DOTLESS_YEH, YEH))
     units = []
     for before, letter, after in zip(["", *letters], letters, [*letters[1:], ""], strict=False):
         if _is_arabic(letter[0]):
@@ -43,7 +43,7 @@ def joins(first: str, second: str) -> bool:
 
 
 def writing_order(units: Shapes, right_to_left: bool) -> list[int]:
-    """The places of the units as a sweep meets them: a number runs left to right in any script."""
+    """The order by which format 1 models learned their units: only runs of digits turn round."""
     order: list[int] = []
     digits = 0
     for place, unit in enumerate(units):

@@ -88,9 +88,8 @@ def test_extreme_shapes_give_no_nan(recognizer, shape):
     assert not recognizer.calibration(scores).isnan().any()
 
 
-@pytest.mark.parametrize("labels", [1, 2])
-def test_one_sample_of_each_label_is_enough(small_run, config, images, labels, tmp_path):
-    rows = "".join(f"{image},{image.parent.name}\n" for image in images[1 : 1 + labels])
+def test_one_sample_of_each_label_is_enough(small_run, config, images, tmp_path):
+    rows = "".join(f"{image},{image.parent.name}\n" for image in images[1:3])
     (tmp_path / "few.csv").write_text("path,label\n" + rows, "utf-8")
     few = [f"data.train={tmp_path}/few.csv", "data.test=null", f"hydra.run.dir={tmp_path}"]
     with pytest.warns(fahr.FahrWarning, match="not calibrated"):

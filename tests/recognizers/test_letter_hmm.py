@@ -115,4 +115,34 @@ def test_adapting_keeps_the_old_letters_and_adds_new_ones(trained, tmp_path):
     )
     adapted, old_words = fahr.load(tmp_path), fahr.load(trained("neural_hmm")).labels.words
     assert adapted.can_read("گلاب")
-    assert adapted.predict(draw_text("مدرسه", 1), 1, old_words)[0][0].label == "مدرسه"
+    assert adapted.predict(draw_text("کتاب", 1), 1, old_words)[0][0].label == "کتاب"
+
+
+def spelling(recognizer, units):
+    """Frames that show these units one after the other, and nothing else."""
+    states = [state for unit in units for state in (1 + recognizer.alphabet.units.index(unit), 0)]
+    return Padded.whole((30.0 * torch.eye(1 + len(recognizer.alphabet))[states] - 30)[None])
+
+
+@pytest.mark.parametrize(
+    ("text", "seen"),
+    [
+        ("۷۵/۸۱", "۱۸/۵۷"),
+        ("کرج AO", "کرج OA"),
+        ("می\u200cرود", "مى\u200cرود"),
+        ("على", "على"),
+        ("علي", "علي"),
+    ],
+)
+def test_the_frames_order_and_dots_decide_among_near_twins(text, seen):
+    labels = ["۷۵/۸۱", "۸۱/۷۵", "کرج AO", "کرج OA", "می\u200cرود", "میرود", "على", "علي"]
+    recognizer = build("neural_hmm", {"channels": 2, "hidden": 4}, Lexicon(labels))
+    [scores] = recognizer.score(spelling(recognizer, seen), recognizer.labels)
+    assert [label for label, score in zip(labels, scores, strict=True) if score > -10] == [text]
+
+
+@pytest.mark.parametrize("name", ["baseline_hmm", "neural_hmm"])
+def test_vowel_marks_do_not_part_labels(name):
+    recognizer = build(name, {}, Lexicon(["عباس", "کرج", "عَبّاس", "کَرَج"]))
+    assert recognizer.labels.words == ("عباس", "کرج")
+    assert [recognizer.target(label, ()) for label in ["کَرَج", "عَبّاس"]] == [1, 0]

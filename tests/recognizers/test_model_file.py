@@ -10,7 +10,9 @@ from safetensors.torch import load_file, save_file
 
 import fahr
 from fahr.recognizers import model_file
-from fahr.recognizers.registry import RECOGNIZERS
+from fahr.recognizers.registry import RECOGNIZERS, build
+from fahr.text.lexicon import Lexicon
+from fahr.text.normalize import label_key, word_key
 
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format1"
 MODEL = FORMAT_1 / "gradient_hmm.safetensors"
@@ -43,7 +45,7 @@ def rewritten(path, **changes):
         (lambda path: path.write_bytes(MODEL.read_bytes()[:-4] + b"abcd"), "checksum"),
         (lambda path: torch.save({"a": 1}, path), "not a fahr model"),
         (lambda path: save_file({"a": torch.ones(1)}, path), "not a fahr model"),
-        (lambda path: rewritten(path, format=2), "newer fahr"),
+        (lambda path: rewritten(path, format=3), "newer fahr"),
         (lambda path: rewritten(path, recognizer="os.system"), "unknown recogniser"),
         (lambda path: rewritten(path, settings={"_target_": "x"}), "unknown field"),
         (lambda path: rewritten(path, labels=["a"]), "checksum"),
@@ -66,3 +68,27 @@ def test_a_full_disk_leaves_the_good_model(tmp_path, monkeypatch):
         model_file.save(fahr.load("primitives"), path)
     assert list(tmp_path.iterdir()) == [path]
     assert path.read_bytes() == MODEL.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("key", "labels", "units"),
+    [
+        (label_key, ("علي", "کَلاّ", "کلا"), ("ع", "ل", "ی", "ک", "لاّ", "لا")),
+        (word_key, ("علي", "على", "کَلاّ"), ("ع", "ل", "ي", "ى", "ک", "ا")),
+    ],
+)
+def test_a_model_keeps_the_rules_of_text_that_it_learned_by(tmp_path, key, labels, units):
+    words = Lexicon(["علي", "على", "کَلاّ", "کلا"], key=key)
+    build("neural_hmm", {"channels": 2, "hidden": 4}, words).save(tmp_path)
+    opened = fahr.load(tmp_path)
+    assert (opened.labels.words, opened.alphabet.units) == (labels, units)
+
+
+def test_a_file_can_be_halved_and_names_no_folders(tmp_path):
+    recognizer = fahr.load(FORMAT_1 / "cnn.safetensors")
+    recognizer.trained_on = {"data": ["/home/me/a.csv", r"C:\me\b.csv", "data/c.csv"], "seed": 1}
+    recognizer.save(tmp_path / "half", half=True)
+    opened = fahr.load(tmp_path / "half")
+    assert opened.trained_on == {"data": ["a.csv", "b.csv", "data/c.csv"], "seed": 1}
+    assert (tmp_path / "half").stat().st_size < 0.7 * (FORMAT_1 / "cnn.safetensors").stat().st_size
+    torch.testing.assert_close(opened.state_dict(), recognizer.state_dict(), rtol=1e-3, atol=1e-6)

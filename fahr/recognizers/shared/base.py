@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, ClassVar, Protocol, runtime_checkable
 
+import msgspec
 import numpy as np
 import torch
 from torch import Tensor, nn
@@ -20,9 +21,11 @@ from fahr.ops.padded import Padded
 from fahr.reading.protocols import Words
 from fahr.reading.reader import Reader
 from fahr.reading.results import Candidate, Panel
+from fahr.recognizers.shared import storage
 from fahr.recognizers.shared.settings import Settings
 from fahr.recognizers.shared.stages import Stage
 from fahr.text.lexicon import Lexicon, Shapes
+from fahr.text.normalize import Key, word_key
 
 
 class Recognizer(nn.Module, ABC):
@@ -35,11 +38,12 @@ class Recognizer(nn.Module, ABC):
     name: ClassVar[str]
     settings_type: ClassVar[type[Settings]]
     reads: ClassVar[str] = "words"  # the built-in data that suits it: words, letters or digits
+    key: ClassVar[Key] = word_key  # labels whose keys agree are one to it
 
     def __init__(self, settings: Settings, labels: Lexicon) -> None:
         super().__init__()
         self.settings = settings
-        self.labels = labels
+        self.labels = labels if labels.format1 else labels.under(type(self).key)
         self.calibration = Calibration()
         self.trained_on: dict[str, Any] = {}
 
@@ -105,7 +109,7 @@ class Recognizer(nn.Module, ABC):
         """The entries that this recogniser can read; one warning names the others."""
         if isinstance(words, str | PathLike):
             words = read_lexicon(Path(words))
-        verdicts = {word: self.can_read(word) for word in Lexicon(words)}
+        verdicts = {word: self.can_read(word) for word in Lexicon(words, key=self.labels.key)}
         left_out = [word for word, known in verdicts.items() if not known]
         if len(left_out) == len(verdicts):
             raise FahrError(f"this {self.name} model can read none of the lexicon's entries")
@@ -113,7 +117,7 @@ class Recognizer(nn.Module, ABC):
             named = ", ".join(left_out[:20]) + (", ..." if len(left_out) > 20 else "")
             message = f"this model cannot read {len(left_out)} of the lexicon's entries: {named}"
             warnings.warn(message, FahrWarning, stacklevel=2)
-        return Lexicon(word for word, known in verdicts.items() if known)
+        return Lexicon(filter(verdicts.get, verdicts), key=self.labels.key)
 
     def narrow(self, scores: Tensor, lexicon: Lexicon) -> Tensor:
         """(batch, labels) scores to (batch, len(lexicon)): a lexicon for a closed set of labels."""
@@ -122,6 +126,22 @@ class Recognizer(nn.Module, ABC):
         if unknown := [word for word in lexicon if word not in self.labels]:
             raise FahrError(f"this model was not trained on {unknown[0]!r}")
         return scores[:, [self.labels.index(word) for word in lexicon]]
+
+    def save(self, path: str | PathLike[str], *, half: bool = False) -> None:
+        """To a model file, or into a folder. With `half`, weights are stored as float16."""
+        file = Path(path, storage.FILE_NAME) if Path(path).is_dir() else Path(path)
+        storage.write(file, self.header(), self.state_dict(), half)
+
+    def header(self) -> storage.Header:
+        """All that makes this recogniser but its tensors, as plain values."""
+        return {
+            "recognizer": self.name,
+            "settings": msgspec.to_builtins(self.settings),
+            "labels": self.labels.words,
+            "shapes": self.labels.shapes,
+            "text_rules": 1 if self.labels.format1 else 2,
+            "trained_on": self.trained_on,
+        }
 
     def restore(self, state: dict[str, Tensor]) -> None:
         """Load parameters and buffers, taking over the shapes that training gave them."""
