@@ -12,6 +12,7 @@ from fahr.data.survey import Survey
 from fahr.data.tables import read_table
 from fahr.errors import FahrError, FahrWarning
 from fahr.imaging.files import is_image, walk
+from fahr.layout.files import is_layout_file, layout_files
 
 
 def read_samples(paths: str | Path | Sequence[str | Path], skip_bad: bool = False) -> list[Sample]:
@@ -51,6 +52,8 @@ def read_entries(path: Path) -> list[Sample | Problem]:
 def _read_file(path: Path) -> Iterable[Sample | Problem]:
     if path.suffix.lower() in {".cdb", ".mat"}:
         return read_hoda(path)
+    if path.suffix.lower() == ".xml" or is_layout_file(path):
+        return _read_layouts([path])
     if is_image(path):
         raise FahrError(f"{path}: an image has no label; give a table or a folder of class folders")
     return read_table(path)
@@ -62,4 +65,12 @@ def _read_folder(folder: Path) -> Iterable[Sample | Problem]:
         return read_ifnenit(files)
     if any(map(is_transcription, files)):
         return read_transcribed(files)
+    if layouts := layout_files(files):
+        return _read_layouts(layouts)
     return read_classes(folder, files)
+
+
+def _read_layouts(files: list[Path]) -> Iterable[Sample | Problem]:
+    from fahr.data.layouts import read_layouts  # loads lxml
+
+    return read_layouts(files)

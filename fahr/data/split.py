@@ -3,6 +3,7 @@
 import random
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from itertools import chain
 
 from fahr.data.sample import Sample
 from fahr.errors import FahrError
@@ -10,11 +11,12 @@ from fahr.text.normalize import label_key
 
 
 def hold_out(
-    samples: Sequence[Sample], fraction: float | None, seed: int
+    samples: Sequence[Sample], fraction: float | None, seed: int, spells: bool = False
 ) -> tuple[list[Sample], list[Sample]]:
     """A seeded (train, validation) split that keeps each writer whole and every label in training.
 
     With no `fraction`: 5 %, but up to 15 % to reach 200 samples, and at most 2,000.
+    For a recogniser that `spells`, it is enough that every character stays in training.
     """
     if fraction is None:
         wanted = min(max(0.05 * len(samples), min(200, 0.15 * len(samples))), 2000)
@@ -30,12 +32,13 @@ def hold_out(
     shuffled = random.Random(seed).sample(list(groups.values()), len(groups))
 
     keys = [label_key(sample.label) for sample in samples]
-    left = Counter(keys)
+    needs = [set(key) if spells else {key} for key in keys]
+    left = Counter(chain.from_iterable(needs))
     held: set[int] = set()
     for group in shuffled:
         if len(held) >= round(wanted):
             break
-        taken = Counter(keys[place] for place in group)
+        taken = Counter(need for place in group for need in needs[place])
         if all(left[key] > count for key, count in taken.items()):
             left.subtract(taken)
             held.update(group)

@@ -34,7 +34,7 @@ def find_images(paths: Iterable[str | os.PathLike[str]]) -> Iterator[ImageSource
 
 def pages(path: str | Path) -> list[str]:
     """The name of each image in a file."""
-    start = _first_bytes(path)
+    start = first_bytes(path)
     paged = _PAGED.match(start) or (start and Path(path).suffix.lower() == ".pdf")
     numbers = page_numbers(path) if paged else [1]
     return [f"{path}#{number}" for number in numbers] if len(numbers) > 1 else [str(path)]
@@ -66,15 +66,15 @@ def is_image(path: Path) -> bool:
     """By its suffix or else its first bytes. A folder that `walk` could not list may hold some."""
     if path.suffix.lower() in IMAGE_SUFFIXES or os.path.isdir(path):  # noqa: PTH112
         return True
-    start = _first_bytes(path)
+    start = first_bytes(path)
     return bool(_SINGLE.match(start) or _PAGED.match(start))
 
 
-def _first_bytes(path: str | Path) -> bytes:
+def first_bytes(path: str | Path, count: int = 12) -> bytes:
     try:
         if not Path(path).is_file():  # to look into a pipe would use it up
             return b""
         with Path(path).open("rb", buffering=0) as stream:
-            return stream.read(12)
+            return stream.read(count)
     except (OSError, ValueError):
         return b""
