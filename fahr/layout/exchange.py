@@ -121,7 +121,7 @@ def _line(dialect: ModuleType, element: Element) -> Line:
 
 def _written(dialect: ModuleType, page: Page, regions: list[Region], image: str) -> bytes:
     """Regions and lines get the ids and outlines that they lack."""
-    taken = {part.id for region in regions for part in (region, *region.lines)}
+    taken = {r.id for r in regions} | {line.id for r in regions for line in r.lines}
 
     def ids(kind: str) -> Iterator[str]:
         return (name for number in count(1) if (name := f"{kind}_{number}") not in taken)
