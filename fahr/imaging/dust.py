@@ -1,52 +1,72 @@
-"""Drop specks and keep a letter's dots: a dot is about as wide as the pen, and near a stroke."""
+"""Drop specks and keep the dots of letters, zeros and full stops.
+
+A dot is about as wide as the pen, and lies near a stroke or in a row with the writing.
+"""
 
 import numpy as np
-from scipy import ndimage
 
-from fahr.imaging.binarize import NEIGHBOURS, Mask, pen_width
+from fahr.imaging.pieces import Flags, Pieces, around, padded, pen_width
 
 # Areas in squared pen widths.
 SMALLEST_DOT = 0.15
+SMALLEST_LONE_DOT = 0.4
 SMALLEST_STROKE = 2.5
 
 DUSTY = 3  # specks in the margins
+WIDEST_SPACE = 2  # before a zero or a full stop, in heights of the writing; 1 if dusty
 
 
-def without_dust(mask: Mask) -> Mask:
-    """The pieces of ink that belong to the writing; none if there is only dust."""
-    pieces, count = ndimage.label(mask, NEIGHBOURS)
-    if not count:
-        return mask
-    areas = np.bincount(pieces[mask])[1:]
-    slices = ndimage.find_objects(pieces)
-    boxes = np.array([(y.start, x.start, y.stop, x.stop) for y, x in slices])
-    extent = (boxes[:, 2:] - boxes[:, :2]).max()
-    crowd = np.count_nonzero(areas > areas.max() / 4) > 4
-    if extent < min(min(mask.shape) / 20, 12) or (crowd and extent < min(min(mask.shape) / 5, 12)):
-        return np.zeros_like(mask)
-
-    largest = areas.argmax()
-    pen = pen_width(np.pad(pieces[slices[largest]] == largest + 1, 1))
+def writing_among(pieces: Pieces) -> Flags:
+    """The pieces that belong to the writing; none if there is only dust."""
+    areas, boxes = pieces.areas, pieces.boxes
+    if is_only_dust(pieces):
+        return np.zeros(len(pieces), bool)
+    if len(pieces) == 1:
+        return np.ones(1, bool)
+    largest = int(areas.argmax())
+    most, pen = int(areas[largest]), pen_width(padded(pieces.cropped(largest)))
+    if most < 12 * pen**2:  # a blot is no measure of the pen
+        pen = min(pen, 1.5 * pen_width(padded(pieces.mask)))
     strokes = areas >= SMALLEST_STROKE * pen**2
-    writing = (strokes & (areas >= 0.1 * areas.max())) | (areas == areas.max())
-    gaps, reach = _gaps(boxes, writing, pen)
+    writing = (strokes & (areas >= 0.1 * most)) | (areas == most)
+    gaps, reach, level = _gaps(boxes, writing, pen)
 
     # Many specks far out are dust for sure, and tell how large the dust near the writing is.
-    far = areas[(gaps > reach) & (areas < 0.05 * areas.max() + SMALLEST_STROKE * pen**2)]
+    far = areas[(gaps > reach) & ~level & (areas < 0.05 * most + SMALLEST_STROKE * pen**2)]
     dust = np.percentile(far, 95) if len(far) >= DUSTY else 0
-    while (joining := strokes & ~writing & (areas > 1.5 * dust) & (gaps < 2 * reach)).any():
+    solid = areas > max(1.5 * dust, SMALLEST_LONE_DOT * pen**2)
+    space = max((1 if dust else WIDEST_SPACE) * int(pieces.sizes[writing, 1].max()), reach)
+    while True:  # each piece that joins brings the next within reach, as in a row of zeros
+        joining = solid & ~writing & ((strokes & (gaps < 2 * reach)) | (level & (gaps < space)))
+        grows = (gaps[joining] > -pen).any()
         writing |= joining
-        gaps, reach = _gaps(boxes, writing, pen)
+        if not grows:
+            break
+        gaps, reach, level = _gaps(boxes, writing, pen)
 
     # Among the strokes a dot gets the benefit of the doubt, and on a clean page it may lie farther.
     least = np.where(gaps < 2 * pen, min(dust, 1.5 * pen**2), 1.5 * dust)
     near = (gaps <= reach) | ((not dust) & (areas >= 0.5 * pen**2) & (gaps <= 16 * pen))
-    keep = writing | (near & (areas > np.maximum(least, SMALLEST_DOT * pen**2)))
-    return mask if keep.all() else np.append(False, keep)[pieces]
+    return writing | (near & (areas > np.maximum(least, SMALLEST_DOT * pen**2)))
 
 
-def _gaps(boxes: np.ndarray, writing: np.ndarray, pen: float) -> tuple[np.ndarray, float]:
-    """Each box's distance from the writing's box, and how far away a dot usually may lie."""
-    start, stop = boxes[writing, :2].min(0), boxes[writing, 2:].max(0)
-    reach = max(0.6 * (stop[0] - start[0]), 0.25 * (stop[1] - start[1]), 6 * pen)
-    return np.maximum(start - boxes[:, 2:], boxes[:, :2] - stop).max(1), reach
+def is_only_dust(pieces: Pieces) -> bool:
+    if not len(pieces):
+        return True
+    extent, side = pieces.sizes.max(), min(pieces.mask.shape)
+    if extent >= 12:
+        return False
+    crowd = np.count_nonzero(pieces.areas > pieces.areas.max() / 4) > 4
+    return bool(extent < side / (5 if crowd else 20))
+
+
+def _gaps(boxes: np.ndarray, writing: Flags, pen: float) -> tuple[np.ndarray, float, Flags]:
+    """Each box's distance from the writing's box, how far away a letter's dot usually may lie,
+    and which boxes are level with the writing.
+    """
+    left, top, right, bottom = around(boxes[writing]).tolist()
+    height = bottom - top
+    reach = max(0.6 * height, min(0.25 * (right - left), 14 * pen), 6 * pen)
+    across = np.maximum(left - boxes[:, 2], boxes[:, 0] - right)
+    down = np.maximum(top - boxes[:, 3], boxes[:, 1] - bottom)
+    return np.maximum(across, down), reach, down < 0

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fahr.errors import ImageError
 from fahr.imaging.binarize import binarize
-from fahr.imaging.decode import decode
-from fahr.imaging.dust import without_dust
+from fahr.imaging.decode import Pixels, decode
+from fahr.imaging.dust import writing_among
+from fahr.imaging.edges import without_surroundings
+from fahr.imaging.pieces import Mask, Pieces, around
 from fahr.imaging.rules import without_rules
 
-Mask = NDArray[np.bool_]
 ImageSource = Any  # a path, a PIL image, an array, a tensor, Ink, or a function that makes Ink
 
 
@@ -40,20 +40,24 @@ def load_ink(source: ImageSource) -> Ink:
     if callable(source):
         return source()
     grey, size = decode(source)
-    ink = _cleaned(binarize(grey))
+    ink = _cleaned(grey)
     x, y = size[0] / grey.shape[1], size[1] / grey.shape[0]
     left, top, right, bottom = ink.box
     box = round(left * x), round(top * y), round(right * x), round(bottom * y)
     return Ink(ink.mask.copy(), box)  # a view would keep the whole page alive
 
 
-def _cleaned(page: Mask) -> Ink:
-    ink = Ink.of(without_dust(page))
-    unruled = without_rules(ink.mask, page.shape[1])
-    # A lone line is a blank form if there is a page around it, and else it is the writing.
-    lone = not unruled.any() and len(page) <= 3 * len(unruled) < page.shape[1] / 2
-    if unruled is ink.mask or lone:
-        return ink
-    left, top, right, bottom = ink.box
-    page[top:bottom, left:right] &= unruled | ~ink.mask
-    return Ink.of(without_dust(page))  # anew: the rule had a say in what counted as dust
+def _cleaned(grey: Pixels) -> Ink:
+    pieces = without_surroundings(Pieces.of(binarize(grey)), grey)
+    keep = writing_among(pieces)
+    if keep.any() and (unruled := without_rules(pieces, keep)) is not None:
+        # A lone line is a blank form if there is a page around it, and else it is the writing.
+        _, top, _, bottom = around(pieces.boxes[keep])
+        tight = len(grey) <= 3 * (bottom - top) < grey.shape[1] / 2
+        if not tight or (unruled & pieces.only(keep)).any():
+            pieces = without_surroundings(Pieces.of(unruled), grey)
+            keep = writing_among(pieces)  # anew: the rule had a say in what counted as dust
+    if not keep.any():
+        raise ImageError("the image is blank")
+    left, top, right, bottom = around(pieces.boxes[keep]).tolist()
+    return Ink(pieces.only(keep)[top:bottom, left:right], (left, top, right, bottom))

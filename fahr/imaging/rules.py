@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
-from fahr.imaging.binarize import NEIGHBOURS, Mask
+from fahr.imaging.edges import rim_of
+from fahr.imaging.pieces import Flags, Mask, Pieces, around
 
 MAX_SLOPE = 0.055  # three degrees
 SHORTEST = 48  # pixels
@@ -40,34 +40,67 @@ class _Line:
         canvas[self.rows[:, where], self.columns[where]] = value
 
 
-def without_rules(mask: Mask, page_width: int) -> Mask:
-    """`mask` is cropped to its ink. It comes back itself if it has no rule."""
-    return _without_loose_rules(_without_long_rules(mask, page_width))
+def without_rules(pieces: Pieces, keep: Flags) -> Mask | None:
+    """The page without the rules among the pieces `keep`, or None if there are none."""
+    left, top, right, bottom = around(pieces.boxes[keep]).tolist()
+    widths, heights = pieces.sizes[keep].T
+    page_height, page_width = pieces.mask.shape
+    flat = ((widths >= SHORTEST / 2) & (heights < 2 + widths / 8)).any()
+    wide = widths.max() >= max(0.9 * (right - left), SHORTEST)
+    tall = heights.max() >= 0.9 * page_height and right - left < page_width
+    # A rule or a corner has little more ink than its sides are long, times its thickness.
+    slim = (widths >= SHORTEST) & (
+        pieces.areas[keep] * LEVEL_SLENDERNESS < widths * (widths + heights)
+    )
+    loose = [n for n in np.flatnonzero(keep)[slim] if _is_loose_rule(pieces, n)]
+    if not (flat or wide or tall or loose):
+        return None
+    mask = pieces.only(keep)[top:bottom, left:right]
+    rim = rim_of(pieces.mask)
+    struck = wide and max(left, page_width - right) <= rim and min(top, page_height - bottom) > 0
+    labels = pieces.labels[top:bottom, left:right]
+    cleaned = _without_long_rules(mask, labels, pieces.mask.shape, 0.55 if flat else 0.75, struck)
+    if cleaned is mask and not loose:
+        return None
+    page = pieces.mask.copy()
+    page[top:bottom, left:right] &= cleaned | ~mask
+    for number in loose:
+        if page[piece := pieces.labels == number + 1].all():  # or else it was a long one
+            page &= ~piece
+    return page
 
 
-def _without_long_rules(mask: Mask, page_width: int) -> Mask:
-    level, upright = list(_lines(mask, LEVEL_SLENDERNESS)), list(_lines(mask.T, SLENDERNESS))
+def _without_long_rules(
+    mask: Mask, labels: np.ndarray, page: tuple[int, ...], votes: float, struck: bool
+) -> Mask:
+    """`mask` is cropped to its ink. If `struck`, that runs from side to side of a roomy page."""
+    level = list(_lines(mask, LEVEL_SLENDERNESS, votes))
+    if struck and not level:
+        drawn = _lines(mask, SLENDERNESS, 0.75, unsteady=True)
+        level = [line for line in drawn if len(line.columns) >= 0.95 * mask.shape[1]]
+    upright = list(_lines(mask.T, SLENDERNESS, 0.55 if level else 0.9))
     if not level and not upright:
         return mask
     rest = mask & ~_band(mask, level) & ~_band(mask.T, upright).T
     rows, columns = np.flatnonzero(rest.sum(1) > 1), np.flatnonzero(rest.sum(0) > 1)
-    pieces = ndimage.label(mask, NEIGHBOURS)[0]
-    written = np.bincount(pieces[rest], minlength=pieces.max() + 1) > 16
+    written = np.bincount(labels[rest], minlength=int(labels.max()) + 1) > 16
 
     def is_apart(touched: np.ndarray) -> bool:
         return not written[touched].any()
 
     def is_level_rule(line: _Line) -> bool:  # or else a long stroke
-        if len(line.columns) >= 0.98 * page_width:
+        if len(line.columns) >= (0.85 if struck else 0.98) * page[1]:
             return True
         passes = line.passes(columns, cornered=bool(line.of(sides).any()))
-        return len(line.columns) > 2 * SHORTEST and (passes or is_apart(line.of(pieces)))
+        return len(line.columns) > 2 * SHORTEST and (passes or is_apart(line.of(labels)))
 
-    def is_upright_rule(line: _Line) -> bool:  # or else an alef
+    def is_upright_rule(line: _Line) -> bool:  # or else an alef, a one or a slash
         if not rows.size or mask.shape[1] <= 3 * len(line.rows):
             return len(upright) > 1 and bool(level)
-        cornered = bool(line.of(level_band.T).any())
-        return line.passes(rows, cornered) or (cornered and is_apart(line.of(pieces.T)))
+        if line.of(level_band.T).any():
+            return line.passes(rows, cornered=True) or is_apart(line.of(labels.T))
+        roomy = mask.shape[1] < page[1] and len(rows) > 4 * len(line.rows)
+        return roomy and len(line.columns) >= 0.9 * page[0] and line.passes(rows, cornered=False)
 
     sides = _band(mask.T, [line for line in upright if line.passes(rows, cornered=True)]).T
     level = list(filter(is_level_rule, level))
@@ -82,23 +115,15 @@ def _without_long_rules(mask: Mask, page_width: int) -> Mask:
     return cleaned
 
 
-def _without_loose_rules(mask: Mask) -> Mask:
-    """Short ends of a rule or a box, which touch nothing and are the lesser part of the ink."""
-    pieces = ndimage.label(mask, NEIGHBOURS)[0]
-    for number, (rows, columns) in enumerate(ndimage.find_objects(pieces), 1):
-        if columns.stop - columns.start >= SHORTEST:
-            piece = pieces[rows, columns] == number
-            if _is_loose_rule(piece) and 2 * piece.sum() < mask.sum():
-                mask = mask & (pieces != number)
-    return mask
-
-
-def _is_loose_rule(piece: Mask) -> bool:
-    """Whether a connected piece, cropped, is only a level rule or the corner of a box."""
-    height, width = piece.shape
+def _is_loose_rule(pieces: Pieces, number: int) -> bool:
+    """Whether a piece is just a level rule or a box's corner, and the lesser part of the ink."""
+    left, top, right, bottom = pieces.boxes[number].tolist()
+    height, width = bottom - top, right - left
     rim = 4 + int(MAX_SLOPE * max(height, width))
-    if piece[rim:-rim, rim:-rim].any():
+    inside = pieces.labels[top:bottom, left:right][rim:-rim, rim:-rim]
+    if (inside == int(number) + 1).any() or 2 * pieces.areas[number] >= pieces.areas.sum():
         return False
+    piece = pieces.cropped(number)
     level = list(_lines(piece, LEVEL_SLENDERNESS))
     upright = _band(piece.T, list(_lines(piece.T, SLENDERNESS))).T
     rest = piece & ~_band(piece, level) & ~upright
@@ -113,7 +138,9 @@ def _band(mask: Mask, lines: list[_Line]) -> Mask:
     return band
 
 
-def _lines(mask: Mask, slenderness: int) -> Iterator[_Line]:
+def _lines(
+    mask: Mask, slenderness: int, share: float = 0.55, unsteady: bool = False
+) -> Iterator[_Line]:
     """Straight lines over half the width or more: a Hough transform of a few columns finds them."""
     height, width = mask.shape
     if width < SHORTEST:
@@ -128,9 +155,9 @@ def _lines(mask: Mask, slenderness: int) -> Iterator[_Line]:
     votes = votes.reshape(len(slopes), -1)
     for _ in range(MOST_RULES):
         slope, row = np.unravel_index(votes.argmax(), votes.shape)
-        if votes[slope, row] < PROBES * 0.55:
+        if votes[slope, row] < PROBES * share:
             return
-        line = _traced(mask, row - rise + slopes[slope] * (np.arange(width) - width / 2))
+        line = _traced(mask, row - rise + slopes[slope] * (np.arange(width) - width / 2), unsteady)
         spread = rise + (len(line.rows) if line else 4)
         votes[:, max(row - spread, 0) : row + spread + 1] = 0
         if line and len(line.columns) >= slenderness * (len(line.rows) - 2):
@@ -144,7 +171,7 @@ def _thickened(mask: Mask) -> Mask:
     return thick
 
 
-def _traced(mask: Mask, guess: np.ndarray) -> _Line | None:
+def _traced(mask: Mask, guess: np.ndarray, unsteady: bool) -> _Line | None:
     """The line near the rows `guess`, if its ink is as straight and even as a ruler's."""
     height, width = mask.shape
     reach = min(width // SLENDERNESS, 40) + 3
@@ -155,7 +182,7 @@ def _traced(mask: Mask, guess: np.ndarray) -> _Line | None:
     thickness = np.sort((bottom - top)[inked])[inked.sum() // 4]
     plain = np.flatnonzero(inked & (bottom - top <= thickness + 1 + thickness // 4))
     middles = (rows[0] + (top + bottom - 1) / 2)[plain]
-    tolerance = 0.75 + width / 1000
+    tolerance = 1 + width / 100 if unsteady else 0.75 + width / 1000
     close = np.ones(len(plain), bool)
     for slack in (3, 1.5, 1):
         if close.sum() < max(0.25 * width, SHORTEST / 2):
@@ -168,18 +195,21 @@ def _traced(mask: Mask, guess: np.ndarray) -> _Line | None:
         return None
 
     thickness = round((bottom - top)[plain[close]].mean())
+    if unsteady:
+        centre = np.interp(np.arange(width), plain[close], middles[close])
     first = np.rint(centre - (thickness - 1) / 2).astype(np.intp)
-    around = first + np.arange(-2, thickness + 2)[:, None]
-    ink = mask[around.clip(0, height - 1), np.arange(width)] & (around >= 0) & (around < height)
+    window = first + np.arange(-2, thickness + 2)[:, None]
+    ink = mask[window.clip(0, height - 1), np.arange(width)] & (window >= 0) & (window < height)
     # A faint rule comes out broken beside dark strokes.
     inked = ink[1:-1].any(0)
-    stretches = ndimage.label(ndimage.maximum_filter1d(inked, max(width // 10, 5)))[0]
-    longest = np.flatnonzero(inked & (stretches == np.bincount(stretches[plain[close]]).argmax()))
+    places = np.flatnonzero(inked)
+    stretches = np.append(0, np.diff(places) > max(width // 10, 5)).cumsum()
+    longest = places[stretches == np.bincount(stretches).argmax()]
     columns = np.arange(longest[0], longest[-1] + 1)
     if len(columns) < max(SHORTEST, width / 2):
         return None
     crossed = ink[:2].all(0) | ink[-2:].all(0) | ink[1:-1].all(0)
-    return _Line(columns, around[1:-1, columns].clip(0, height - 1), crossed[columns])
+    return _Line(columns, window[1:-1, columns].clip(0, height - 1), crossed[columns])
 
 
 def _runs(strip: Mask, middle: int) -> tuple[np.ndarray, np.ndarray]:

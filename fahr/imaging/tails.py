@@ -1,11 +1,11 @@
 """Cut the tail that ۲, ۳ and ۴ share, in the four steps of Alaei, Nagabhushan and Pal."""
 
+import cv2
 import numpy as np
-from scipy import ndimage
 
-from fahr.imaging.ink import Mask
+from fahr.imaging.pieces import Mask, Pieces
 
-_EIGHT = np.ones((3, 3), bool)
+_EIGHT = np.ones((3, 3), np.uint8)
 
 
 def remove_tail(mask: Mask, speck: int, tail_width: float) -> Mask:
@@ -21,19 +21,19 @@ def remove_tail(mask: Mask, speck: int, tail_width: float) -> Mask:
 
 def bridge(mask: Mask) -> Mask:
     """Ink each pixel that alone separates two components."""
-    labels, count = ndimage.label(mask, _EIGHT)
-    if count < 2:
+    pieces = Pieces.of(mask)
+    if len(pieces) < 2:
         return mask
-    highest = ndimage.maximum_filter(labels, 3)
-    lowest = ndimage.minimum_filter(np.where(mask, labels, count + 1), 3)
+    labels = pieces.labels.astype(np.float32)
+    highest = cv2.dilate(labels, _EIGHT)
+    lowest = cv2.erode(np.where(mask, labels, len(pieces) + 1), _EIGHT)
     return mask | (lowest < highest)
 
 
 def drop_specks(mask: Mask, speck: int) -> Mask:
     """Remove the components of fewer than `speck` pixels, but never the largest."""
-    labels, _ = ndimage.label(mask, _EIGHT)
-    areas = np.bincount(labels[mask])
-    return (areas >= max(min(speck, areas.max()), 1))[labels]
+    pieces = Pieces.of(mask)
+    return pieces.only(pieces.areas >= min(speck, pieces.areas.max())).copy()
 
 
 def stroke_width(mask: Mask) -> int:

@@ -1,3 +1,5 @@
+from contextlib import suppress
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -124,3 +126,81 @@ def test_real_tight_glyphs_get_their_polarity(shared_data):
     masks = [s.image.mask for s in read_samples(shared_data / "hoda/letters-train.cdb")[::30]]
     for mask in masks:
         assert all(0.9 < load_ink(m).mask.sum() / mask.sum() <= 1 for m in (mask, ~mask))
+
+
+def digits(*parts, pen=4):
+    """A row of a ring for five, a stroke for one, a slash, and a dot for zero."""
+    ring = disc(30) & ~np.pad(disc(30 - 2 * pen), pen)
+    slash = np.abs(np.indices((64, 12))[1] - np.linspace(10, 1, 64)[:, None]) < 1.2
+    shapes = {"5": ring, "1": np.ones((64, 3), bool), "/": slash, "0": disc(pen + 1)}
+    cells = [shapes[part] for part in parts]
+    cells = [np.pad(c, (((64 - len(c)) // 2, (65 - len(c)) // 2), (0, 22))) for c in cells]
+    return Ink.of(np.hstack(cells)).mask
+
+
+@pytest.mark.parametrize("number", ["50", "5000000", "0005", "1000", "10", "55/05/50", "500005"])
+@pytest.mark.parametrize("margin", [0, 3, 40])
+def test_zeros_ones_and_slashes_are_writing(number, margin):
+    mask = digits(*number)
+    assert np.array_equal(load_ink(~np.pad(mask, margin)).mask, mask)
+
+
+def test_zeros_outlast_the_dust_around_them():
+    mask = digits(*"5000000")
+    page = np.pad(mask, 120)
+    for y, x in ((9, 30), (20, 300), (250, 60), (240, 200), (30, 150)):
+        page[y : y + 2, x : x + 2] = True
+    assert np.array_equal(load_ink(~page).mask, mask)
+
+
+def cell(*marks):
+    """The grey picture of a table's cell with "550" in it, and that number's mask."""
+    mask, page = digits(*"550"), np.full((110, 170), 225, np.uint8)
+    page[40:70, 30 : 30 + mask.shape[1]][mask] = 40
+    for tone, *box in marks:
+        page[drawn(page.shape, box)] = tone
+    return page, mask
+
+
+@pytest.mark.parametrize(
+    "marks",
+    [
+        [(60, 0, 110, 164, 169)],
+        [(185, 0, 110, 1, 5), *((60, top, top + 9, 1, 5) for top in (3, 30, 55, 90))],
+        [(60, 0, 110, 0, 3), (60, 107, 110, 0, 170)],
+        [(60, 0, 110, 167, 170), (40, 98, 110, 90, 97)],
+        [(60, 0, 110, 167, 170), (150, 85, 90, 120, 125)],
+        [(40, 45, 110, 6, 11)],
+    ],
+    ids=["a side", "a broken side", "a corner", "a neighbour's digit", "a stain", "a brace"],
+)
+def test_a_cell_loses_what_it_was_cut_out_with(marks):
+    page, mask = cell(*marks)
+    assert np.allclose(load_ink(page).box, (30, 40, 30 + mask.shape[1], 70), atol=1)
+
+
+def test_a_line_drawn_through_a_cell_goes():
+    page, mask = cell((60, 0, 110, 165, 169))
+    for x in range(170):
+        y = round(44 + 0.03 * x + 1.5 * np.sin(x / 25))
+        page[y : y + 3, x] = 50
+    ink = load_ink(page)
+    assert np.allclose(ink.box, (30, 40, 30 + mask.shape[1], 70), atol=2)
+
+
+def test_writing_on_a_stained_leaf_is_found():
+    mask = np.pad(word("پنجره پاییز").repeat(2, 0).repeat(2, 1), 60)
+    stains = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=mask.shape), 14)
+    leaf = np.pad(np.where(mask, 30, 150 + 22 * stains / stains.std()), 70, constant_values=250)
+    ink, page = load_ink(leaf.clip(0, 255).astype(np.uint8)), np.zeros(leaf.shape, bool)
+    page[ink.box[1] : ink.box[3], ink.box[0] : ink.box[2]] = ink.mask
+    assert (page & np.pad(mask, 70)).sum() > 0.8 * (page | np.pad(mask, 70)).sum()
+
+
+def test_real_cells_keep_no_border(shared_data):
+    inks = []
+    for sample in read_samples(shared_data / "register/test.csv"):
+        with suppress(ImageError):  # one cell is empty
+            inks.append(load_ink(sample.image))
+    assert len(inks) >= 91
+    assert max(len(ink.mask) for ink in inks) < 70  # the cells are about 95 high
