@@ -62,7 +62,7 @@ def _border_depths(mask: Mask, grey: Pixels, rim: int, margins: list[int]) -> li
         if margins[side] < rim:
             ink, tones = (_turned_left(image, side)[:, :rim] for image in (mask, grey))
             dark = ink | (tones < int(0.88 * paper)) if paper > 127 else ink
-            along = dark.any(1)
+            along = np.count_nonzero(dark, axis=1) > 0
             if np.count_nonzero(along) >= 0.75 * len(along) and along[:rim].any():
                 shares = dark.mean(0)
                 line = np.flatnonzero(shares >= 0.5)
