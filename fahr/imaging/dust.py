@@ -5,7 +5,7 @@ A dot is about as wide as the pen, and lies near a stroke or in a row with the w
 
 import numpy as np
 
-from fahr.imaging.pieces import Flags, Pieces, around, padded, pen_width
+from fahr.imaging.pieces import Flags, Mask, Pieces, around, padded, pen_width
 
 # Areas in squared pen widths.
 SMALLEST_DOT = 0.15
@@ -14,6 +14,11 @@ SMALLEST_STROKE = 2.5
 
 DUSTY = 3  # specks in the margins
 WIDEST_SPACE = 2  # before a zero or a full stop, in heights of the writing; 1 if dusty
+
+
+def without_dust(mask: Mask) -> Mask:
+    pieces = Pieces.of(mask)
+    return pieces.only(writing_among(pieces))
 
 
 def writing_among(pieces: Pieces) -> Flags:
