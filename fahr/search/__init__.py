@@ -1,0 +1,1 @@
+"""Frame scores and a lexicon, a pattern or a language model, to the best texts."""

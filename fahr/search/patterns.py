@@ -1,0 +1,159 @@
+"""A pattern as graphs in the order of the ink, which is swept from right to left.
+
+Numbers and Latin words lie the other way. Where one such run ends is partly the writer's choice,
+so each of a few layouts has its graph.
+"""
+
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from bidi.mirror import MIRRORED
+
+from fahr.search.graph import Graph, first_arcs
+from fahr.text.direction import is_right_to_left
+from fahr.text.pattern import DEAD, Automaton, Pattern
+
+MOST_STATES = 20_000
+SEPARATORS = "/.,:،٫٬"
+
+LETTER, RUNNING, JOINING, NEUTRAL = range(4)
+
+
+class Layout(NamedTuple):
+    """Which units make runs that lie from left to right."""
+
+    worded: bool  # the text has an Arabic letter; if not, it is one run
+    wide: bool = False  # a run crosses all but Arabic letters, and not just one separator
+
+    def role(self, unit: str) -> int:
+        if unit.isalpha() and is_right_to_left(unit):
+            return LETTER
+        if not self.worded or unicodedata.bidirectional(unit) in ("L", "EN", "AN"):
+            return RUNNING if unit.isalnum() or not self.worded else JOINING
+        return JOINING if self.wide or unit in SEPARATORS else NEUTRAL
+
+    def logical(self, swept: str) -> list[tuple[int, str]]:
+        """The units in logical order, each with its place in the sweep."""
+        roles = [self.role(unit) for unit in swept]
+        ordered, start, end = list(enumerate(swept)), 0, 0  # of the latest run
+        for place in (place for place, role in enumerate(roles) if role == RUNNING):
+            gap = roles[end:place]
+            if not end or set(gap) - {JOINING} or (len(gap) > 1 and not self.wide):
+                start = place
+            end = place + 1
+            ordered[start:end] = [(n, _mirrored(swept[n])) for n in reversed(range(start, end))]
+        return ordered
+
+
+LAYOUTS = (Layout(worded=False), Layout(worded=True), Layout(worded=True, wide=True))
+
+
+def pattern_graphs(pattern: Pattern, units: Sequence[str]) -> dict[Layout, Graph]:
+    """For frames over a blank and these units. A layout that adds no text is left out."""
+    logical = pattern.automaton(units)
+    found: dict[bytes, tuple[Layout, Automaton]] = {}
+    for layout in LAYOUTS:
+        if (swept := _swept(logical, units, layout)) is None:
+            raise pattern.too_large()
+        swept = _smallest(swept)
+        if swept.moves.any():
+            found.setdefault(swept.moves.tobytes() + swept.ends.tobytes(), (layout, swept))
+    if not found:
+        raise pattern.refusal("it matches nothing that this model can write")
+    return {layout: _graph(swept) for layout, swept in found.values()}
+
+
+class _Place(NamedTuple):
+    """How far a sweep has come in the logical automaton."""
+
+    state: int  # if the open run is complete
+    worded: bool
+    opened: int = DEAD  # the state before the open run
+    run: bytes = b""  # for each state, where the run so far leads from there
+    joined: bool = False  # its last unit only belongs to it if more follow
+
+
+def _swept(logical: Automaton, units: Sequence[str], layout: Layout) -> Automaton | None:
+    """The automaton of the same texts in the order of the sweep, unless it is too large."""
+    numbers = {unit: number for number, unit in enumerate(units)}
+    mirrored = logical.moves[:, [numbers.get(_mirrored(unit), numbers[unit]) for unit in units]]
+    roles = [layout.role(unit) for unit in units]
+    columns, kinds = np.unique([roles, *logical.moves, *mirrored], axis=1, return_inverse=True)
+    roles, (onward, backward) = columns[0], np.split(columns[1:].astype(np.int16), 2)
+    within = _reachable(backward[:, (roles == RUNNING) | (roles == JOINING)])
+    dead = _Place(DEAD, False)
+
+    def step(place: _Place, kind: int) -> _Place:
+        role, state = roles[kind], int(onward[place.state, kind])
+        joins = role == JOINING and place.run and (layout.wide or not place.joined)
+        if role == RUNNING or joins:
+            opened, run = place.state, backward[:, kind]
+            if place.run:
+                opened, run = place.opened, np.frombuffer(place.run, np.int16)[run]
+            run = run * within[opened]
+            state = state if joins else int(run[opened])
+            if state != DEAD or run.any():
+                return _Place(state, place.worded, opened, run.tobytes(), bool(joins))
+            return dead
+        if state == DEAD or (role == LETTER and not layout.worded):
+            return dead
+        return _Place(state, place.worded or role == LETTER)
+
+    places = [dead, _Place(1, False)]
+    known, moves = {place: number for number, place in enumerate(places)}, []
+    for place in places:
+        for reached in (step(place, kind) for kind in range(len(roles))):
+            if reached not in known:
+                known[reached] = len(places)
+                places.append(reached)
+            moves.append(known[reached])
+        if len(places) > MOST_STATES:
+            return None
+    ends = [logical.ends[place.state] and place.worded == layout.worded for place in places]
+    return Automaton(np.reshape(moves, (len(places), -1))[:, kinds.ravel()], np.array(ends))
+
+
+def _reachable(moves: np.ndarray) -> np.ndarray:
+    """(states, states): whether any number of these moves lead from one to the other."""
+    reach = np.eye(len(moves), dtype=bool)
+    while True:
+        before = reach.sum()
+        for state in reversed(range(len(moves))):
+            reach[state] |= reach[moves[state]].any(0)
+        if reach.sum() == before:
+            return reach
+
+
+def _smallest(automaton: Automaton) -> Automaton:
+    """Moore's algorithm. States from which no end is reached merge with the dead one."""
+    moves = np.unique(automaton.moves, axis=1)
+    salt = np.random.default_rng(0).integers(2**63, size=moves.shape[1] + 1, dtype=np.uint64)
+    groups, count = automaton.ends.astype(np.uint64), 0
+    while True:
+        signs = groups[moves] @ salt[1:] + groups * salt[0]
+        _, members, inverse = np.unique(signs, return_index=True, return_inverse=True)
+        groups = members.argsort().argsort()[inverse].astype(np.uint64)  # in order of first member
+        if len(members) == count:
+            break
+        count = len(members)
+    if groups[1] == DEAD:
+        return Automaton(np.zeros_like(automaton.moves[:2]), np.zeros(2, bool))
+    members.sort()
+    return Automaton(groups[automaton.moves[members]].astype(np.int32), automaton.ends[members])
+
+
+def _graph(automaton: Automaton) -> Graph:
+    moves, ends = automaton
+    to_go, reached, distinct = np.where(ends, 0, len(ends)), ends, np.unique(moves, axis=1)
+    for arcs in range(1, len(ends)):
+        reached = reached[distinct].any(1) & (to_go > arcs)
+        to_go[reached] = arcs
+    sources, units = np.nonzero(moves != DEAD)
+    symbols, targets = units.astype(np.int32) + 1, moves[sources, units]
+    return Graph(1, first_arcs(sources, len(ends)), symbols, targets, to_go.astype(np.int32))
+
+
+def _mirrored(unit: str) -> str:
+    return MIRRORED.get(unit, unit)
