@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import fahr
 from fahr.errors import FahrError
 from fahr.layout import markup
 from fahr.layout.markup import Element, Region, add
@@ -77,7 +76,6 @@ def new(page: Page, regions: Sequence[Region], image: str) -> Element:
     add(add(description, "sourceImageInformation"), "fileName", image)
     software = add(add(description, "Processing", ID="fahr"), "processingSoftware")
     add(software, "softwareName", "fahr")
-    add(software, "softwareVersion", fahr.__version__)
     width, height = page.size
     sheet = add(add(root, "Layout"), "Page", ID="fahr_page", PHYSICAL_IMG_NR=1)
     sheet.attrib.update({"WIDTH": str(width), "HEIGHT": str(height)})

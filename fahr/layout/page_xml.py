@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from itertools import count
 
-import fahr
 from fahr.errors import FahrError
 from fahr.layout import markup
 from fahr.layout.markup import Element, Region, add
@@ -76,7 +75,7 @@ def new(page: Page, regions: Sequence[Region], image: str) -> Element:
     """The layout, with no text yet."""
     root = markup.new_root("PcGts", _NAMESPACE, f"{_NAMESPACE}/pagecontent.xsd")
     metadata = add(root, "Metadata")
-    add(metadata, "Creator", f"fahr {fahr.__version__}")
+    add(metadata, "Creator", "fahr")
     for name in ("Created", "LastChange"):
         add(metadata, name, datetime.now(UTC).isoformat(timespec="seconds"))
     width, height = page.size
