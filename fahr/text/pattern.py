@@ -51,6 +51,14 @@ class Pattern:
         if not self._takes:
             raise self.refusal("it matches no writing")
 
+    def matches(self, text: str) -> bool:
+        """Whether the whole text does, in any spelling."""
+        places = self._closure([0])
+        for unit in written(text):
+            steps = (self._takes[place] for place in places - {self._end})
+            places = self._closure(after for node, after in steps if _matches(node, unit))
+        return self._end in places
+
     def refusal(self, reason: str) -> FahrError:
         shown = self.expression if len(self.expression) < 80 else self.expression[:76] + "..."
         return FahrError(f"pattern '{shown}': {reason}")
