@@ -2,11 +2,16 @@
 seed: 1
 lexicon: null   # a word list to read the test set against; "test" takes the test set's own labels
 free: false     # spell the test set without a lexicon
+pattern: null   # a regular expression that the whole text must match
+language: null  # fa or ar: the language model and the spelling; null decides for each image
 
 data:
   train: null         # train, val and test each take a path or a list of paths
   val: null
   test: null
+  unlabelled: null    # scans without labels, to learn from as well
+  text: null          # text files for the language model
+  compose: null       # numbers: put training strings together from single digits
   root: null          # the folder that those paths start from
   labels: null        # a word list: keep only the samples with these labels
   min_count: 0        # keep only the labels that occur this often in all the sets together

@@ -2,7 +2,7 @@ defaults:
   - common
   - _self_
   - data: synthetic
-  - trainer: cpu
+  - trainer: auto
   - override hydra/job_logging: none
 
 checkpoint: null  # a model file, a run folder, or primitives

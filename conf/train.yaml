@@ -3,7 +3,9 @@ defaults:
   - _self_
   - model: gradient_hmm
   - data: synthetic
-  - trainer: cpu
+  - trainer: auto
+  - logger: tensorboard
+  - callbacks: null
   - experiment: null
   - override hydra/job_logging: none
 

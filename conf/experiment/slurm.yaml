@@ -8,6 +8,7 @@ hydra:
   mode: MULTIRUN
   launcher:
     timeout_min: 120
+    max_num_timeout: 20  # so often a job that runs out of time is queued again, and resumes
     gpus_per_node: 1
     tasks_per_node: 1
     cpus_per_task: 8

@@ -20,6 +20,7 @@ from fahr.errors import FahrError
 
 PACKAGE = Path(__file__).parents[1]
 CONF = PACKAGE / "conf" if (PACKAGE / "conf").is_dir() else PACKAGE.parent / "conf"
+RATES = {"top1": "top1", "top5": "top5", "top10": "top10", "character_error_rate": "CER"}
 
 
 def run(program: str, arguments: list[str]) -> None:
@@ -55,13 +56,14 @@ def run(program: str, arguments: list[str]) -> None:
 
 
 def _train(config: DictConfig) -> float:
-    """Returns the validation accuracy, for a sweeper to maximise."""
+    """Returns the share of labels or characters right on validation, for a sweeper to maximise."""
     from fahr.training.run import train
 
     if config.resume:
         saved = OmegaConf.load(_run_folder(config.resume) / ".hydra" / "config.yaml")
-        config = DictConfig(OmegaConf.merge(saved, {"resume": config.resume}))
-    return _launch(train, config).get("val", {}).get("top1", 0.0)
+        logger = {} if "logger" in saved else {"logger": config.logger}  # older than the group
+        config = DictConfig(OmegaConf.merge(saved, logger, {"resume": config.resume}))
+    return _launch(train, config).get("val", {}).get("objective", 0.0)
 
 
 def _evaluate(config: DictConfig) -> None:
@@ -85,7 +87,7 @@ def _launch(job: Callable[..., None], config: DictConfig) -> dict[str, Any]:
         return {}
     metrics = json.loads((folder / METRICS).read_text("utf-8"))
     for name, part in metrics.items():
-        rates = [f"{key} {part[key]:.2%}" for key in ("top1", "top5", "top10") if key in part]
+        rates = [f"{shown} {part[key]:.2%}" for key, shown in RATES.items() if key in part]
         print(f"{name}: {part['samples']} samples", *rates, sep=", ")
     print(f"results in {folder}")
     return metrics

@@ -1,4 +1,4 @@
-"""Quote what Hydra's parser would refuse: Persian text, and brackets in paths."""
+"""Quote what Hydra's parser would refuse: Persian text, patterns, and brackets in paths."""
 
 import os
 import re
@@ -6,7 +6,8 @@ import re
 from hydra.core.override_parser.types import Quote, QuotedString
 
 PATH_KEYS = re.compile(
-    r"\+*(data\.(train|val|test|root|labels)|checkpoint|lexicon|init|resume|hydra\.\w+\.dir)"
+    r"\+*(data\.(train|val|test|unlabelled|text|root|labels)"
+    r"|checkpoint|lexicon|init|resume|hydra\.\w+\.dir)"
 )
 
 
@@ -20,6 +21,8 @@ def _quote_override(argument: str, sweeping: bool) -> str:
     is_path = PATH_KEYS.fullmatch(key)
     if is_path and os.path.exists(value):  # noqa: PTH110 (Path.exists raises on a long value)
         return f"{key}={_quoted(value)}"
+    if key.lstrip("+") == "pattern" and value not in ("", "null") and not _is_quoted(value):
+        return f"{key}={_quoted(value)}"  # whole: its commas and brackets are not Hydra's
     if key.startswith("-") or value in ("", "null") or re.search(r"""^\[*['"]|\$\{""", value):
         return argument
     if not is_path:
@@ -33,6 +36,10 @@ def _quote_paths(value: str) -> str:
     if value.startswith("[") and value.endswith("]"):
         return f"[{','.join(_quoted(path) for path in value[1:-1].split(',') if path.strip())}]"
     return value if value == "null" else _quoted(value)
+
+
+def _is_quoted(text: str) -> bool:
+    return len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
 
 
 def _quoted(text: str) -> str:

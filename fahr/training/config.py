@@ -17,6 +17,9 @@ class DataConfig(Struct, forbid_unknown_fields=True):
     train: Paths = None
     val: Paths = None
     test: Paths = None
+    unlabelled: Paths = None
+    text: Paths = None
+    compose: str | None = None
     root: str | None = None
     synthetic: Literal["auto", "words", "letters", "digits"] | None = None
     labels: str | None = None
@@ -33,10 +36,21 @@ class Config(Struct):
     turn: Turn = Turn()
     lexicon: str | None = None
     free: bool = False
+    pattern: str | None = None
+    language: Literal["fa", "ar"] | None = None
     model: dict[str, Any] = {}
+    logger: dict[str, Any] | None = None
+    callbacks: dict[str, Any] | None = None
     init: str | None = None
     resume: str | None = None
     checkpoint: str = ""
+
+    def __post_init__(self) -> None:
+        if group := next((key for key in ("logger", "callbacks") if key in self.trainer), None):
+            raise ValueError(f"trainer.{group} cannot be set: use {group}= in its place")
+        epochs = self.trainer.get("max_epochs")
+        if epochs is not None and not (type(epochs) is int and epochs > 0):
+            raise ValueError(f"trainer.max_epochs must be a whole number from 1 up, not {epochs}")
 
 
 def checked(config: Mapping[Any, Any]) -> Config:

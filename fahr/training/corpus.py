@@ -2,24 +2,25 @@
 
 import math
 import zlib
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import torch
-from pytorch_lightning import LightningDataModule
 from torch import Tensor
-from torch.utils.data import DataLoader
 
 from fahr.data.sample import Sample
+from fahr.errors import ImageError
+from fahr.imaging.ink import ImageSource, load_ink
 from fahr.ops.padded import Padded
-from fahr.reading.loading import Prepared, by_size, chunks, prepare_all
+from fahr.reading.loading import Prepared, by_size, chunks, in_processes, prepare_all
 from fahr.recognizers.shared.base import Recognizer
-from fahr.recognizers.shared.stages import GradientStage, SolverStage, Stage
+from fahr.recognizers.shared.stages import GradientStage, Transcriber
 from fahr.training import ranks
+from fahr.training.packing import Cleaned, Packed
 
-Example = tuple[np.ndarray, int]  # ink or features, and the target
+Example = tuple[np.ndarray | Packed, int]  # ink or features, and the target
 Batch = tuple[Padded, Tensor]
 
 SCORING_BATCH = 64
@@ -28,7 +29,8 @@ SCORING_BATCH = 64
 def collate(examples: Sequence[Example]) -> Batch | tuple[()]:
     if not examples:  # a rank with little data still takes as many steps as the others
         return ()
-    return Padded.of([array for array, _ in examples]), torch.tensor([t for _, t in examples])
+    arrays = [item.unpack() if isinstance(item, Packed) else item for item, _ in examples]
+    return Padded.of(arrays), torch.tensor([target for _, target in examples])
 
 
 def seed_from(*parts: int) -> None:
@@ -40,10 +42,13 @@ def seed_from(*parts: int) -> None:
 class Corpus:
     """This rank's share of the samples, as normalised ink, cached features, or both."""
 
-    ink: list[Example] = field(default_factory=list)
-    features: list[Example] = field(default_factory=list)
+    ink: list[tuple[Packed, int]] = field(default_factory=list)
+    features: list[tuple[np.ndarray, int]] = field(default_factory=list)
     val: list[Batch] = field(default_factory=list)  # ink; targets index the labels, or are -1
+    val_labels: list[list[str]] = field(default_factory=list)  # of each batch
+    preview: list[np.ndarray] = field(default_factory=list)  # a little ink, for TensorBoard
     failures: dict[str, str] = field(default_factory=dict)  # of all ranks: sample name, cause
+    too_long: list[str] = field(default_factory=list)  # of all ranks: labels that do not fit
     checksum: int = 0  # of all ranks' ink
 
     @classmethod
@@ -57,7 +62,9 @@ class Corpus:
         workers: int | None,
     ) -> "Corpus":
         corpus = cls()
-        by_gradient = {isinstance(stage, GradientStage) for stage in recognizer.stages(len(train))}
+        stages = recognizer.stages(max(len(train), 1))
+        by_gradient = {isinstance(stage, GradientStage) for stage in stages}
+        fits = recognizer.fits if isinstance(recognizer, Transcriber) else lambda *_: True
         # Blocks and their seeds do not depend on the number of ranks, so neither does the model.
         blocks = list(enumerate(chunks(train, min(256, math.ceil(len(train) / 8)))))[ranks.share()]
         val = val[ranks.share()]
@@ -78,80 +85,54 @@ class Corpus:
 
         with progress:
             for number, block in blocks:
-                ink = [(array, recognizer.target(s.label, s.shapes)) for array, s in take(block)]
+                good = take(block)
+                corpus.too_long += [s.name for ink, s in good if not fits(s.label, ink.shape[-1])]
+                examples = [(ink, recognizer.target(s.label, s.shapes)) for ink, s in good]
+                if number % math.ceil(len(blocks) / 8) == 0:
+                    corpus.preview += [ink for ink, _ in examples[:3]]
                 if True in by_gradient:
-                    corpus.ink += ink
+                    corpus.ink += [(Packed.of(ink), target) for ink, target in examples]
                 if False in by_gradient:
                     seed_from(seed, number)
-                    corpus.features += _extract(recognizer, ink)
-            held = [(array, recognizer.labels.index(sample.label)) for array, sample in take(val)]
-        corpus.val = _sorted_batches(held, SCORING_BATCH)
+                    corpus.features += _extract(recognizer, examples)
+            held = take(val)
+        for group in by_size([ink for ink, _ in held], SCORING_BATCH):
+            labels = [held[place][1].label for place in group]
+            targets = torch.tensor([recognizer.labels.index(label) for label in labels])
+            corpus.val.append((Padded.of([held[place][0] for place in group]), targets))
+            corpus.val_labels.append(labels)
         corpus.failures = dict(ranks.join(list(corpus.failures.items())))
+        corpus.too_long = ranks.join(corpus.too_long)
         corpus.checksum = sum(ranks.gather(corpus.checksum))
         return corpus
 
 
-def _sorted_batches(examples: list[Example], size: int) -> list[Any]:
-    groups = by_size([array for array, _ in examples], size)
-    return [collate([examples[i] for i in group]) for group in groups]
+def clean(samples: list[Sample], workers: int | None) -> dict[str, str]:
+    """Put their cleaned ink in place of images that will be read again; name those that fail."""
+    images = (sample.image for sample in samples[ranks.share()])
+    parts = ranks.gather(list(in_processes(_cleaned, list, images, 64, workers)))
+    failures = {}
+    for place, sample in enumerate(samples):
+        item = parts[place % len(parts)][place // len(parts)]
+        if isinstance(item, Cleaned):
+            samples[place] = replace(sample, image=item)
+        else:
+            failures[sample.name] = item
+    return failures
 
 
-def _extract(recognizer: Recognizer, ink: list[Example]) -> list[Example]:
+def _cleaned(image: ImageSource) -> Cleaned | str:
+    try:
+        return Cleaned.of(load_ink(image))
+    except ImageError as error:
+        return str(error)
+
+
+def _extract(recognizer: Recognizer, ink: list[tuple[np.ndarray, int]]) -> list[Any]:
     features: list[Example] = []
-    for batch, targets in _sorted_batches(ink, 32):
-        batch = batch.to(recognizer.device)
+    for group in by_size([array for array, _ in ink], 32):
+        batch = Padded.of([ink[place][0] for place in group]).to(recognizer.device)
         for copy in range(1 + recognizer.settings.copies):
             extracted = recognizer.extract(recognizer.augment(batch) if copy else batch)
-            features += zip(extracted.unbind(), targets.tolist(), strict=True)
+            features += zip(extracted.unbind(), (ink[place][1] for place in group), strict=True)
     return features
-
-
-class StageData(LightningDataModule):
-    """The batches of one stage. All ranks take the same number of steps."""
-
-    def __init__(self, corpus: Corpus, stage: Stage) -> None:
-        super().__init__()
-        self.corpus, self.stage = corpus, stage
-        if isinstance(stage, SolverStage):
-            # In an order that the split over ranks cannot change.
-            everyone = ranks.join(corpus.features)
-            self.examples = sorted(everyone, key=lambda e: (zlib.crc32(e[0].tobytes()), e[1]))
-            self.steps = 1
-        elif isinstance(stage, GradientStage):
-            self.examples = corpus.ink
-            counts = ranks.gather(len(corpus.ink))
-            self.steps = min(math.ceil(sum(counts) / stage.batch_size), *counts)
-        else:
-            examples = corpus.ink if stage.on_ink else corpus.features
-            self.examples = sorted(examples, key=lambda example: len(example[0]))
-            self.steps = math.ceil(max(ranks.gather(len(self.examples))) / stage.batch_size)
-
-    def train_dataloader(self) -> DataLoader:
-        sampler: Any = np.array_split(np.arange(len(self.examples)), self.steps)
-        if isinstance(self.stage, GradientStage):
-            sampler = _LikeWidths([array.shape[-1] for array, _ in self.examples], self.steps)
-        return _loader(self.examples, batch_sampler=sampler, collate_fn=collate)
-
-    def val_dataloader(self) -> DataLoader:
-        return _loader(self.corpus.val or [()], batch_size=None)
-
-
-def _loader(items: Any, **options: Any) -> DataLoader:
-    return DataLoader(items, generator=torch.Generator(), **options)  # spare the global generator
-
-
-@dataclass
-class _LikeWidths:
-    """Shuffled batches of indices, with roughly equal widths together."""
-
-    widths: list[int]
-    steps: int
-
-    def __len__(self) -> int:
-        return self.steps
-
-    def __iter__(self) -> Iterator[list[int]]:
-        noisy = torch.tensor(self.widths).log() + 0.15 * torch.randn(len(self.widths))
-        groups = noisy.argsort().tensor_split(self.steps)
-        for place in torch.randperm(self.steps):
-            yield groups[place].tolist()

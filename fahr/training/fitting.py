@@ -1,135 +1,106 @@
-"""Run a recogniser's stages under Lightning, from the start or from a checkpoint."""
+"""From the `trainer` config to a Lightning Trainer for one stage."""
 
-import io
-import pickle
+import inspect
 import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, redirect_stdout
-from pathlib import Path
+from collections.abc import Mapping, Sequence
+from contextlib import redirect_stdout
+from dataclasses import replace
 from typing import Any
 
 import torch
-from pytorch_lightning import Trainer
-from pytorch_lightning.callbacks import TQDMProgressBar
+from pytorch_lightning import Callback, Trainer
+from pytorch_lightning.callbacks import ProgressBar, TQDMProgressBar
 from pytorch_lightning.callbacks.progress.tqdm_progress import Tqdm
-from pytorch_lightning.plugins.io import TorchCheckpointIO
 from pytorch_lightning.strategies import DDPStrategy
-from pytorch_lightning.utilities.exceptions import MisconfigurationException, SIGTERMException
+from pytorch_lightning.utilities.exceptions import MisconfigurationException
+from torch.nn.parallel import DistributedDataParallel
 
 from fahr.errors import FahrError
-from fahr.files.atomic import replacing
-from fahr.recognizers.shared.base import Recognizer
-from fahr.recognizers.shared.stages import GradientStage, Stage
-from fahr.training import ranks
-from fahr.training.board import Board
-from fahr.training.corpus import Corpus, StageData
-from fahr.training.modules import CHECKPOINT_FORMAT, Place, module_for
+from fahr.ops.devices import has_float64
+from fahr.recognizers.shared.stages import GradientStage, Stage, StatisticsStage
+from fahr.training import checkpoints, ranks
 
-CHECKPOINT = "last.ckpt"
+# EM must see all of its data in every epoch, in full precision.
+GRADIENTS_ONLY = {
+    *("precision", "gradient_clip_val", "gradient_clip_algorithm", "accumulate_grad_batches"),
+    *("max_steps", "min_steps", "min_epochs", "max_time", "limit_train_batches"),
+    *("overfit_batches", "val_check_interval"),
+}
 
 
-def make_trainer(options: Mapping[str, Any], stage: Stage | None = None) -> Trainer:
-    """A Trainer for one stage, from the `trainer` config. Each stage sets its own length."""
-    options = dict(options)
-    if owned := {"max_epochs", "max_steps", "callbacks", "logger"} & options.keys():
-        raise FahrError(f"trainer.{owned.pop()} cannot be set: each model has its own epochs")
-    if not isinstance(stage, GradientStage):
-        options |= {"precision": "32-true", "gradient_clip_val": None}
-    elif options.get("precision") == "auto":
-        options["precision"] = "bf16-mixed" if _fast_bfloat16(options) else "32-true"
-    if options.get("strategy") == "ddp":
-        # EM updates and validation run apart from DDP's own collectives.
-        options["strategy"] = DDPStrategy(broadcast_buffers=False)
+def with_epochs(stage: Stage, epochs: int | None) -> Stage:
+    """A gradient stage of so many epochs, or another of at most so many."""
+    if epochs is None or not stage.epochs:
+        return stage
+    if isinstance(stage, GradientStage):
+        return replace(stage, epochs=epochs)
+    if epochs >= stage.epochs or not isinstance(stage, StatisticsStage):
+        return stage
+    # Each epoch stands for a span of the planned ones, so that schedules still reach their end.
+    starts = [stage.epochs * epoch // epochs for epoch in range(epochs + 1)]
+    gather, update = stage.gather, stage.update
+    return replace(
+        stage,
+        epochs=epochs,
+        gather=lambda batch, targets, epoch: gather(batch, targets, starts[epoch]),
+        update=lambda total, epoch: update(total, starts[epoch + 1] - 1),
+    )
+
+
+def make_trainer(
+    options: Mapping[str, Any],
+    stage: Stage | None = None,
+    device: torch.device | None = None,
+    callbacks: Sequence[Callback] = (),
+    **own: Any,
+) -> Trainer:
+    """With no stage, a Trainer that only checks the options and says where the run will be."""
+    options = {key: value for key, value in options.items() if value is not None}
+    if stage and not isinstance(stage, GradientStage):
+        options = {key: value for key, value in options.items() if key not in GRADIENTS_ONLY}
+        if device and not has_float64(device):  # Apple's GPUs
+            options |= {"accelerator": "cpu", "devices": 1}
+    if options.get("precision") == "auto":
+        options["precision"] = "bf16-mixed" if _fast_bfloat16(device) else "32-true"
+    if stage and ranks.world() == 1:  # a group of one would outlive its job, and join the next
+        options.pop("strategy", None)
+    elif options.get("strategy", "auto" if ranks.world() == 1 else "ddp") == "ddp":
+        options["strategy"] = DDPStrategy(**_own_buffers())
     if stage and not stage.validate:
         options["limit_val_batches"] = 0
-    bars = [_Bar(stage.name)] if stage and options.get("enable_progress_bar", True) else []
+    has_bar = any(isinstance(callback, ProgressBar) for callback in callbacks)
+    if stage and options.get("enable_progress_bar", True) and not has_bar:
+        callbacks = [*callbacks, _Bar(stage.name)]
+    from_start = isinstance(stage, GradientStage) and stage.keep_best
+    fixed: dict[str, Any] = {
+        "max_epochs": stage.epochs if stage else 1,
+        "num_sanity_val_steps": -1 if from_start else 0,
+        "callbacks": list(callbacks),
+        "plugins": [checkpoints.Atomic()],
+        "logger": False,
+        "enable_checkpointing": bool(stage),
+        "enable_model_summary": False,
+        "use_distributed_sampler": False,
+        "inference_mode": False,
+    }
     try:
-        return Trainer(
-            **options,
-            max_epochs=stage.epochs if stage else 1,
-            num_sanity_val_steps=-1 if isinstance(stage, GradientStage) and stage.keep_best else 0,
-            callbacks=list(bars),
-            plugins=[_AtomicCheckpoints()],
-            logger=False,
-            enable_checkpointing=False,
-            enable_model_summary=False,
-            use_distributed_sampler=False,
-            inference_mode=False,
-        )
+        return Trainer(**options | fixed | own)
     except (MisconfigurationException, TypeError, ValueError) as error:
         raise FahrError(f"bad trainer setting: {' '.join(str(error).split())}") from error
 
 
-def fit(
-    recognizer: Recognizer,
-    stages: list[Stage],
-    corpus: Corpus,
-    options: Mapping[str, Any],
-    start: Place,
-    board: Board,
-    saved: dict[str, Any] | None,
-) -> None:
-    """Train in place. `saved` is the checkpoint to go on from, if any."""
-    if saved:
-        state = saved["state_dict"].items()
-        recognizer.restore({key.removeprefix("recognizer."): value for key, value in state})
-    for number, stage in enumerate(stages):
-        if not stage.epochs or (saved and number < saved["fahr"]["stage"]):
-            continue
-        first_epoch = sum(earlier.epochs for earlier in stages[:number])
-        place = Place(start.checkpoint, start.fingerprint, start.seed, number, first_epoch)
-        if isinstance(stage, GradientStage):  # DDP waits for a gradient of all that wants one
-            recognizer.requires_grad_(False)
-            for group, _ in stage.rates:
-                for parameter in group:
-                    parameter.requires_grad_(True)
-        with _stopping_loudly(place.checkpoint.parent):
-            make_trainer(options, stage).fit(
-                module_for(recognizer.train(), stage, place, board),
-                datamodule=StageData(corpus, stage),
-                ckpt_path=place.checkpoint if saved and number == saved["fahr"]["stage"] else None,
-                weights_only=True,
-            )
-        recognizer.requires_grad_(True)
-    recognizer.load_state_dict(ranks.gather(recognizer.state_dict())[0])  # batch norms differ
+def _own_buffers() -> dict[str, Any]:
+    """EM updates and validation run apart from DDP's collectives. torch renamed the switch."""
+    known = inspect.signature(DistributedDataParallel).parameters
+    return {
+        "forward_sync_buffers" if "forward_sync_buffers" in known else "broadcast_buffers": False
+    }
 
 
-@contextmanager
-def _stopping_loudly(folder: Path) -> Iterator[None]:
-    """Lightning answers Ctrl-C and SIGTERM by exiting, and the latter with a status of success."""
-    try:
-        yield
-    except SystemExit as stop:
-        if ranks.rank() == 0:
-            print(f"\nstopped; go on with resume={folder}", file=sys.stderr)
-        raise SystemExit(143 if isinstance(stop, SIGTERMException) else 130) from None
-
-
-def read_checkpoint(path: Path) -> dict[str, Any] | None:
-    if not path.exists():
-        return None
-    try:
-        saved = torch.load(path, map_location="cpu", weights_only=True)
-        newer = saved["fahr"]["format"] > CHECKPOINT_FORMAT
-    except (OSError, RuntimeError, EOFError, KeyError, TypeError, pickle.UnpicklingError) as error:
-        raise FahrError(f"{path}: damaged, or not a fahr checkpoint") from error
-    if newer:
-        raise FahrError(f"{path}: written by a newer fahr: upgrade fahr")
-    return saved
-
-
-def _fast_bfloat16(options: Mapping[str, Any]) -> bool:
-    if options.get("accelerator") != "cpu" and torch.cuda.is_available():
+def _fast_bfloat16(device: torch.device | None) -> bool:
+    if device and device.type == "cuda":
         return torch.cuda.is_bf16_supported(including_emulation=False)
-    return torch.cpu._is_avx512_bf16_supported()
-
-
-class _AtomicCheckpoints(TorchCheckpointIO):
-    def save_checkpoint(self, checkpoint: Any, path: Any, storage_options: Any = None) -> None:
-        buffer = io.BytesIO()  # torch.save would disguise a full disk as an internal error
-        torch.save(checkpoint, buffer)
-        with replacing(Path(path)) as stream:
-            stream.write(buffer.getbuffer())
+    return device is not None and device.type == "cpu" and torch.cpu._is_avx512_bf16_supported()
 
 
 class _Bar(TQDMProgressBar):

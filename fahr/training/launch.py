@@ -15,9 +15,11 @@ from pathlib import Path
 from typing import Any
 
 import torch
+from pytorch_lightning import Trainer
+from pytorch_lightning.plugins.environments import ClusterEnvironment
 from torch import distributed, multiprocessing
 
-from fahr.errors import FahrError, show_warnings_plainly
+from fahr.errors import FahrError, FahrWarning, show_warnings_plainly
 from fahr.files.atomic import replacing
 from fahr.training.fitting import make_trainer
 
@@ -28,10 +30,16 @@ def launch(job: Job, options: Mapping[str, Any]) -> None:
     """Run the job on every device of the `trainer` config, and wait for it."""
     _quieten()
     trainer = make_trainer(options)
-    if trainer.world_size == 1:
-        return job(trainer.strategy.root_device)
     strategy: Any = trainer.strategy
-    if strategy.cluster_environment.creates_processes_externally:  # Slurm, torchrun
+    wanted = trainer.num_devices * trainer.num_nodes
+    cluster: Any = getattr(strategy, "cluster_environment", None)
+    started = cluster and cluster.creates_processes_externally  # Slurm, torchrun, or `_rank`
+    if started:
+        _check_ranks(trainer, cluster)
+    if wanted == 1:
+        _warn_of_other_tasks()
+        return job(strategy.root_device)
+    if started:
         strategy.setup_environment()
         return job(strategy.root_device)
     if trainer.num_nodes > 1:
@@ -40,15 +48,38 @@ def launch(job: Job, options: Mapping[str, Any]) -> None:
         port = probe.getsockname()[1]
     with tempfile.TemporaryDirectory() as folder:
         complaint = Path(folder, "complaint")
-        arguments = (job, options, trainer.world_size, port, complaint)
+        arguments = (job, options, wanted, port, complaint)
         try:
-            multiprocessing.start_processes(
-                _rank, arguments, trainer.world_size, start_method=_starter()
-            )
+            multiprocessing.start_processes(_rank, arguments, wanted, start_method=_starter())
         except multiprocessing.ProcessExitedException as error:
             cause = complaint.read_text("utf-8") if complaint.exists() else str(error)
             raise FahrError(cause) from error
     return None
+
+
+def _check_ranks(trainer: Trainer, cluster: ClusterEnvironment) -> None:
+    """A launcher must start one process for each device."""
+    devices, nodes = trainer.num_devices, trainer.num_nodes
+    advice = (
+        f"start {devices} on each of {nodes} (srun --nodes={nodes} --ntasks-per-node={devices}, "
+        f"or torchrun --nnodes={nodes} --nproc-per-node={devices}), or change those settings"
+    )
+    if (tasks := cluster.world_size()) != devices * nodes:
+        raise FahrError(
+            f"this job has {tasks} tasks, but trainer.devices={devices} and "
+            f"trainer.num_nodes={nodes} need {devices * nodes}: {advice}"
+        )
+    try:
+        cluster.validate_settings(devices, nodes)
+    except ValueError as error:
+        raise FahrError(f"the tasks do not match the devices: {error}") from error
+
+
+def _warn_of_other_tasks() -> None:
+    tasks = os.environ.get("WORLD_SIZE") or os.environ.get("SLURM_STEP_NUM_TASKS") or "1"
+    if tasks != "1":
+        message = f"each of this job's {tasks} tasks works alone: trainer=ddp would join them"
+        warnings.warn(message, FahrWarning, stacklevel=2)
 
 
 def _starter() -> str:
@@ -63,6 +94,7 @@ def _rank(
     rank: int, job: Job, options: Mapping[str, Any], world: int, port: int, complaint: Path
 ) -> None:
     os.environ.update(LOCAL_RANK=str(rank), MASTER_ADDR="127.0.0.1", MASTER_PORT=str(port))
+    os.environ["LOCAL_WORLD_SIZE"] = str(world)
     torch.set_num_threads(max(1, torch.get_num_threads() // world))
     show_warnings_plainly()
     try:

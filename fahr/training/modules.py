@@ -1,71 +1,82 @@
 """One Lightning module for each kind of stage."""
 
 import copy
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import torch
 from pytorch_lightning import LightningModule
 from torch import Tensor
 
+from fahr.ops.padded import Padded
 from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.stages import GradientStage, Progress, SolverStage, Stage, Statistics
 from fahr.training import ranks
 from fahr.training.board import Board
+from fahr.training.checkpoints import Marks
 from fahr.training.corpus import Batch, seed_from
 from fahr.training.muon import Muon
+from fahr.training.validation import Tally, Validation
 
-CHECKPOINT_FORMAT = 1
+STEPS_AT_ONCE = 50  # are logged together, since fetching a loss makes the host wait for the GPU
 
 
 @dataclass(frozen=True)
 class Place:
     """Where a stage stands in its run."""
 
-    checkpoint: Path
-    fingerprint: str  # of the settings and the data
     seed: int
     number: int
     first_epoch: int  # counted over all stages
+    marks: Marks  # for the checkpoint
 
 
 class StageModule(LightningModule):
-    """Seeds, validates, logs and saves each epoch."""
+    """Seeds, validates and logs each epoch."""
 
-    def __init__(self, recognizer: Recognizer, stage: Any, place: Place, board: Board) -> None:
+    def __init__(
+        self, recognizer: Recognizer, stage: Any, place: Place, board: Board, validation: Validation
+    ) -> None:
         super().__init__()
-        self.recognizer, self.stage, self.place, self.board = recognizer, stage, place, board
-        self.tally = torch.zeros(2)  # right, seen
-        self.accuracy = 0.0
+        self.recognizer, self.stage, self.place = recognizer, stage, place
+        self.board, self.validation = board, validation
+        self.tallies: list[Tally] = []
+        self.figures: dict[str, float] = {}  # of the last validation
 
     def on_train_epoch_start(self) -> None:
         seed_from(self.place.seed, self.place.number, self.current_epoch, ranks.rank(), 1)
 
-    def validation_step(self, batch: Batch, _: int) -> None:
+    def validation_step(self, batch: tuple[Padded, Tensor, list[str]], _: int) -> None:
         if batch:
-            ink, targets = batch
             with torch.autocast(self.device.type, enabled=False):
-                right = (self.recognizer(ink).argmax(1) == targets).sum()
-            self.tally += torch.tensor([right.item(), len(targets)])
+                self.tallies.append(self.validation.tally(self.recognizer, *batch))
 
     def on_validation_epoch_end(self) -> None:
-        right, seen = torch.stack(ranks.gather(self.tally)).sum(0).tolist()
-        self.tally = torch.zeros(2)
-        self.accuracy = right / max(seen, 1)
-        if seen and not self.trainer.sanity_checking:
-            self.board.record({"val/top1": torch.tensor(self.accuracy)}, self._epoch)
-            self.trainer.progress_bar_metrics["val_top1"] = self.accuracy
-
-    def on_train_epoch_end(self) -> None:
-        self.trainer.save_checkpoint(self.place.checkpoint, weights_only=False)
+        total: Any = Counter()
+        for tally in ranks.join(self.tallies):
+            total.update(tally)
+        self.tallies = []
+        self.figures = self.validation.figures(total) if total else {}
+        if self.figures and not self.trainer.sanity_checking:
+            tagged = {f"val/{key}": value for key, value in self.figures.items()}
+            self.board.record(tagged, self._epoch)
+            self.log_dict(tagged, logger=False)  # for callbacks
+            shown = "character_error_rate" if self.validation.open else "top1"
+            self.trainer.progress_bar_metrics[f"val_{shown}"] = self.figures[shown]
 
     def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
-        checkpoint["fahr"] = {
-            "format": CHECKPOINT_FORMAT,
-            "fingerprint": self.place.fingerprint,
-            "stage": self.place.number,
-        }
+        reached = {"steps": self.board.steps, "stopped": self.trainer.should_stop}
+        checkpoint["fahr"] = self.place.marks | reached
+
+    def on_load_checkpoint(self, checkpoint: dict[str, Any]) -> None:
+        self.board.steps = checkpoint["fahr"].get("steps", 0)
+        self.trainer.should_stop = checkpoint["fahr"].get("stopped", False)
+
+    def load_state_dict(self, state_dict: Mapping[str, Any], *_: Any, **__: Any) -> None:
+        """Training may have changed the shapes."""
+        self.recognizer.restore({k.removeprefix("recognizer."): v for k, v in state_dict.items()})
 
     def report(self, progress: Progress) -> None:
         tagged = {f"{self.stage.name}/{key}": value for key, value in progress.items()}
@@ -105,7 +116,8 @@ class GradientModule(StageModule):
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        self.losses: list[Tensor] = []
+        self.losses: list[float] = []  # of this epoch
+        self.pending: list[tuple[Tensor, float]] = []  # loss and rate of steps not yet logged
         self.best: dict[str, Any] = {}
 
     def configure_optimizers(self) -> Any:
@@ -120,35 +132,56 @@ class GradientModule(StageModule):
         )
         return [optimizer], [{"scheduler": schedule, "interval": "step"}]
 
+    def lr_scheduler_step(self, scheduler: Any, metric: Any) -> None:
+        """Resumed on other ranks or by a later release, a stage may outlast its schedule."""
+        if scheduler.last_epoch + 1 < scheduler.total_steps:
+            scheduler.step()
+
     def training_step(self, batch: Batch, _: int) -> Tensor:
         loss = self.stage.loss(*batch)
-        self.losses.append(loss.detach())
+        self.pending.append((loss.detach(), self.trainer.optimizers[0].param_groups[0]["lr"]))
+        if len(self.pending) >= STEPS_AT_ONCE:
+            self._log_steps()
         return loss
 
     def on_validation_epoch_end(self) -> None:
         super().on_validation_epoch_end()
-        if self.stage.keep_best and self.accuracy >= self.best.get("accuracy", 0):
-            state = copy.deepcopy(self.recognizer.state_dict())
-            self.best = {"accuracy": self.accuracy, "state": state}
+        if self.figures and (self.stage.keep_best or self.trainer.early_stopping_callback):
+            accuracy = self.validation.objective(self.figures)
+            if accuracy >= self.best.get("accuracy", accuracy):
+                state = copy.deepcopy(self.recognizer.state_dict())
+                self.best = {"accuracy": accuracy, "state": state}
 
     def on_train_epoch_end(self) -> None:
+        self._log_steps()
         if self.losses:
-            self.report({"loss": torch.stack(self.losses).mean()})
+            loss = torch.tensor(self.losses).mean()
+            self.report({"loss": loss})
+            self.log("train/loss", loss.item(), logger=False, sync_dist=True)  # for callbacks
         self.losses = []
-        super().on_train_epoch_end()
 
     def on_fit_end(self) -> None:
         if self.best:
-            self.recognizer.load_state_dict(self.best["state"])
+            self.recognizer.restore(self.best["state"])
 
     def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
         super().on_save_checkpoint(checkpoint)
         checkpoint["fahr"]["best"] = self.best
 
     def on_load_checkpoint(self, checkpoint: dict[str, Any]) -> None:
+        super().on_load_checkpoint(checkpoint)
         self.best = checkpoint["fahr"]["best"]
 
+    def _log_steps(self) -> None:
+        if self.pending:
+            losses, rates = zip(*self.pending, strict=True)
+            fetched = torch.stack(losses).tolist()
+            for loss, rate in zip(fetched, rates, strict=True):
+                self.board.step({"train/loss": loss, "train/learning_rate": rate})
+            self.losses += fetched
+        self.pending = []
 
-def module_for(recognizer: Recognizer, stage: Stage, place: Place, board: Board) -> StageModule:
+
+def module_for(recognizer: Recognizer, stage: Stage, *context: Any) -> StageModule:
     kind = GradientModule if isinstance(stage, GradientStage) else StatisticsModule
-    return kind(recognizer, stage, place, board)
+    return kind(recognizer, stage, *context)

@@ -1,5 +1,8 @@
 """What the processes of one run tell each other. With one process, all of it is the identity."""
 
+import math
+import os
+import sys
 from collections.abc import Iterable
 from typing import Any, TypeVar
 
@@ -7,10 +10,11 @@ import torch
 from torch import distributed
 from tqdm import tqdm
 
-from fahr.reading.loading import default_workers
 from fahr.recognizers.shared.stages import Statistics
 
 T = TypeVar("T")
+
+MAX_WORKERS = 32  # of one rank: each must be forked, and all feed one process
 
 
 def rank() -> int:
@@ -32,8 +36,26 @@ def progress(name: str, total: int, items: Iterable[Any] | None = None) -> tqdm:
 
 
 def workers(setting: int | None) -> int:
-    """Loader processes for this rank: as set, or its share of the cores."""
-    return default_workers() // world() if setting is None else setting
+    """Loader processes for this rank: as set, or its share of its own machine's cores."""
+    if setting is not None:
+        return setting
+    if sys.platform != "linux":  # starting a process is only cheap where it can fork
+        return 0
+    cores, allotted = len(os.sched_getaffinity(0)), os.environ.get("SLURM_CPUS_PER_TASK")
+    if "LOCAL_WORLD_SIZE" in os.environ:  # torchrun and our own launcher: the ranks share the cores
+        cores //= int(os.environ["LOCAL_WORLD_SIZE"])
+    elif allotted:
+        cores = min(cores, int(allotted))
+    else:
+        cores //= math.ceil(world() / int(os.environ.get("SLURM_NNODES", 1)))
+    return min(cores, MAX_WORKERS)
+
+
+def announce(device: torch.device) -> None:
+    if rank() == 0:
+        name = f" ({torch.cuda.get_device_name(device)})" if device.type == "cuda" else ""
+        ranks = f", the first of {world()} ranks" if world() > 1 else ""
+        print(f"device: {device}{name}{ranks}", file=sys.stderr)
 
 
 def gather(value: T) -> list[T]:

@@ -1,46 +1,55 @@
 """The job behind train.py: prepare, fit, calibrate, save, test."""
 
-import hashlib
 import time
 from pathlib import Path
 from typing import Any
 
 import msgspec
-import numpy as np
 import torch
+from pytorch_lightning.callbacks import EarlyStopping
 
 import fahr
-from fahr.errors import FahrError, ImageError
+from fahr.data.sample import Sample
 from fahr.evaluation.metrics import measure
 from fahr.files.wordlists import read_lexicon
-from fahr.reading.loading import prepare_all
+from fahr.ops.padded import Padded
 from fahr.reading.protocols import check_spelling
-from fahr.reading.reader import Reader
-from fahr.recognizers import model_file
-from fahr.recognizers.registry import build, recognizer_type
-from fahr.recognizers.shared.base import Adapter, Recognizer
-from fahr.training import ranks, testing
+from fahr.recognizers.registry import recognizer_type
+from fahr.recognizers.shared.base import Recognizer
+from fahr.recognizers.shared.stages import GradientStage, Stage
+from fahr.training import checkpoints, ranks, testing
 from fahr.training.board import Board
 from fahr.training.calibrating import calibrate
 from fahr.training.config import Config
-from fahr.training.corpus import Corpus, seed_from
-from fahr.training.fitting import CHECKPOINT, fit, read_checkpoint
-from fahr.training.modules import Place
-from fahr.training.splits import Splits, labels_of
+from fahr.training.corpus import Corpus
+from fahr.training.course import Course
+from fahr.training.plugins import callbacks, loggers
+from fahr.training.preparing import prepare
+from fahr.training.splits import Splits
+from fahr.training.validation import Validation
 
 
 def train(config: Config, folder: Path, device: torch.device) -> None:
     started = time.perf_counter()
     kind = recognizer_type(config.model["name"])
-    splits = Splits.read(config.data, kind.reads, config.seed, training=True)
     _check_reading(config, kind)
-    recognizer, corpus = _prepare(config, splits, device)
+    stops_early = any(isinstance(c, EarlyStopping) for c in callbacks(config.callbacks))
+    board = Board(loggers(config.logger, folder))
+    splits = Splits.read(config.data, kind.reads, config.seed, training=True)
+    saved = checkpoints.stopped(config, folder)
+    recognizer, corpus = prepare(config, splits, device, format1=bool(saved and saved["format1"]))
+    saved = checkpoints.on_same_data(saved, config, folder, corpus.checksum)
+    validation = Validation.of(recognizer, config, splits.val)
+    _check_validation(recognizer, validation, splits.val)
 
-    board = Board(folder)
-    start = Place(folder / CHECKPOINT, _fingerprint(config, corpus), config.seed, 0, 0)
     stages = recognizer.stages(len(splits.train))
-    fit(recognizer, stages, corpus, config.trainer, start, board, _resumable(config, start))
-    calibrate(recognizer.to(device).eval(), corpus)
+    if stops_early and not (splits.val and any(isinstance(s, GradientStage) for s in stages)):
+        testing.warn("early stopping needs validation data and a stage that learns by gradient")
+    _show_augmented(recognizer, stages, corpus, board)
+    identity = checkpoints.identity(config, recognizer.labels, corpus.checksum)
+    course = Course(config, folder, device, board, validation, identity, saved)
+    course.fit(recognizer, stages, corpus)
+    calibrate(recognizer, corpus)
     recognizer.trained_on = {
         "data": config.data.train or "built-in synthetic data",
         "samples": len(splits.train),
@@ -49,21 +58,36 @@ def train(config: Config, folder: Path, device: torch.device) -> None:
         "fahr": fahr.__version__,
     }
     if ranks.rank() == 0:
-        model_file.save(recognizer, folder / model_file.FILE_NAME)
+        recognizer.save(folder)
+    spent = {"samples": len(splits.train), "seconds": time.perf_counter() - started}
+    _conclude(recognizer, course, splits, {"train": spent})
 
-    metrics = {"train": {"samples": len(splits.train), "seconds": time.perf_counter() - started}}
+
+def _conclude(
+    recognizer: Recognizer, course: Course, splits: Splits, metrics: dict[str, dict[str, Any]]
+) -> None:
+    """Read the validation and test sets, and write all figures."""
+    config, validation = course.config, course.validation
     if splits.val:
-        reader = Reader(recognizer, 10)
         workers = ranks.workers(config.data.workers)
+        reader = validation.reader(recognizer, 10)
         outcomes = testing.read_shared(reader, splits.val, splits, workers)
         metrics["val"] = measure(outcomes)
-        board.show_misread(outcomes)
+        metrics["val"]["objective"] = validation.objective(metrics["val"])
+        course.board.show_misread(outcomes)
     if splits.test:
         reader = testing.reader_for_test(recognizer, config, splits)
-        metrics["test"] = testing.run_test(reader, config, splits, folder)
-    testing.write_metrics(metrics, folder)
-    results = {f"final/{n}_top1": part["top1"] for n, part in metrics.items() if "top1" in part}
-    board.close(msgspec.to_builtins(config), results)
+        metrics["test"] = testing.run_test(reader, config, splits, course.folder)
+    testing.write_metrics(metrics, course.folder)
+    results = {
+        f"final/{name}_{key}": part[key]
+        for name, part in metrics.items()
+        for key in ("top1", "character_error_rate")
+        if key in part
+    }
+    settings = msgspec.to_builtins(config)
+    del settings["logger"], settings["callbacks"]  # a logger's arguments may hold a key
+    course.board.close(settings, results)
 
 
 def _check_reading(config: Config, kind: type[Recognizer]) -> None:
@@ -74,54 +98,22 @@ def _check_reading(config: Config, kind: type[Recognizer]) -> None:
         read_lexicon(Path(config.lexicon))
 
 
-def _prepare(config: Config, splits: Splits, device: torch.device) -> tuple[Recognizer, Corpus]:
-    """An untrained recogniser and its data. Skipped samples leave `splits`."""
-    seed_from(config.seed)
-    settings = {key: value for key, value in config.model.items() if key != "name"}
-    recognizer = build(config.model["name"], settings, labels_of(splits.train))
-    if config.init:
-        if not isinstance(recognizer, Adapter):
-            raise FahrError(f"{recognizer.name} cannot start from a saved model; neural_hmm can")
-        recognizer = recognizer.adopt(model_file.load(config.init))
-    workers = ranks.workers(config.data.workers)
-    corpus = Corpus.load(recognizer.to(device), splits.train, splits.val, config.seed, workers)
-    failures = corpus.failures | _bad_test_images(splits, workers)
-    if not failures:
-        return recognizer, corpus
-
-    listing = "".join(f"\n  {name}: {cause}" for name, cause in failures.items())
-    if not config.data.skip_bad:
-        raise FahrError(f"{len(failures)} bad samples (data.skip_bad=true skips them):{listing}")
-    for part in (splits.train, splits.val, splits.test):
-        part[:] = [sample for sample in part if sample.name not in failures]
-    if not splits.train:
-        raise FahrError(f"no training image could be read:{listing}")
-    testing.warn(f"skipping {len(failures)} bad samples:{listing}")
-    if len(labels_of(splits.train)) < len(recognizer.labels):  # a label lost all of its samples
-        return _prepare(config, splits, device)
-    return recognizer, corpus
+def _check_validation(recognizer: Recognizer, validation: Validation, val: list[Sample]) -> None:
+    readable = recognizer.can_read if validation.open else recognizer.labels.__contains__
+    if lost := [sample.label for sample in val if not readable(sample.label)]:
+        labels = list(dict.fromkeys(lost))
+        named = ", ".join(labels[:20]) + (", ..." if len(labels) > 20 else "")
+        cause = "have letters that are" if validation.open else "are"
+        testing.warn(
+            f"{len(lost)} of {len(val)} validation images count as errors, "
+            f"as their labels {cause} not in the training data: {named}"
+        )
 
 
-def _bad_test_images(splits: Splits, workers: int) -> dict[str, str]:
-    samples = splits.test[ranks.share()]
-    checked = prepare_all(np.any, (sample.image for sample in samples), workers)
-    pairs = zip(samples, checked, strict=True)
-    return dict(
-        ranks.join([(s.name, str(item)) for s, item in pairs if isinstance(item, ImageError)])
-    )
-
-
-def _fingerprint(config: Config, corpus: Corpus) -> str:
-    identity = [config.model, config.seed, config.init, corpus.checksum]
-    return hashlib.sha256(msgspec.json.encode(identity, order="sorted")).hexdigest()
-
-
-def _resumable(config: Config, start: Place) -> dict[str, Any] | None:
-    """The checkpoint to go on from: on request, or when the same run stopped unfinished here."""
-    finished = start.checkpoint.with_name(testing.METRICS).exists()
-    saved = read_checkpoint(start.checkpoint) if config.resume or not finished else None
-    if saved and saved["fahr"]["fingerprint"] != start.fingerprint:
-        if config.resume:
-            raise FahrError(f"{start.checkpoint}: the settings or the data have changed since")
-        return None
-    return saved
+@torch.no_grad()
+def _show_augmented(
+    recognizer: Recognizer, stages: list[Stage], corpus: Corpus, board: Board
+) -> None:
+    augments = recognizer.settings.copies or any(isinstance(s, GradientStage) for s in stages)
+    if augments and corpus.preview:
+        board.show_augmented(recognizer.augment(Padded.of(corpus.preview).to(recognizer.device)))

@@ -11,7 +11,7 @@ import torch
 
 import fahr
 from fahr.cli.main import main
-from fahr.training import fitting
+from fahr.training import checkpoints
 from fahr.training.modules import StageModule
 
 
@@ -100,6 +100,6 @@ def test_a_format_1_checkpoint_still_resumes(tmp_path, monkeypatch):
         Path(__file__).parents[1] / "fixtures" / "format1", tmp_path, dirs_exist_ok=True
     )
     monkeypatch.chdir(tmp_path)
-    assert fitting.read_checkpoint(Path("stopped/last.ckpt"))["fahr"]["stage"] == 2
+    assert checkpoints.read(Path("stopped/last.ckpt"))["stage"] == 2
     assert train("resume=stopped") == 0
     assert fahr.load("stopped").predict("word-0.png")[0][0].label == "باران"

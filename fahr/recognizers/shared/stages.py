@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
 
 from torch import Tensor, nn
 
@@ -48,6 +49,18 @@ class GradientStage:
     keep_best: bool = False  # end on the best validation epoch, counting the starting point
     validate: bool = True
     muon: bool = False  # orthogonalise the steps of convolution kernels: it learns in fewer epochs
+    batch_columns: int | None = None  # if set, a batch has about so many, in any number of images
 
 
 Stage = StatisticsStage | SolverStage | GradientStage
+
+
+@runtime_checkable
+class Transcriber(Protocol):
+    """A recogniser that lays a label's letters over the frames of its image."""
+
+    def fits(self, label: str, width: int) -> bool:
+        """Has normalised ink of this width enough frames for the label?"""
+
+    def label_likelihood(self, features: Padded, labels: list[str]) -> Tensor:
+        """(batch,) log likelihood of each image under its own label; -inf if it has no path."""

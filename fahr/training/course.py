@@ -1,0 +1,108 @@
+"""The fitting in one run, which can be stopped after any epoch and resumed."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+import torch
+from pytorch_lightning.callbacks import EarlyStopping
+from pytorch_lightning.utilities.exceptions import SIGTERMException
+
+from fahr.recognizers.shared.base import Recognizer
+from fahr.recognizers.shared.stages import GradientStage, Stage
+from fahr.training import checkpoints, ranks
+from fahr.training.batches import StageData
+from fahr.training.board import Board
+from fahr.training.checkpoints import Marks
+from fahr.training.config import Config
+from fahr.training.corpus import Corpus
+from fahr.training.fitting import make_trainer, with_epochs
+from fahr.training.modules import Place, module_for
+from fahr.training.plugins import callbacks
+from fahr.training.validation import Validation
+
+T = TypeVar("T")
+
+
+@dataclass
+class Course:
+    """Numbers the stages through all calls of `fit`.
+
+    A resumed run makes the same calls again. `fit` passes over the stages that were done, and
+    leaves the recogniser untrained until it reaches the one that was under way. So all that
+    depends on the weights between two fits must go through `once`.
+    """
+
+    config: Config
+    folder: Path
+    device: torch.device
+    board: Board
+    validation: Validation
+    identity: Marks
+    saved: Marks | None  # the checkpoint to go on from
+    _stages: int = 0
+    _epochs: int = 0
+    _notes: list[Any] = field(default_factory=list)
+
+    def once(self, work: Callable[[], T]) -> T:
+        """The result of `work`, from the checkpoint if it has it: plain data and tensors only."""
+        known = (self.saved or {}).get("notes", [])
+        self._notes.append(known[len(self._notes)] if len(self._notes) < len(known) else work())
+        return self._notes[-1]
+
+    def fit(self, recognizer: Recognizer, stages: Sequence[Stage], corpus: Corpus) -> None:
+        """Train in place. Afterwards the recogniser is on the run's device, ready to read."""
+        for planned in stages:
+            stage = with_epochs(planned, self.config.trainer.get("max_epochs"))
+            if stage.epochs and self._stages >= (self.saved or {}).get("stage", 0):
+                self._run(recognizer, stage, corpus)
+            self._stages += 1
+            self._epochs += stage.epochs
+        if ranks.world() > 1:  # batch norms differ
+            recognizer.load_state_dict(ranks.gather(recognizer.cpu().state_dict())[0])
+        recognizer.to(self.device).eval()
+
+    def _run(self, recognizer: Recognizer, stage: Stage, corpus: Corpus) -> None:
+        path = self.folder / checkpoints.FILE_NAME
+        marks = self.identity | {"stage": self._stages, "notes": self._notes}
+        place = Place(self.config.seed, self._stages, self._epochs, marks)
+        own = callbacks(self.config.callbacks)
+        validated = stage.validate and any(ranks.gather(bool(corpus.val)))
+        if not (validated and isinstance(stage, GradientStage)):  # EM's last epoch is special
+            own = [callback for callback in own if not isinstance(callback, EarlyStopping)]
+        trainer = make_trainer(
+            self.config.trainer,
+            stage,
+            self.device,
+            callbacks=[*own, checkpoints.EachEpoch(path)],
+            logger=self.board.loggers if own and self.board.loggers else False,
+            # Under Slurm, Lightning loads any hpc_ckpt_* that it finds in this folder.
+            default_root_dir=self.folder / "lightning",
+        )
+        if isinstance(stage, GradientStage):  # DDP waits for a gradient of all that wants one
+            recognizer.requires_grad_(False)
+            for group, _ in stage.rates:
+                for parameter in group:
+                    parameter.requires_grad_(True)
+        with _stopping_loudly(self.folder):
+            trainer.fit(
+                module_for(recognizer.train(), stage, place, self.board, self.validation),
+                datamodule=StageData(corpus, stage),
+                ckpt_path=path if self.saved and self._stages == self.saved["stage"] else None,
+                weights_only=True,
+            )
+        recognizer.requires_grad_(True)
+
+
+@contextmanager
+def _stopping_loudly(folder: Path) -> Iterator[None]:
+    """Lightning answers Ctrl-C and SIGTERM by exiting, and the latter with a status of success."""
+    try:
+        yield
+    except SystemExit as stop:
+        if ranks.rank() == 0:
+            print(f"\nstopped; go on with resume={folder}", file=sys.stderr)
+        raise SystemExit(143 if isinstance(stop, SIGTERMException) else 130) from None

@@ -1,0 +1,86 @@
+"""How a run judges an epoch: by whole labels, or by characters where reading is open."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import torch
+from rapidfuzz.distance import Levenshtein
+from torch import Tensor
+
+from fahr.data.sample import Sample
+from fahr.ops.padded import Padded
+from fahr.reading.protocols import Speller
+from fahr.reading.reader import Reader
+from fahr.recognizers.shared.base import Recognizer
+from fahr.recognizers.shared.stages import Transcriber
+from fahr.text.normalize import ANY_YEH, agree, letter_key
+from fahr.training.config import Config
+
+Tally = dict[str, float]  # sums, which add across batches and ranks
+
+
+@dataclass(frozen=True)
+class Validation:
+    """Reads freely, by a pattern, or else among the training labels."""
+
+    free: bool = False
+    pattern: str | None = None
+    language: str | None = None
+
+    @classmethod
+    def of(cls, recognizer: Recognizer, config: Config, val: Sequence[Sample]) -> "Validation":
+        """Lines hardly repeat, so a recogniser that can spell does when most labels are new."""
+        new = sum(sample.label not in recognizer.labels for sample in val)
+        unlisted = not recognizer.labels or 2 * new > len(val)
+        free = config.free or (unlisted and isinstance(recognizer, Speller))
+        return cls(free and not config.pattern, config.pattern, config.language)
+
+    @property
+    def open(self) -> bool:
+        return self.free or bool(self.pattern)
+
+    def reader(self, recognizer: Recognizer, top_k: int) -> Reader:
+        return Reader(recognizer, top_k, free=self.open)
+
+    def objective(self, figures: Mapping[str, Any]) -> float:
+        """What the best epoch and the best run of a sweep have most of."""
+        return 1 - figures["character_error_rate"] if self.open else figures["top1"]
+
+    def tally(
+        self, recognizer: Recognizer, ink: Padded, targets: Tensor, labels: list[str]
+    ) -> Tally:
+        features = recognizer.extract(ink)
+        if self.open:
+            assert isinstance(recognizer, Speller)
+            answers = [found[0][0] if found else "" for found in recognizer.spell(features, 1)]
+            likelihoods = torch.full([len(labels)], -torch.inf)
+        else:
+            scores = recognizer.score(features, recognizer.labels)
+            answers = [recognizer.labels[place] for place in scores.argmax(1).tolist()]
+            own = scores.log_softmax(1).gather(1, targets.clamp_min(0)[:, None])[:, 0]
+            likelihoods = own.where(targets >= 0, -torch.inf)
+        if self.open and isinstance(recognizer, Transcriber):
+            likelihoods = recognizer.label_likelihood(features, labels)
+        likelihoods = likelihoods.cpu()
+        pairs, key = list(zip(labels, answers, strict=True)), recognizer.labels.key
+        return {
+            "images": len(pairs),
+            "right": sum(agree(key(truth), key(answer)) for truth, answer in pairs),
+            "characters": sum(len(_letters(truth)) for truth in labels),
+            "edits": sum(Levenshtein.distance(*pair, processor=_letters) for pair in pairs),
+            "possible": likelihoods.isfinite().sum().item(),
+            "loss": -likelihoods[likelihoods.isfinite()].sum().item(),
+        }
+
+    def figures(self, total: Tally) -> dict[str, float]:
+        figures = {
+            "top1": total["right"] / total["images"],
+            "character_error_rate": total["edits"] / max(total["characters"], 1),
+        }
+        loss = {"loss": total["loss"] / total["possible"]} if total["possible"] else {}
+        return figures | loss | {"error": 1 - self.objective(figures)}
+
+
+def _letters(text: str) -> str:
+    return letter_key(text).translate(ANY_YEH)
