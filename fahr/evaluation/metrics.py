@@ -6,10 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from rapidfuzz.distance import Levenshtein
 
+from fahr.evaluation.differences import comparable, error_rate, right_words
 from fahr.evaluation.outcomes import Outcome
-from fahr.text.normalize import label_key
 
 TOP_K = (1, 5, 10)
 COVERAGES = (0.5, 0.8, 0.9, 0.95, 0.99, 1.0)
@@ -19,12 +18,16 @@ def measure(outcomes: Sequence[Outcome]) -> dict[str, Any]:
     count = len(outcomes)
     hits = {f"top{k}": sum(o.rank is not None and o.rank <= k for o in outcomes) for k in TOP_K}
     curve = accuracy_by_coverage(outcomes)
+    pairs = [comparable(o.sample.label, o.answer) for o in outcomes]
+    words = judged_words(outcomes)
     return {
         "samples": count,
         **{name: hit / count for name, hit in hits.items()},
         "intervals": {name: wilson_interval(hit, count) for name, hit in hits.items()},
-        "character_error_rate": character_error_rate(outcomes),
-        "calibration_error": calibration_error(outcomes),
+        "character_error_rate": error_rate(pairs),
+        "word_error_rate": error_rate([(label.split(), answer.split()) for label, answer in pairs]),
+        "calibration_error": calibration_error([(o.confidence, o.right) for o in outcomes]),
+        **({"word_calibration_error": calibration_error(words)} if words else {}),
         "accuracy_at_coverage": {str(c): float(curve[math.ceil(c * count) - 1]) for c in COVERAGES},
         "unreadable": sum(not outcome.candidates for outcome in outcomes),
     }
@@ -43,18 +46,22 @@ def accuracy_by_coverage(outcomes: Sequence[Outcome]) -> np.ndarray:
     return np.cumsum([o.right for o in surest_first]) / np.arange(1, len(outcomes) + 1)
 
 
-def calibration_error(outcomes: Sequence[Outcome], bins: int = 10) -> float:
+def calibration_error(answers: Sequence[tuple[float, bool]], bins: int = 10) -> float:
     """The mean gap between confidence and accuracy, within equal bins of confidence."""
-    confidence = np.array([outcome.confidence for outcome in outcomes])
-    gaps = confidence - [outcome.right for outcome in outcomes]
+    confidence, right = np.array(answers, float).T
+    gaps = confidence - right
     places = np.minimum(confidence * bins, bins - 1).astype(int)
-    return float(np.abs(np.bincount(places, gaps)).sum() / len(outcomes))
+    return float(np.abs(np.bincount(places, gaps)).sum() / len(answers))
 
 
-def character_error_rate(outcomes: Sequence[Outcome]) -> float:
-    pairs = [(label_key(o.sample.label), label_key(o.answer)) for o in outcomes]
-    edits = sum(Levenshtein.distance(truth, answer) for truth, answer in pairs)
-    return edits / max(sum(len(truth) for truth, _ in pairs), 1)
+def judged_words(outcomes: Sequence[Outcome]) -> list[tuple[float, bool]]:
+    """Each word that was read with a confidence of its own, and whether it is right."""
+    judged: list[tuple[float, bool]] = []
+    for outcome in outcomes:
+        words = outcome.candidates[0].words if outcome.candidates else ()
+        right = right_words(outcome.sample.label, [word.text for word in words])
+        judged += zip((word.confidence for word in words), right, strict=True)
+    return judged
 
 
 def confusions(outcomes: Sequence[Outcome], count: int) -> list[tuple[tuple[str, str], int]]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from fahr.data.sample import Sample
 from fahr.errors import ImageError
+from fahr.evaluation.differences import comparable, error_rate
 from fahr.evaluation.turning import load_turned
 from fahr.reading.reader import Reader
 from fahr.reading.results import Candidate
@@ -47,6 +48,12 @@ def read_labelled(
             for each in reading
         ]
         yield Outcome(sample, reading, hits.index(True) + 1 if any(hits) else None)
+
+
+def most_edited(outcomes: Sequence[Outcome], count: int) -> list[Outcome]:
+    """The answers with the largest share of wrong characters."""
+    errors = [outcome for outcome in outcomes if outcome.candidates and not outcome.right]
+    return sorted(errors, key=lambda o: -error_rate([comparable(o.sample.label, o.answer)]))[:count]
 
 
 def worst_errors(outcomes: Sequence[Outcome], count: int) -> list[Outcome]:

@@ -12,8 +12,9 @@ import jinja2
 import numpy as np
 
 from fahr.drawing.pictures import picture
+from fahr.evaluation.differences import marked
 from fahr.evaluation.metrics import accuracy_by_coverage, confusions
-from fahr.evaluation.outcomes import Outcome, worst_errors
+from fahr.evaluation.outcomes import Outcome, most_edited, worst_errors
 from fahr.evaluation.turning import load_turned
 from fahr.files.atomic import replacing
 from fahr.files.cells import as_text
@@ -31,22 +32,32 @@ def write_predictions(outcomes: Sequence[Outcome], path: Path) -> None:
 
 
 def write_report(
-    outcomes: Sequence[Outcome], metrics: Mapping[str, Any], title: str, path: Path
+    outcomes: Sequence[Outcome],
+    metrics: Mapping[str, Any],
+    title: str,
+    path: Path,
+    spelled: bool = False,
 ) -> None:
-    """One page that needs no other file and runs no script."""
+    """One page that needs no other file and runs no script.
+
+    Answers that were `spelled`, and not chosen from a list, are shown as differences.
+    """
     source = files(__package__).joinpath("report.html.jinja").read_text("utf-8")
     template = jinja2.Template(source, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     curve = accuracy_by_coverage(outcomes)
     floor = min(np.floor(curve[len(curve) // 20 :].min() * 20) / 20, 0.95)
     places = np.unique(np.linspace(0, len(curve) - 1, 200).astype(int))
     heights = ((curve[places] - floor) / (1 - floor)).clip(0)
+    errors = (most_edited if spelled else worst_errors)(outcomes, 48)
     page = template.render(
         title=title,
         metrics=metrics,
         floor=floor,
         curve=list(zip((places + 1) / len(curve), heights, strict=True)),
         confusions=confusions(outcomes, 15),
-        errors=[(error, _thumbnail(error)) for error in worst_errors(outcomes, 48)],
+        errors=[(error, _thumbnail(error, 1000 if spelled else 400)) for error in errors],
+        spelled=spelled,
+        marked=marked,
         unreadable=[outcome for outcome in outcomes if not outcome.candidates],
         percent=lambda rate: f"{100 * rate:.2f} %",
     )
@@ -54,9 +65,9 @@ def write_report(
         stream.write(page.encode("utf-8", "replace"))
 
 
-def _thumbnail(outcome: Outcome) -> str:
+def _thumbnail(outcome: Outcome, width: int) -> str:
     image = picture(load_turned(outcome.sample.image).mask).convert("L")
-    image.thumbnail((400, 160))
+    image.thumbnail((width, width * 2 // 5))
     png = io.BytesIO()
     image.save(png, "PNG")
     return base64.b64encode(png.getvalue()).decode()

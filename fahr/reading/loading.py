@@ -6,9 +6,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain, islice
+from multiprocessing import current_process
+from threading import current_thread, main_thread
 from typing import Any, TypeVar
 
 import numpy as np
+import torch
 from torch.utils.data import DataLoader
 
 from fahr.errors import ImageError
@@ -57,18 +60,20 @@ def in_processes(
     """
     items = iter(items)
     first = list(islice(items, 256))
-    parts = chunks(chain(first, items), chunk_size)
     workers = default_workers() if workers is None else workers
     if workers < 2 or len(first) < 256:  # processes would cost more than they save
+        parts = chunks(chain(first, items), chunk_size)
         return chain.from_iterable(together(list(map(each, part))) for part in parts)
+    # What the first item compiles, the workers inherit and a later call finds again.
+    opening = together([each(first[0])])
     loader: DataLoader = DataLoader(
         _Applied(each),  # type: ignore[arg-type]
-        batch_sampler=parts,
+        batch_sampler=chunks(chain(first[1:], items), chunk_size),
         collate_fn=together,
         num_workers=workers,
         multiprocessing_context="fork" if sys.platform == "linux" else None,
     )
-    return chain.from_iterable(loader)
+    return chain(opening, chain.from_iterable(loader))
 
 
 @dataclass(frozen=True)
@@ -84,6 +89,15 @@ class _Applied:
 def default_workers() -> int:
     """Starting a process is only cheap where it can fork."""
     return min(len(os.sched_getaffinity(0)), 8) if sys.platform == "linux" else 0
+
+
+def workers_for(images: Sequence[ImageSource]) -> int:
+    """As many as torch has threads, unless forking inside someone's program is not safe."""
+    hosted = current_process().daemon or current_thread() is not main_thread()
+    open_files = [id(image) for image in images if getattr(image, "fp", None)]
+    shared = len(set(open_files)) < len(open_files)  # two processes would move one file position
+    on_device = any(isinstance(image, torch.Tensor) and not image.is_cpu for image in images)
+    return 0 if hosted or shared or on_device else min(default_workers(), torch.get_num_threads())
 
 
 def chunks(items: Iterable[T], size: int) -> Iterator[list[T]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from os import PathLike
-from typing import ClassVar, Protocol, Self, runtime_checkable
+from typing import ClassVar, NamedTuple, Protocol, Self, runtime_checkable
 
 import numpy as np
 import torch
@@ -13,9 +13,28 @@ from fahr.imaging.ink import Mask
 from fahr.models.calibration import Calibration
 from fahr.ops.padded import Padded
 from fahr.text.lexicon import Lexicon
+from fahr.text.pattern import Pattern
 
 Words = Lexicon | Iterable[str] | str | PathLike[str]  # a string is a file's path
 Span = tuple[str, float, float]  # a letter and its two edges, as shares of the ink's width
+
+
+class WordSpan(NamedTuple):
+    """The edges are shares of the normalised ink's width, without its margins."""
+
+    text: str
+    confidence: float
+    left: float
+    right: float
+
+
+class Decoded(NamedTuple):
+    """A finished reading: in logical order, spelled for its language, and calibrated."""
+
+    text: str
+    score: float
+    confidence: float
+    words: tuple[WordSpan, ...] = ()
 
 
 class Scorer(Protocol):
@@ -28,9 +47,16 @@ class Scorer(Protocol):
     @property
     def device(self) -> torch.device: ...
 
+    @property
+    def reads_freely(self) -> bool: ...
+
+    def calibrated_for(self, free: bool) -> bool: ...
+
     def eval(self) -> Self: ...
 
     def prepare(self, mask: Mask) -> np.ndarray: ...
+
+    def to_mask(self, shares: np.ndarray, mask: Mask) -> np.ndarray: ...
 
     def extract(self, ink: Padded) -> Padded: ...
 
@@ -46,11 +72,35 @@ class Speller(Protocol):
 
 
 @runtime_checkable
+class Decoder(Protocol):
+    """Reads writing of any length, freely or by a pattern."""
+
+    def check_pattern(self, pattern: Pattern) -> None:
+        """Refuse a pattern that cannot be searched, before any image is read."""
+
+    def decode(
+        self,
+        features: Padded,
+        ink: Padded | None,
+        top_k: int,
+        pattern: Pattern | None,
+        language: str | None,
+    ) -> list[list[Decoded]]:
+        """For each image its readings, best first. Given the ink, the best one has its words."""
+
+
+@runtime_checkable
+class Searcher(Protocol):
+    def shortlist(self, features: Padded, lexicon: Lexicon, top_k: int) -> tuple[Tensor, Tensor]:
+        """The (batch, n) scores and places of the best entries, without scoring them all."""
+
+
+@runtime_checkable
 class Aligner(Protocol):
     def locate(self, features: Padded, ink: Padded, words: list[str]) -> list[list[Span]]:
         """For each image, where the letters of its word lie."""
 
 
 def check_spelling(kind: type[Scorer]) -> None:
-    if not issubclass(kind, Speller):
+    if not issubclass(kind, Speller | Decoder):
         raise FahrError(f"{kind.name} cannot spell freely; neural_hmm and primitives can")

@@ -1,39 +1,48 @@
 """From images to ranked candidates, the same way for every recogniser."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 from os import PathLike
 from typing import Any
 
+import numpy as np
 import torch
 from PIL import Image
-from torch import Tensor
 
-from fahr.errors import FahrError, ImageError
+from fahr.errors import FahrWarning, ImageError
 from fahr.imaging.ink import ImageSource, Ink, load_ink
+from fahr.layout.page import Word
 from fahr.ops.padded import Padded
-from fahr.reading.loading import (
-    Prepared,
-    by_size,
-    chunks,
-    in_processes,
-    prepare_all,
-    prepare_one,
-)
-from fahr.reading.protocols import Aligner, Scorer, Span, Speller, Words, check_spelling
+from fahr.reading.boxes import Outline
+from fahr.reading.loading import by_size, chunks, in_processes, workers_for
+from fahr.reading.protocols import Aligner, Decoded, Decoder, Scorer, Searcher, Words
+from fahr.reading.ranking import Ranker
 from fahr.reading.results import Candidate, Letter
 
 Reading = list[Candidate] | ImageError
 
 POOL, BATCH = 192, 48
 SCORES_AT_ONCE = 2**22
+COLUMNS_AT_ONCE = 2**14  # of normalised ink: lines go in smaller batches than words
 NO_FIT = "the writing is too short for any entry of the lexicon"
+NO_MATCH = "no reading of the writing fits"
+UNCALIBRATED = (
+    "this model was trained without validation data, so its confidences are not calibrated: "
+    "a wrong answer can show 100 %"
+)
+
+
+@dataclass(frozen=True)
+class _Waiting:
+    ink: np.ndarray  # normalised
+    outline: Outline | None  # if boxes are wanted
 
 
 class Reader:
-    """A recogniser with its lexicon settled, ready for a stream of images."""
+    """A recogniser with its lexicon or pattern settled, ready for a stream of images."""
 
     def __init__(
         self,
@@ -43,16 +52,14 @@ class Reader:
         *,
         free: bool = False,
         align: bool = False,
+        pattern: str | None = None,
+        language: str | None = None,
     ) -> None:
-        if top_k < 1:
-            raise FahrError(f"top-k must be at least 1, not {top_k}")
-        if free and lexicon is not None:
-            raise FahrError("choose a lexicon or free spelling, not both")
-        if free:
-            check_spelling(type(recognizer))
-        self.recognizer, self.top_k, self.align = recognizer.eval(), top_k, align
-        self.lexicon = recognizer.labels if lexicon is None else recognizer.readable(lexicon)
-        self.free = free or not self.lexicon
+        self.recognizer = recognizer.eval()
+        self._ranker = Ranker(recognizer, top_k, lexicon, free, pattern, language)
+        self.lexicon, self.free = self._ranker.lexicon, self._ranker.free
+        self.align = align and isinstance(recognizer, Aligner)
+        self.calibrated = recognizer.calibrated_for(self.free)
 
     def read(
         self,
@@ -61,17 +68,20 @@ class Reader:
         load: Callable[[Any], Ink] = load_ink,
     ) -> Iterator[Reading]:
         """For each image in order its candidates, best first, or why it could not be read."""
-        prepare = self.recognizer.prepare
+        if not self.calibrated:
+            warnings.warn(UNCALIBRATED, FahrWarning, stacklevel=2)
+        each = partial(self._prepare, load)
         if self.recognizer.device.type == "cpu":  # processes share the cores better than threads
-            each = partial(prepare_one, prepare, load)
             return in_processes(each, self._read_pool, sources, POOL, workers)
-        pools = chunks(prepare_all(prepare, sources, workers, load), POOL)
+        pools = chunks(in_processes(each, list, sources, 64, workers), POOL)
         return chain.from_iterable(map(self._read_pool, pools))
 
     def read_all(self, images: Iterable[ImageSource] | ImageSource) -> list[list[Candidate]]:
         """Like `read`, but raises one ImageError that names every bad image."""
         sources = [images] if _is_one_image(images) else list(images)
-        readings = list(self.read(sources))
+        # Forked workers inherit the images, so that none has to be pickled.
+        numbers, workers = range(len(sources)), workers_for(sources)
+        readings = list(self.read(numbers, workers, lambda number: load_ink(sources[number])))
         failures = [
             f"{source if isinstance(source, str | PathLike) else f'image {place}'}: {reading}"
             for place, (source, reading) in enumerate(zip(sources, readings, strict=True))
@@ -81,60 +91,59 @@ class Reader:
             raise ImageError("; ".join(failures))
         return [reading for reading in readings if isinstance(reading, list)]
 
-    def _read_pool(self, pool: list[Prepared | ImageError]) -> list[Reading]:
-        batch_size = min(BATCH, max(4, SCORES_AT_ONCE // max(len(self.lexicon), 1)))
-        good = [item for item in pool if isinstance(item, Prepared)]
+    @torch.no_grad()
+    def rank(self, features: Padded) -> list[list[Candidate]]:
+        """Candidates, perhaps none, from what `extract` made of a batch. They have no boxes."""
+        return [[_candidate(each) for each in found] for found in self._ranker(features, None)]
+
+    def _prepare(self, load: Callable[[Any], Ink], source: ImageSource) -> _Waiting | ImageError:
+        boxed = self.align or (self.free and isinstance(self.recognizer, Decoder))
+        try:
+            ink = load(source)
+            normalised = self.recognizer.prepare(ink.mask)
+            return _Waiting(normalised, Outline.of(ink, self.recognizer.to_mask) if boxed else None)
+        except ImageError as error:
+            return ImageError(str(error))  # a fresh one: its traceback would keep the pixels alive
+
+    def _read_pool(self, pool: list[_Waiting | ImageError]) -> list[Reading]:
+        exhaustive = not self.free and not isinstance(self.recognizer, Searcher)
+        size = min(BATCH, max(4, SCORES_AT_ONCE // len(self.lexicon))) if exhaustive else BATCH
+        good = [item for item in pool if isinstance(item, _Waiting)]
         readings: dict[int, Reading] = {}
-        for batch in by_size([item.ink for item in good], batch_size):
-            readings.update(zip(batch, self._rank([good[i] for i in batch]), strict=True))
+        for group in by_size([item.ink for item in good], size):
+            for batch in chunks(group, max(COLUMNS_AT_ONCE // good[group[-1]].ink.shape[-1], 1)):
+                readings.update(zip(batch, self._read_batch([good[i] for i in batch]), strict=True))
         in_order = (readings[i] for i in range(len(good)))
-        return [next(in_order) if isinstance(item, Prepared) else item for item in pool]
+        return [next(in_order) if isinstance(item, _Waiting) else item for item in pool]
 
     @torch.no_grad()
-    def _rank(self, items: list[Prepared]) -> list[Reading]:
+    def _read_batch(self, items: list[_Waiting]) -> list[Reading]:
         ink = Padded.of([item.ink for item in items]).to(self.recognizer.device)
         features = self.recognizer.extract(ink)
-        if self.free and isinstance(self.recognizer, Speller):
-            ranked = [self._spelled(texts) for texts in self.recognizer.spell(features, 32)]
-        else:
-            ranked = self._best(self.recognizer.score(features, self.lexicon))
-        if self.align and isinstance(self.recognizer, Aligner):
-            words = [candidates[0].label if candidates else "" for candidates in ranked]
-            spans = self.recognizer.locate(features, ink, words)
-            for candidates, item, letters in zip(ranked, items, spans, strict=True):
-                if candidates:
-                    candidates[0] = replace(candidates[0], letters=_in_pixels(letters, item.box))
-        return [found or ImageError(NO_FIT) for found in ranked]
-
-    def _best(self, scores: Tensor, words: list[str] | None = None) -> list[list[Candidate]]:
-        """The top candidates of (batch, words) scores. An impossible word is no candidate."""
-        top, places = scores.topk(min(self.top_k, scores.shape[1]))
-        confidences = self.recognizer.calibration(scores).gather(1, places)
-        names = self.lexicon if words is None else words
-        return [
-            [
-                Candidate(names[place], score, confidence)
-                for place, score, confidence in zip(*row, strict=True)
-                if score > -torch.inf
-            ]
-            for row in zip(places.tolist(), top.tolist(), confidences.tolist(), strict=True)
+        ranked = [
+            [_candidate(each, item.outline) for each in found]
+            for found, item in zip(self._ranker(features, ink), items, strict=True)
         ]
+        if self.align and isinstance(self.recognizer, Aligner):
+            texts = [found[0].label if found else "" for found in ranked]
+            located = self.recognizer.locate(features, ink, texts)
+            for found, item, spans in zip(ranked, items, located, strict=True):
+                if found and item.outline:
+                    letters = (Letter(text, item.outline.slice(*edges)) for text, *edges in spans)
+                    found[0] = replace(found[0], letters=tuple(letters))
+        return [found or ImageError(NO_MATCH if self.free else NO_FIT) for found in ranked]
 
-    def _spelled(self, texts: list[tuple[str, float]]) -> list[Candidate]:
-        scores = torch.tensor([[score for _, score in texts]], device=self.recognizer.device)
-        return self._best(scores, [text for text, _ in texts])[0]
+
+def _candidate(decoded: Decoded, outline: Outline | None = None) -> Candidate:
+    words = (
+        Word(text, confidence, outline.around(left, right))
+        for text, confidence, left, right in decoded.words
+        if outline
+    )
+    return Candidate(decoded.text, decoded.score, decoded.confidence, words=tuple(words))
 
 
 def _is_one_image(images: Any) -> bool:
     if hasattr(images, "ndim"):  # an array: grey, colour, or else a stack of images
         return images.ndim < 3 or (images.ndim == 3 and min(images.shape[::2]) <= 4)
     return isinstance(images, str | bytes | PathLike | Image.Image | Ink)
-
-
-def _in_pixels(spans: list[Span], box: tuple[int, int, int, int]) -> tuple[Letter, ...]:
-    left, top, right, bottom = box
-
-    def x(share: float) -> int:
-        return round(left + min(max(share, 0), 1) * (right - left))
-
-    return tuple(Letter(text, (x(start), top, x(end), bottom)) for text, start, end in spans)

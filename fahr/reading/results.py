@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from PIL import Image
 
+from fahr.layout.page import Word
+
 
 @dataclass(frozen=True)
 class Letter:
@@ -21,6 +23,7 @@ class Candidate:
     score: float
     confidence: float
     letters: tuple[Letter, ...] = ()  # for the best candidate of a letter model, on request
+    words: tuple[Word, ...] = ()  # for the best candidate of a line that was spelled freely
 
 
 @dataclass(frozen=True)

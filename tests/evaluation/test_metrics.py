@@ -1,5 +1,6 @@
 import csv
 
+import jiwer
 import numpy as np
 import pytest
 from scipy.stats import binomtest
@@ -9,6 +10,7 @@ from fahr.evaluation.metrics import confusions, measure, wilson_interval
 from fahr.evaluation.outcomes import Outcome
 from fahr.evaluation.report import write_predictions, write_report
 from fahr.imaging.ink import Ink
+from fahr.layout.page import Word
 from fahr.reading.results import Candidate
 
 
@@ -50,3 +52,37 @@ def test_labels_and_names_stay_text(tmp_path):
     write_predictions(outcomes, tmp_path / "predictions.csv")
     with (tmp_path / "predictions.csv").open(encoding="utf-8-sig") as stream:
         assert [row["predicted"] for row in csv.DictReader(stream)] == ["'=1+1", "'007"]
+
+
+def test_error_rates_match_jiwer():
+    random = np.random.default_rng(0)
+    labels, answers = (
+        [
+            " ".join(random.choice(["آب", "نان", "نام", "ب"], random.integers(1, 7)))
+            for _ in range(30)
+        ]
+        for _ in range(2)
+    )
+    figures = measure([outcome(*pair, 0.5, None) for pair in zip(labels, answers, strict=True)])
+    assert figures["character_error_rate"] == pytest.approx(jiwer.cer(labels, answers))
+    assert figures["word_error_rate"] == pytest.approx(jiwer.wer(labels, answers))
+
+
+@pytest.mark.parametrize(
+    ("label", "answer", "rate"),
+    [("كَتَبَ 12", "کتب ۱۲", 0), ("علی", "علي", 0), ("على", "علي", 1 / 3), ("آب\nنان", "آب نان", 0)],
+)
+def test_only_what_is_written_counts(label, answer, rate):
+    assert measure([outcome(label, answer, 0.5, None)])["character_error_rate"] == rate
+
+
+def test_words_are_judged_and_differences_marked(tmp_path):
+    words = tuple(Word(*pair, (0, 0, 1, 1)) for pair in [("آب", 0.95), ("نام", 0.25)])
+    sample = Sample("a.png", Ink.of(np.eye(9, dtype=bool)), "آب و نان")
+    outcomes = [Outcome(sample, [Candidate("آب نام", 0.0, 0.1, words=words)], None)]
+    figures = measure(outcomes)
+    assert figures["word_calibration_error"] == pytest.approx((0.05 + 0.25) / 2)
+    write_report(outcomes, figures, "", tmp_path / "report.html", spelled=True)
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "آب <del>و </del>نا<del>ن</del>" in page
+    assert "آب نا<ins>م</ins>" in page

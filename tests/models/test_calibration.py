@@ -28,3 +28,15 @@ def test_the_best_of_a_bad_lot_is_unsure():
     sure, unsure = calibration(torch.tensor([[-0.5, -22.0], [-25.0, -60.0]]))[:, 0]
     assert sure > 0.95
     assert unsure < 0.2
+
+
+def test_a_weak_model_with_many_labels_is_as_sure_as_it_is_right():
+    torch.manual_seed(0)
+    scores = 2.5 * torch.randn(1500, 2000)
+    targets = torch.multinomial(scores.softmax(1), 1)[:, 0]
+    calibration = Calibration()
+    assert not calibration.fitted
+    calibration.fit(scores, targets)
+    assert calibration.fitted
+    accuracy = (scores.argmax(1) == targets).float().mean().item()
+    assert calibration(scores).amax(1).mean().item() == pytest.approx(accuracy, abs=0.015)

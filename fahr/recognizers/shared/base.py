@@ -27,6 +27,8 @@ from fahr.recognizers.shared.stages import Stage
 from fahr.text.lexicon import Lexicon, Shapes
 from fahr.text.normalize import Key, word_key
 
+LEXICONS = 8  # the last so many stay compiled
+
 
 class Recognizer(nn.Module, ABC):
     """Maps a batch of normalised ink to (batch, labels) scores; higher is better.
@@ -46,6 +48,7 @@ class Recognizer(nn.Module, ABC):
         self.labels = labels if labels.format1 else labels.under(type(self).key)
         self.calibration = Calibration()
         self.trained_on: dict[str, Any] = {}
+        self._lexicons: dict[tuple[str, ...], tuple[Lexicon, list[str]]] = {}
 
     @abstractmethod
     def prepare(self, mask: Mask) -> np.ndarray:
@@ -78,13 +81,32 @@ class Recognizer(nn.Module, ABC):
         *,
         free: bool = False,
         align: bool = False,
+        pattern: str | None = None,
+        language: str | None = None,
     ) -> list[list[Candidate]]:
         """Ranked candidates for each image: paths, PIL images, arrays or tensors.
 
-        `lexicon` is a list of words or a file of them; `free` spells without one. With `align`,
-        a letter model's best candidate says where its letters lie.
+        `lexicon` is a list of words or a file of them; `free` spells without one; `pattern` is a
+        regular expression for the whole text. `language`, "fa" or "ar", sets the spelling. With
+        `align`, a letter model's best candidate says where its letters lie.
         """
-        return Reader(self, top_k, lexicon, free=free, align=align).read_all(images)
+        reader = Reader(
+            self, top_k, lexicon, free=free, align=align, pattern=pattern, language=language
+        )
+        return reader.read_all(images)
+
+    def to_mask(self, shares: np.ndarray, mask: Mask) -> np.ndarray:
+        """Shares of the width of `prepare(mask)`, without its margins, to shares of the mask's."""
+        return shares
+
+    def calibrated_for(self, free: bool) -> bool:
+        """Whether the confidences of free reading, or of a choice among words, were fitted."""
+        return self.calibration.fitted
+
+    @property
+    def reads_freely(self) -> bool:
+        """By default: if it has no labels, or was trained on texts that do not repeat."""
+        return not self.labels or bool(self.trained_on.get("free"))
 
     def augment(self, ink: Padded) -> Padded:
         """A random variant of normalised ink, for `settings.copies`."""
@@ -106,18 +128,30 @@ class Recognizer(nn.Module, ABC):
         return Padded.of([self.prepare(mask) for mask in masks]).to(self.device)
 
     def readable(self, words: Words) -> Lexicon:
-        """The entries that this recogniser can read; one warning names the others."""
+        """The entries that this recogniser can read; one warning names the others.
+
+        The same words give the same object again, and with it whatever was compiled for it.
+        """
         if isinstance(words, str | PathLike):
             words = read_lexicon(Path(words))
-        verdicts = {word: self.can_read(word) for word in Lexicon(words, key=self.labels.key)}
-        left_out = [word for word, known in verdicts.items() if not known]
-        if len(left_out) == len(verdicts):
+        words = tuple(words)
+        lexicon, left_out = self._lexicons.get(words) or self._sifted(words)
+        self._lexicons = dict([*self._lexicons.items(), (words, (lexicon, left_out))][-LEXICONS:])
+        if not lexicon:
             raise FahrError(f"this {self.name} model can read none of the lexicon's entries")
         if left_out:
             named = ", ".join(left_out[:20]) + (", ..." if len(left_out) > 20 else "")
             message = f"this model cannot read {len(left_out)} of the lexicon's entries: {named}"
             warnings.warn(message, FahrWarning, stacklevel=2)
-        return Lexicon(filter(verdicts.get, verdicts), key=self.labels.key)
+        return lexicon
+
+    def _sifted(self, words: Iterable[str]) -> tuple[Lexicon, list[str]]:
+        given = Lexicon(words, key=self.labels.key)
+        left_out = dict.fromkeys(word for word in given if not self.can_read(word))
+        kept = (
+            Lexicon((w for w in given if w not in left_out), key=given.key) if left_out else given
+        )
+        return kept, list(left_out)
 
     def narrow(self, scores: Tensor, lexicon: Lexicon) -> Tensor:
         """(batch, labels) scores to (batch, len(lexicon)): a lexicon for a closed set of labels."""
