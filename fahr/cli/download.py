@@ -14,5 +14,5 @@ def run(options: Namespace) -> int:
     folder = options.to / public.folder
     public.install(options.mirror.rstrip("/"), folder)
     root = "" if options.to == Path("datasets") else f" data.root={shlex.quote(str(options.to))}"
-    print(f"{folder} is verified. Use it with: fahr train data={public.config}{root}")
+    print(f"{folder} is ready. Use it with: fahr train {public.use}{root}")
     return 0

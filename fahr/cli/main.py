@@ -80,7 +80,9 @@ def parser() -> argparse.ArgumentParser:
     inspect.add_argument("path", type=Path, help=f"labelled data, or {MODELS}")
 
     download = add("download", help="fetch a public data set")
-    download.add_argument("name", choices=("hoda", "hoda-letters", "iranshahr"))
+    download.add_argument(
+        "name", choices=("hoda", "hoda-letters", "iranshahr", "khatt", "open-text")
+    )
     download.add_argument("--to", type=Path, default=Path("datasets"), metavar="FOLDER")
     download.add_argument(
         "--mirror", default="https://github.com", metavar="URL", help="a host with the same paths"

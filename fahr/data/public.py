@@ -3,40 +3,17 @@
 import hashlib
 import struct
 import warnings
-import zlib
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from urllib.parse import quote
-from zipfile import BadZipFile, ZipFile
 
-from fahr.data import iranshahr
-from fahr.data.fetch import fetch
-from fahr.errors import FahrError, FahrWarning
+from fahr.data import iranshahr, khatt, open_text
+from fahr.data.pins import Files, Pin, files_in
+from fahr.errors import FahrWarning, ImageError
 from fahr.files.atomic import replacing
 from fahr.imaging.decode import decode
-
-
-@dataclass(frozen=True)
-class Pin:
-    """A file of a GitHub repository at a commit."""
-
-    repository: str
-    commit: str
-    path: str
-    digest: str  # SHA-256, or with 40 digits git's own hash of the file
-
-    def fetch(self, host: str, folder: Path) -> Path:
-        file = folder / Path(self.path).name
-        fetch(f"{host}/{self.repository}/raw/{self.commit}/{quote(self.path)}", file, self._matches)
-        return file
-
-    def _matches(self, file: Path) -> bool:
-        data = file.read_bytes()
-        as_git = hashlib.sha1(b"blob %d\0%b" % (len(data), data))
-        return self.digest in (hashlib.sha256(data).hexdigest(), as_git.hexdigest())
-
 
 PINS = {
     "digits-train": Pin(
@@ -57,12 +34,30 @@ PINS = {
         "HCD/Persian-Character-DB-Test.cdb",
         "341d54f1a7c470ef2d9db78c992ceb7556f0b912",
     ),
-    # GitHub's archives are not the same bytes each time, so this digest is of the images' pixels.
+    # The rest come in archives. Their digests are of what is taken out: pixels, lines, a font.
     "words": Pin(
         "DarjaGFX/IranShahr",
         "b81ed40b1d251bd4386da48ff599e1089516abfc",
         "iranshahr",
         "d9670435fbc2dd1b0e70eae9f2c8d90e9a4545aef2b1dd55fa9b82f415abb6bb",
+    ),
+    "lines": Pin(
+        "tella26/KHATT-Pilot-Arabic-ICS590",
+        "e8b21cf430e1c5fa64f1b5bc346cf13321e2539b",
+        "data",
+        "51382c70514a69824cf5bb07775f267af4781d9b84abcc8c7485dd1d40c48d21",
+    ),
+    "sentences": Pin(
+        "mohsenkimia/voice-web",
+        "920cd674c9982469241fa0b6cea737e36a971fa1",
+        "server/data",
+        "eaa93f2960905bc91c4630e946d13c4c0b80dd698e3b27412a0eb912e660ee82",
+    ),
+    "font": Pin(
+        "aminabedi68/Mikhak",
+        "9dea055eb3dfc752879442224460c6e5d6ebe232",
+        "",
+        "9a089b44b53b54cc005e318505db179d0ff591e7114fa4b875c673e73d6e88bc",
     ),
 }
 
@@ -103,56 +98,66 @@ def _install_letters(host: str, folder: Path) -> None:
 def _install_words(host: str, folder: Path) -> None:
     pin, listed, images = PINS["words"], iranshahr.entries(), folder / "images"
     names = sorted(entry.file for entry in listed)
-    inside = f"{Path(pin.repository).name}-{pin.commit}/{pin.path}"
 
-    def are_right(read: Callable[[str], bytes]) -> bool:
+    def are_right(found: Files) -> bool:
         digest = hashlib.sha256()
-        try:
+        with suppress(KeyError, ImageError):
             for name in names:
-                digest.update(decode(read(name))[0].tobytes())
-        except (OSError, KeyError, FahrError, BadZipFile, zlib.error):
-            return False
+                digest.update(decode(found[name]())[0].tobytes())
         return digest.hexdigest() == pin.digest
 
-    def is_right(file: Path) -> bool:
-        try:
-            with ZipFile(file) as archive:
-                return are_right(lambda name: archive.read(f"{inside}/{name}"))
-        except BadZipFile:
-            return False
-
-    if not are_right(lambda name: (images / name).read_bytes()):
-        file = folder / "archive.zip"
-        fetch(f"{host}/{pin.repository}/archive/{pin.commit}.zip", file, is_right)
-        images.mkdir(exist_ok=True)
-        with ZipFile(file) as archive:
+    if not are_right(files_in(images)):
+        with pin.archive(host, folder, are_right) as found:
+            images.mkdir(exist_ok=True)
             for name in names:  # only these: the archive also holds pickles
-                (images / name).write_bytes(archive.read(f"{inside}/{name}"))
-        file.unlink()
+                (images / name).write_bytes(found[name]())
     for name, text in iranshahr.tables(listed).items():
         with replacing(folder / name) as stream:
             stream.write(text.encode())
 
 
+def _install_lines(host: str, folder: Path) -> None:
+    khatt.install(PINS["lines"], host, folder)
+
+
+def _install_open_text(host: str, folder: Path) -> None:
+    open_text.install_sentences(PINS["sentences"], host, folder)
+    open_text.install_font(PINS["font"], host, folder)
+
+
 @dataclass(frozen=True)
 class PublicSet:
     folder: str
-    config: str
+    use: str  # the override that trains on it
     terms: str
     install: Callable[[str, Path], None]  # from a host, into a folder
 
 
 _HODA = "by Hossein Khosravi and Ehsanollah Kabir. For research and non-commercial use only."
 PUBLIC_SETS = {
-    "hoda": PublicSet("hoda", "hoda", f"The Hoda digits, {_HODA}", _install_digits),
+    "hoda": PublicSet("hoda", "data=hoda", f"The Hoda digits, {_HODA}", _install_digits),
     "hoda-letters": PublicSet(
-        "hoda", "hoda_letters", f"The Hoda letters, {_HODA}", _install_letters
+        "hoda", "data=hoda_letters", f"The Hoda letters, {_HODA}", _install_letters
     ),
     "iranshahr": PublicSet(
         "iranshahr",
-        "iranshahr",
+        "data=iranshahr",
         "The Iranshahr database of city names. No terms are stated, so ask its owners before any "
         "use but research. The spellings, and the list of printed images, are model-labelled.",
         _install_words,
+    ),
+    "khatt": PublicSet(
+        "khatt",
+        "data=khatt",
+        "The pilot set of KHATT, by Mahmoud et al. Free for academic and research purposes. "
+        "The list of test lines left out for a wrong text is model-labelled.",
+        _install_lines,
+    ),
+    "open-text": PublicSet(
+        "open",
+        "experiment=pretrain",
+        "Persian and Arabic sentences from Common Voice, under CC0, and the font Mikhak by Amin "
+        "Abedi, under the SIL Open Font License 1.1.",
+        _install_open_text,
     ),
 }

@@ -9,14 +9,17 @@ from pathlib import Path
 from threading import Thread
 from zipfile import ZipFile
 
+import numpy as np
+import openpyxl
 import pytest
 
 from benchmarks.degradations import saved
 from fahr.cli.main import main
-from fahr.data import fetch, iranshahr, public
+from fahr.data import fetch, iranshahr, khatt, public
 from fahr.data.readers import read_samples
 from fahr.data.synthetic import draw_text
 from fahr.errors import FahrWarning
+from fahr.imaging.decode import decode
 
 TRAIN, TEST = bytes(range(256)) * 40, b"test" * 100
 
@@ -129,3 +132,64 @@ def test_the_word_tables_are_those_of_the_published_figures(shared_data):
     assert len(tables) == 9
     for name, text in tables.items():
         assert (shared_data / "iranshahr" / name).read_bytes() == text.encode(), name
+
+
+def serve_archive(server, name, files):
+    pin, stream = public.PINS[name], BytesIO()
+    with ZipFile(stream, "w") as archive:
+        for path, content in files.items():
+            archive.writestr(f"{Path(pin.repository).name}-{pin.commit}/{path}", content)
+    server.files[f"{pin.commit}.zip"] = stream.getvalue()
+
+
+@pytest.mark.parametrize("genuine", [True, False])
+def test_lines_are_cut_at_middle_grey_and_labelled(genuine, server, tmp_path, monkeypatch):
+    names = ["AHTD3A0001_Para2_3", "AHTD3A0460_Para2_2", "AHTD3A0438_Para3_4"]
+    listed = [entry for entry in khatt.entries() if entry.name in names]
+    monkeypatch.setattr(khatt, "entries", lambda: listed)
+    book, texts = openpyxl.Workbook(), BytesIO()
+    for name in names[:2]:
+        book.active.append([f"{name}.tif", f'قال,  "{name[-1]}" '])
+    book.create_sheet().append([names[2], "نعم"])
+    book.save(texts)
+    scan = saved(np.array([[0, 127, 128 if genuine else 0, 255]], np.uint8), "TIFF")
+    files = {f"data/train_data/{name}.tif": scan for name in [*names[:2], "AHTD3A0004_Para2_1"]}
+    files |= {f"data/test_data/{names[2]}.tif": scan, f"data/{khatt.TEXTS}": texts.getvalue()}
+    serve_archive(server, "lines", files)
+    server.pin("lines", hashlib.sha256(bytes([0b0011_0000] * 3)).hexdigest())
+    if not genuine:
+        assert server.download("khatt") == 1
+        assert not list((tmp_path / "khatt").iterdir())
+        return
+    with pytest.warns(FahrWarning, match="not exactly those behind"):
+        assert server.download("khatt") == server.download("khatt") == 0
+    assert len(server.requests) == 1
+    train, test = (read_samples(tmp_path / f"khatt/{part}.csv") for part in ("train", "test"))
+    assert [(s.label, s.writer) for s in train] == [('قال, "3"', "0001")]
+    assert [(s.label, s.writer) for s in test] == [("نعم", "0438"), ('قال, "2"', "0460")]
+    assert decode(test[0].image)[0].tolist() == [[0, 0, 255, 255]]
+
+
+def test_the_lines_are_those_of_the_published_figures(shared_data):
+    samples = {
+        (Path(sample.name).stem, sample.writer, part): sample.label
+        for part in ("train", "test")
+        for sample in read_samples(shared_data / f"khatt/{part}.csv")
+    }
+    assert set(khatt.entries()) == samples.keys()
+    texts = "".join(f"{samples[entry]}\n" for entry in khatt.entries())
+    assert hashlib.sha256(texts.encode()).hexdigest() == khatt.TEXTS_DIGEST
+
+
+def test_open_text(server, tmp_path):
+    texts = {"fa/b.txt": "دو \r\n\r\nیک", "fa/a.txt": "یک\n", "ar/a.txt": "نعم", "en/a.txt": "no"}
+    serve_archive(server, "sentences", {f"server/data/{k}": text for k, text in texts.items()})
+    serve_archive(server, "font", {"a/Bold.ttf": b"bold", "b/Variable.ttf": b"font"})
+    server.pin("font", hashlib.sha256(b"font").hexdigest())
+    with pytest.warns(FahrWarning, match="not exactly those that the shipped model"):
+        assert server.download("open-text") == 0
+    found = {file.name: file.read_text("utf-8") for file in (tmp_path / "open").iterdir()}
+    assert found == {"fa.txt": "یک\nدو\n", "ar.txt": "نعم\n", "Mikhak.ttf": "font"}
+    server.pin("sentences", hashlib.sha256("یک\nدو\nنعم\n".encode()).hexdigest())
+    assert server.download("open-text") == 0
+    assert len(server.requests) == 2

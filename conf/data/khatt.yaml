@@ -1,0 +1,4 @@
+# After `fahr download khatt`.
+root: datasets
+train: khatt/train.csv
+test: khatt/test.csv
