@@ -2,16 +2,19 @@
 
 import csv
 import json
+import os
+import stat
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
+from dataclasses import asdict
 from itertools import tee
 from typing import Any
 
 import fahr
 from fahr.cli.devices import checked_device
 from fahr.errors import ImageError
-from fahr.files.cells import as_text
+from fahr.files.cells import as_piped_text, as_text
 from fahr.imaging.files import find_images
 from fahr.reading.reader import Reader, Reading
 from fahr.reading.results import Candidate
@@ -21,8 +24,15 @@ Record = dict[str, Any]
 
 def run(options: Namespace) -> int:
     recognizer = fahr.load(options.model, checked_device(options.device))
-    align = options.format == "jsonl"
-    reader = Reader(recognizer, options.top_k, options.lexicon, free=options.free, align=align)
+    reader = Reader(
+        recognizer,
+        options.top_k,
+        options.lexicon,
+        free=options.free,
+        align=options.format == "jsonl",
+        pattern=options.pattern,
+        language=options.language,
+    )
     names, sources = tee(find_images(options.paths))
     failures = 0
 
@@ -32,18 +42,19 @@ def run(options: Namespace) -> int:
             if isinstance(reading, ImageError):
                 failures += 1
                 print(f"error: {name}: {reading}", file=sys.stderr)
-            yield _record(str(name), reading, options.min_confidence)
+            yield _record(str(name), reading, options.min_confidence, reader.calibrated)
 
     {"text": _print_text, "csv": _print_csv, "jsonl": _print_jsonl}[options.format](records())
     return 1 if failures else 0
 
 
-def _record(path: str, reading: Reading, min_confidence: float | None) -> Record:
+def _record(path: str, reading: Reading, min_confidence: float | None, calibrated: bool) -> Record:
     if isinstance(reading, ImageError):
         return {"path": path, "error": str(reading)}
     record: Record = {"path": path, "candidates": [_fields(candidate) for candidate in reading]}
     if min_confidence is not None:
-        record["rejected"] = reading[0].confidence < min_confidence
+        # The confidence of a model that was never calibrated vouches for nothing.
+        record["rejected"] = (reading[0].confidence if calibrated else 0) < min_confidence
     return record
 
 
@@ -54,7 +65,8 @@ def _fields(candidate: Candidate) -> Record:
         "confidence": candidate.confidence,
     }
     letters = [{"text": letter.text, "box": letter.box} for letter in candidate.letters]
-    return {**fields, "letters": letters} if letters else fields
+    parts = {"letters": letters, "words": list(map(asdict, candidate.words))}
+    return fields | {name: found for name, found in parts.items() if found}
 
 
 def _print_jsonl(records: Iterable[Record]) -> None:
@@ -71,13 +83,26 @@ def _print_text(records: Iterable[Record]) -> None:
 
 
 def _print_csv(records: Iterable[Record]) -> None:
+    """A file is for Excel, which takes it for UTF-8 only by a mark that would trip up a program."""
+    status = _output_status()
+    to_file = status is not None and stat.S_ISREG(status.st_mode)
+    if status and to_file and not status.st_size:
+        sys.stdout.write("\ufeff")
+    guard = as_text if to_file else as_piped_text
     columns = ["path", "rank", "label", "score", "confidence", "rejected", "error"]
-    table = csv.DictWriter(sys.stdout, columns, lineterminator="\n")
+    table = csv.DictWriter(sys.stdout, columns, extrasaction="ignore", lineterminator="\n")
     table.writeheader()
     for record in records:
-        path = as_text(record["path"])
+        path = guard(record["path"])
         if "error" in record:
-            table.writerow({"path": path, "error": as_text(record["error"])})
+            table.writerow({"path": path, "error": guard(record["error"])})
         for rank, candidate in enumerate(record.get("candidates", []), 1):
             row = {"path": path, "rank": rank, "rejected": int(record.get("rejected", False))}
-            table.writerow(row | candidate | {"label": as_text(candidate["label"])})
+            table.writerow(row | candidate | {"label": guard(candidate["label"])})
+
+
+def _output_status() -> os.stat_result | None:
+    try:
+        return os.fstat(sys.stdout.fileno())
+    except OSError:  # a stream in memory
+        return None

@@ -1,5 +1,6 @@
-"""Folders of class folders, and images beside `.gt.txt` transcriptions."""
+"""Folders of class folders, and images beside their transcriptions."""
 
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -10,8 +11,9 @@ from fahr.files.sheets import TABLE_SUFFIXES
 from fahr.imaging.files import is_image, pages
 from fahr.text.normalize import label_key, trimmed
 
-TRANSCRIPTION = ".gt.txt"
+TRANSCRIPTION, PLAIN_TEXT = ".gt.txt", ".txt"
 
+_NOTES = {"readme", "license", "notes", "classes", "labels", "lexicon"}
 _NO_CLASSES = {"train", "training", "test", "testing", "val", "valid", "validation", "images"}
 
 
@@ -24,7 +26,7 @@ def read_classes(folder: Path, files: list[Path]) -> Iterator[Sample | Problem]:
         sets.sort(key=lambda file: "train" not in file.name.lower())
         inside = sets[0] if sets else next((folder / p[0] for p in images.values() if p[1:]), None)
         advice = f"; did you mean {inside}?" if inside else ""
-        raise FahrError(f"{folder}: no class folders with images, and no .gt.txt files{advice}")
+        raise FahrError(f"{folder}: no class folders with images, and no labels{advice}")
     for file, parts in images.items():
         if len(parts) == 1:
             yield Problem(str(file), "not in a class folder, or a folder that cannot be listed")
@@ -34,27 +36,45 @@ def read_classes(folder: Path, files: list[Path]) -> Iterator[Sample | Problem]:
             yield from (Sample(page, page, trimmed(parts[0])) for page in pages(file))
 
 
-def read_transcribed(files: list[Path]) -> Iterator[Sample | Problem]:
+def read_transcribed(files: list[Path], suffix: str = TRANSCRIPTION) -> Iterator[Sample | Problem]:
     """`a.gt.txt` labels `a.png`, and also `a.bin.png` and `a.nrm.png` as kraken names them."""
-    texts = {
-        file.with_name(file.name[: -len(TRANSCRIPTION)]): file
-        for file in filter(is_transcription, files)
+    pairs = pair_up(files, suffix)
+    for image, text in pairs.items():
+        if text is None:
+            yield Problem(str(image), f"no {image.stem}{suffix} beside it")
+        else:
+            yield _transcribed(image, text)
+    used = set(pairs.values())
+    for text in files:
+        if _ends(text, suffix) and text not in used and text.stem.casefold() not in _NOTES:
+            yield Problem(str(text), "no image beside it")
+
+
+def pair_up(files: list[Path], suffix: str) -> dict[Path, Path | None]:
+    """Each image's text: beside it, or in another folder if both their names are unique."""
+    texts = {f.with_name(f.name[: -len(suffix)]): f for f in files if _ends(f, suffix)}
+    images = [file for file in files if not _ends(file, suffix) and is_image(file)]
+    image_counts, text_counts = Counter(i.stem for i in images), Counter(t.name for t in texts)
+    apart = {
+        stem.name: text
+        for stem, text in texts.items()
+        if image_counts[stem.name] == text_counts[stem.name] == 1
     }
-    unused = dict.fromkeys(texts.values())
-    for image in filter(is_image, files):
+
+    def text_of(image: Path) -> Path | None:
         stem = image.with_suffix("")
         names = (image, stem, stem.with_suffix("") if stem.suffix in (".bin", ".nrm") else stem)
-        text = next((texts[name] for name in names if name in texts), None)
-        if text is None:
-            yield Problem(str(image), f"no {stem.name}{TRANSCRIPTION} beside it")
-        else:
-            unused.pop(text, None)
-            yield _transcribed(image, text)
-    yield from (Problem(str(text), "no image beside it") for text in unused)
+        return next((texts[name] for name in names if name in texts), apart.get(image.stem))
+
+    return {image: text_of(image) for image in images}
 
 
 def is_transcription(file: Path) -> bool:
-    return file.name.lower().endswith(TRANSCRIPTION)
+    return _ends(file, TRANSCRIPTION)
+
+
+def _ends(file: Path, suffix: str) -> bool:
+    return file.name.lower().endswith(suffix)
 
 
 def _transcribed(image: Path, text: Path) -> Sample | Problem:

@@ -84,7 +84,7 @@ def _write_tables(listed: list[Entry], folder: Path) -> None:
     texts = {
         name[0]: " ".join(cells[1].split())
         for rows in read_sheets(folder / TEXTS).values()
-        for _, cells in rows
+        for _, cells, _ in rows
         if len(cells) > 1 and (name := _NAME.search(cells[0]))
     }
     if missing := [entry.name for entry in listed if not texts.get(entry.name)]:

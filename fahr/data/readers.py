@@ -8,6 +8,7 @@ from fahr.data.folders import is_transcription, read_classes, read_transcribed
 from fahr.data.hoda import read_hoda
 from fahr.data.ifnenit import is_truth, read_ifnenit
 from fahr.data.sample import Problem, Sample
+from fahr.data.stated import read_stated_labels
 from fahr.data.survey import Survey
 from fahr.data.tables import read_table
 from fahr.errors import FahrError, FahrWarning
@@ -67,7 +68,7 @@ def _read_folder(folder: Path) -> Iterable[Sample | Problem]:
         return read_transcribed(files)
     if layouts := layout_files(files):
         return _read_layouts(layouts)
-    return read_classes(folder, files)
+    return read_stated_labels(folder, files) or read_classes(folder, files)
 
 
 def _read_layouts(files: list[Path]) -> Iterable[Sample | Problem]:

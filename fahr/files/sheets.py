@@ -4,6 +4,7 @@ import csv
 import re
 import warnings
 from collections.abc import Sequence
+from datetime import date
 from io import BytesIO, StringIO
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,22 +20,25 @@ LABEL_NAMES = (
     *("label", "labels", "text", "transcription", "transcript", "groundtruth", "gt", "truth"),
     *("word", "words", "برچسب", "متن", "کلمه", "واژه", "النص", "الکلمة"),
     *("classname", "class", "target", "letter", "character", "digit", "کلاس"),
+    *("caption", "sentence"),
 )
 
+_WORKBOOK, _OLD_WORKBOOK = b"PK\3\4", b"\xd0\xcf\x11\xe0"
 _DELIMITERS = "\t;,|"  # on a tie, the one less likely to stand inside a label
 
 
 class Row(NamedTuple):
     line: int
     cells: list[str]
+    source: str = ""  # the line itself, where commas or semicolons part the cells
 
 
 def read_sheets(path: Path) -> dict[str, list[Row]]:
     """The rows that are not blank, for each sheet that has some. A text file is one sheet."""
     data = read_bytes(path)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+    if data.startswith(_OLD_WORKBOOK):
         raise FahrError(f"{path}: an .xls or encrypted workbook; save it as plain .xlsx or CSV")
-    if data.startswith(b"PK\3\4"):
+    if is_workbook(data):
         sheets = _workbook(data, path)
     else:
         sheets = {"": _delimited(decode_text(data, path), path)}
@@ -42,6 +46,10 @@ def read_sheets(path: Path) -> dict[str, list[Row]]:
     if not any(filled.values()):
         raise FahrError(f"{path}: the file is empty")
     return {name: rows for name, rows in filled.items() if rows}
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_WORKBOOK, _OLD_WORKBOOK))
 
 
 def find_column(header: Sequence[str], names: Sequence[str]) -> int | None:
@@ -57,16 +65,30 @@ def _delimited(text: str, path: Path) -> list[Row]:
     else:
         lines = re.sub(r'"[^"\n]*"', "", text[:65536]).split("\n")
         delimiter = max(_DELIMITERS, key=lambda mark: sum(mark in line for line in lines))
-    reader = csv.reader(StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    lines = text.split("\n")
     rows: list[Row] = []
     line = 1
+    reader = csv.reader(StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    if delimiter == "\t" and not _is_quoted_properly(text):
+        reader = csv.reader(lines, delimiter=delimiter, quoting=csv.QUOTE_NONE)
     try:
         for cells in reader:
-            rows.append(Row(line, [_unwrapped(trimmed(cell)) for cell in cells]))
+            source = lines[line - 1] if delimiter in ",;" else ""
+            rows.append(Row(line, [_unwrapped(trimmed(cell)) for cell in cells], source))
             line = reader.line_num + 1
     except csv.Error as error:
         raise FahrError(f"{path}, line {line}: a quote is never closed ({error})") from error
     return rows
+
+
+def _is_quoted_properly(text: str) -> bool:
+    """Most tools that write tabs never quote, so a quotation mark is a part of their text."""
+    unpadded = re.sub(r'" +(?=[\t\n]|$)', '"', text)
+    try:
+        list(csv.reader(StringIO(unpadded), delimiter="\t", skipinitialspace=True, strict=True))
+    except csv.Error:
+        return False
+    return True
 
 
 def _unwrapped(cell: str) -> str:
@@ -95,6 +117,8 @@ def _shown(cell: Any) -> str:
     value = cell.value
     if value is None or cell.data_type == "e":
         return ""
+    if isinstance(value, date) and "mmm" in cell.number_format:  # what typing 3-4 gives
+        return f"{value.day}-{value:%b}"
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | float) and value == int(value):

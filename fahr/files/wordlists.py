@@ -1,9 +1,13 @@
 """Lexicons from text files and tables."""
 
+import math
 import re
+import warnings
+from contextlib import suppress
 from pathlib import Path
 
-from fahr.errors import FahrError
+from fahr.errors import FahrError, FahrWarning
+from fahr.files.cells import from_text, is_spoilt
 from fahr.files.decoding import decode_text, read_bytes
 from fahr.files.sheets import LABEL_NAMES, TABLE_SUFFIXES, Row, find_column, read_sheets
 from fahr.text.lexicon import Lexicon
@@ -11,6 +15,11 @@ from fahr.text.normalize import label_key, trimmed
 
 HEADER_ROWS = 5  # a table's header is among the first so many
 _NUMBER = re.compile(r"[\d.,]+")
+_TOTAL = re.compile(
+    r"((grand |sub-?)?totals?|sum|count"
+    r"|(جمع|مجموع|تعداد)( کل)?|(ال)?(مجموع|[اإ]جمال[یيى]))[\s:\d]*",
+    re.IGNORECASE,
+)
 
 
 def read_lexicon(path: Path) -> Lexicon:
@@ -20,7 +29,8 @@ def read_lexicon(path: Path) -> Lexicon:
         sheets = read_sheets(path)
         if len(sheets) > 1:
             raise FahrError(f"{path}: keep only one of the sheets {', '.join(sheets)}")
-        words = _word_column(next(iter(sheets.values())), path)
+        (rows,) = sheets.values()
+        words = _word_column(_without_totals(rows, path), path)
     lexicon = Lexicon(filter(label_key, words))
     if not lexicon:
         raise FahrError(f"{path}: the lexicon has no entries")
@@ -33,7 +43,7 @@ def _lines(path: Path) -> list[str]:
 
 def _word_column(rows: list[Row], path: Path) -> list[str]:
     """The column with a label's name, or else the only one that is not numbers."""
-    for place, (_, cells) in enumerate(rows[:HEADER_ROWS]):
+    for place, (_, cells, _) in enumerate(rows[:HEADER_ROWS]):
         column = find_column(cells, LABEL_NAMES)
         # In a bare list, a later "text" is a word like the others, unless a title stands apart.
         apart = not place or sum(map(bool, cells)) > 1 or rows[place].line > place + 1
@@ -46,8 +56,44 @@ def _word_column(rows: list[Row], path: Path) -> list[str]:
         if len(columns) > 1:
             raise FahrError(f"{path}: several columns; head the one with the words 'label'")
         (column,), width = columns, max(len(row.cells) for row in rows)
-    for line, cells in rows:
+    for line, cells, _ in rows:
         word = "".join(cells[column : column + 1])
         if not word or "\n" in word or any(cells[width:]):
             raise FahrError(f"{path}, line {line}: expected one word in column {column + 1}")
-    return [cells[column] for _, cells in rows]
+        if is_spoilt(word):
+            raise FahrError(f"{path}, line {line}: a spreadsheet turned an entry into {word}")
+    return [from_text(row.cells[column]) for row in rows]
+
+
+def _without_totals(rows: list[Row], path: Path) -> list[Row]:
+    """A row that adds up the others is no entry, but the word itself may be one."""
+    kept: list[Row] = []
+    for row in rows:
+        name = next((cell for cell in row.cells if _TOTAL.fullmatch(label_key(cell))), None)
+        if name and kept and _adds_up(row, name, kept):
+            warnings.warn(f"{path}, line {row.line}: passing over the row {name}", FahrWarning, 2)
+            continue
+        if name and row is rows[-1]:
+            message = f"{path}, line {row.line}: {name} is taken as an entry, and not as a total"
+            warnings.warn(message, FahrWarning, 2)
+        kept.append(row)
+    return kept
+
+
+def _adds_up(row: Row, name: str, above: list[Row]) -> bool:
+    """It has the sum or count of the rows above, or is English under Arabic script or numbers."""
+
+    def number(cells: list[str], at: int) -> float:
+        with suppress(ValueError, IndexError):
+            return float(cells[at].replace(",", ""))
+        return 0
+
+    for at in range(len(row.cells)):
+        total = sum(number(other.cells, at) for other in above)
+        if (value := number(row.cells, at)) and (
+            math.isclose(value, total) or (value in (len(above), len(above) - 1) and value > 1)
+        ):
+            return True
+    texts = ("".join(other.cells) for other in above)
+    english = sum(text.isascii() and text.lower() != text.upper() for text in texts)
+    return name.isascii() and 2 * english <= len(above)

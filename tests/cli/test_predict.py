@@ -1,8 +1,11 @@
+import codecs
 import csv
 import io
 import json
+import os
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import pytest
@@ -73,3 +76,24 @@ def test_a_lexicon_file_is_printed_as_it_is_spelled(tmp_path, capsys):
 def test_only_what_is_needed_is_imported(program, heavy):
     command = [sys.executable, "-c", f"{program}; import sys; print(*sys.modules)"]
     assert not heavy & set(subprocess.check_output(command, encoding="utf-8").split())
+
+
+def test_csv_has_a_mark_for_excel_only_at_the_start_of_a_file(tmp_path):
+    arguments = ["predict", MODEL, WORD, "--format", "csv", "--top-k", "1"]
+    for _ in range(2):
+        with (tmp_path / "out.csv").open("a") as file, redirect_stdout(file):
+            assert main(arguments) == 0
+    reading, writing = os.pipe()
+    with os.fdopen(writing, "w") as pipe, redirect_stdout(pipe):
+        assert main(arguments) == 0
+    with os.fdopen(reading, "rb") as pipe:
+        piped = pipe.read()
+    assert piped.startswith(b"path,")
+    assert (tmp_path / "out.csv").read_bytes() == codecs.BOM_UTF8 + 2 * piped
+
+
+def test_messages_stay_readable_under_a_code_page():
+    stream = io.TextIOWrapper(io.BytesIO(), "cp1252", "backslashreplace", write_through=True)
+    with redirect_stderr(stream):
+        assert main(["inspect", "نمونه.csv"]) == 1
+    assert "نمونه.csv" in stream.buffer.getvalue().decode()

@@ -1,10 +1,12 @@
+import csv
 import unicodedata
 
 import openpyxl
 import pytest
 
-from fahr.data.readers import read_samples
+from fahr.data.readers import read_entries, read_samples
 from fahr.errors import FahrError, FahrWarning
+from fahr.files.cells import as_text
 
 ROWS = [("im/a.png", "بندر, عباس"), ("im/b c.png", "007"), ("im/d.png", "NA"), ("im/e.png", "ژاله")]
 
@@ -107,3 +109,67 @@ def test_all_bad_rows_are_named_and_can_be_skipped(tmp_path):
 def test_refusals_name_the_file_and_the_cause(content, cause, tmp_path):
     with pytest.raises(FahrError, match=f"table.csv.*{cause}"):
         read(tmp_path, content)
+
+
+@pytest.mark.parametrize(
+    "first", ["z.png", "z.png,", ",x", "z.png;x", "z.pgn,w", "im/z_1,w", "z,x", "z.png w"]
+)
+def test_malformed_first_rows_are_not_taken_for_a_title(first, tmp_path):
+    (tmp_path / "t.csv").write_text(f"{first}\n{first}\na.png,x\nb.png,y\nc.png,y\n")
+    assert len(read_entries(tmp_path / "t.csv")) == 5
+
+
+@pytest.mark.parametrize("top", ["", "path,label\n"])
+@pytest.mark.parametrize("first", ["قم", "قم, ایران"])
+def test_a_comma_and_a_space_belong_to_the_label(top, first, tmp_path):
+    labels = [first, "یزد, ایران", "یک, دو, سه"]
+    assert read(tmp_path, top + "".join(f"a.png,{x}\n" for x in labels)) == [
+        ("a.png", label) for label in labels
+    ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a.png,قم\nb.png,یزد,ایران\nc.png,قم,ایران\n",
+        "a.png,7\nb.png,12,500\nc.png,1,000\n",
+        "path,label,writer\na.png,قم,1\nb.png,یزد, ایران\n",
+    ],
+)
+def test_half_a_label_is_no_writer(text, tmp_path):
+    with pytest.raises(FahrError, match=r"line 3: .*comma in quotes"):
+        read(tmp_path, text)
+
+
+@pytest.mark.parametrize("row", ["a.png,یزد,ایران\n", "a.png,12,500\n"])
+def test_a_doubtful_writer_is_named(row, tmp_path):
+    with pytest.warns(FahrWarning, match="line 1: .* is taken as a writer"):
+        read(tmp_path, 2 * row)
+
+
+@pytest.mark.parametrize("through", ["nothing", "Excel's CSV", "a workbook"])
+def test_a_table_of_readings_comes_back_as_it_went_out(through, tmp_path):
+    labels = ["007", "3-4", "=A1", "۰۹۱۲", "۳/۴", "1.50", "12,500", "'98", "'007", "قم", "7"]
+    rows = [[as_text("-a.png"), as_text(label), 0.5] for label in labels]
+    assert [row[1][0] == "'" for row in rows] == [True] * 9 + [False] * 2
+    rows = [["path", "label", "confidence"], *rows, ["b.png", "'107", 1], ["c.png", 12, 1]]
+    if through == "a workbook":
+        book = openpyxl.Workbook()
+        for row in rows:
+            book.active.append(row)
+        book.save(tmp_path / "table.csv")
+    else:
+        with (tmp_path / "table.csv").open("w", encoding="utf-8-sig", newline="") as stream:
+            csv.writer(stream, delimiter="," if through == "nothing" else ";").writerows(rows)
+    corrected = [("b.png", "107"), ("c.png", "12")]
+    assert read(tmp_path, None) == [("-a.png", label) for label in labels] + corrected
+
+
+def test_other_tables_keep_an_apostrophe_that_guards_nothing(tmp_path):
+    assert read(tmp_path, "a.png,'98\nb.png,'007\n") == [("a.png", "'98"), ("b.png", "007")]
+
+
+@pytest.mark.parametrize("label", ["9.12E+11", "4-Mar", "#NAME?"])
+def test_a_label_that_a_spreadsheet_spoilt_is_named(label, tmp_path):
+    with pytest.raises(FahrError, match="line 2: a spreadsheet turned"):
+        read(tmp_path, f"path,label,confidence\na.png,{label},0.5\n")

@@ -3,7 +3,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from fahr.errors import FahrError
+from fahr.errors import FahrError, FahrWarning
 from fahr.files.wordlists import read_lexicon
 from fahr.text.lexicon import Lexicon
 
@@ -74,3 +74,23 @@ def test_what_would_be_misread_is_refused(content, cause, tmp_path):
 def test_a_missing_file_is_named():
     with pytest.raises(FahrError, match=r"nowhere\.txt"):
         read_lexicon(Path("nowhere.txt"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "word\nقم\nیزد\nTotal\n",
+        "word,count\nقم,3\nیزد,4\nجمع کل,7\n",
+        "قم,3\nSubtotal,3\nیزد,4\nالمجموع:,2\n",
+        "id,word\n1,قم\n2,یزد\nTOTAL,2\n",
+    ],
+)
+def test_a_row_of_totals_is_no_entry(text, tmp_path):
+    with pytest.warns(FahrWarning, match="passing over the row"):
+        assert read(tmp_path, text, "a.csv") == ("قم", "یزد")
+
+
+def test_the_word_for_a_total_can_be_an_entry(tmp_path):
+    assert read(tmp_path, "قم\nجمع\n") == ("قم", "جمع")
+    with pytest.warns(FahrWarning, match="line 2: جمع is taken as an entry"):
+        assert read(tmp_path, "قم,3\nجمع,9\n", "a.csv") == ("قم", "جمع")
