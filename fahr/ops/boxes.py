@@ -1,11 +1,13 @@
-"""The ink's bounding box, found and stretched on the device."""
+"""The ink's bounding box, found and stretched on the device.
+
+torchvision's resizing, the tests' oracle, would stretch a batch's padding along with its ink.
+"""
 
 import torch
 from torch import Tensor
 
-INK_LEVEL = (
-    0.4903  # not one half, which enlarging often hits exactly, so that rounding would decide
-)
+# Not one half, which enlarging often hits exactly, so that rounding would decide.
+INK_LEVEL = 0.4903
 
 
 def box_area(ink: Tensor) -> Tensor:

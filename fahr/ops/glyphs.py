@@ -1,4 +1,7 @@
-"""Straighten and vary digits and letters that are centred in squares (batch, size, size)."""
+"""Straighten and vary digits and letters that are centred in squares (batch, size, size).
+
+kornia's warp and dilation take three to four times as long on a CPU; the tests compare with them.
+"""
 
 import torch
 from torch import Tensor

@@ -1,4 +1,8 @@
-"""Image gradients. Images are (batch, height, width) and count as zero outside."""
+"""Image gradients. Images are (batch, height, width) and count as zero outside.
+
+kornia's blur and Sobel filter take nine and two times as long on a CPU.
+They are the tests' oracle.
+"""
 
 import math
 from collections.abc import Sequence
@@ -30,11 +34,11 @@ def orientation_planes(dx: Tensor, dy: Tensor, bins: int) -> Tensor:
     dx = dx.masked_fill(flat, 1)  # neither length nor angle has a derivative at the origin
     magnitude = (dx * dx + dy * dy).sqrt().masked_fill(flat, 0)[:, None]
     position = (torch.atan2(dy, dx) * (bins / (2 * math.pi)) + bins)[:, None]
-    lower, upper_part = position.long(), position.frac() * magnitude
-    around = torch.arange(2 * bins + 1, device=dx.device) % bins
-    planes = dx.new_zeros(len(dx), bins, *dx.shape[1:])
-    planes.scatter_(1, around[lower], magnitude - upper_part)
-    return planes.scatter_(1, around[1:][lower], upper_part)
+    lower = position.detach().floor().clamp_(max=2 * bins - 2)  # two bins reach the last plane
+    upper_part, lower = (position - lower) * magnitude, lower.long()
+    planes = dx.new_zeros(len(dx), 2 * bins, *dx.shape[1:])
+    planes.scatter_(1, lower, magnitude - upper_part).scatter_(1, lower + 1, upper_part)
+    return planes[:, :bins] + planes[:, bins:]
 
 
 def _filter(images: Tensor, taps: Sequence[float], axis: int) -> Tensor:

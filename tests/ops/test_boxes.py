@@ -2,14 +2,15 @@ import pytest
 import torch
 from torch.autograd import gradcheck
 from torch.nn import functional as F
+from torchvision.transforms.functional import resize
 
 from fahr.ops.boxes import box_area, fill_square
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (12, 7), (130, 20)])
-def test_the_box_is_resized_as_torch_would(shape):
+def test_the_box_is_resized_as_torchvision_would(shape):
     ink = torch.rand(1, *shape) / 2 + 0.5
-    expected = F.interpolate(ink[None], (49, 49), mode="bilinear", antialias=True)[0]
+    expected = resize(ink, [49, 49])
     placed = F.pad(ink, (3, 8, 5, 0))
     torch.testing.assert_close(fill_square(placed, 49), expected)
     assert box_area(placed).item() == ink.numel()

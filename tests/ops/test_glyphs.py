@@ -1,8 +1,9 @@
+import kornia
 import pytest
 import torch
 from torch.autograd import gradcheck
 
-from fahr.ops.glyphs import deslant, fine_pen, vary_glyphs
+from fahr.ops.glyphs import _spread, deslant, fine_pen, vary_glyphs
 
 X = torch.arange(32) - 15.5
 Y = X[:, None]
@@ -17,6 +18,22 @@ def stroke(slant):
 def test_deslant_removes_its_share(share):
     expected = stroke(0.4 * (1 - share))
     torch.testing.assert_close(deslant(stroke(0.4), share), expected, atol=0.04, rtol=0)
+
+
+def test_deslant_is_kornias_shear():
+    ink = stroke(0.4)
+    slant = (ink * X * Y).sum() / (ink * Y * Y).sum()
+    shear = torch.tensor([[[1, -slant, 15.5 * slant], [0, 1, 0]]])
+    expected = kornia.geometry.transform.warp_affine(ink[None], shear, (32, 32))[0]
+    torch.testing.assert_close(deslant(ink, 1), expected, atol=1e-4, rtol=0)
+
+
+@pytest.mark.parametrize("corners", [False, True])
+def test_spreading_is_kornias_dilation(corners):
+    images, shape = torch.rand(2, 6, 7), torch.ones(3, 3)
+    shape[::2, ::2] = corners
+    expected = kornia.morphology.dilation(images[:, None], shape)[:, 0]
+    torch.testing.assert_close(_spread(images, corners), expected)
 
 
 def test_deslant_gradient():
