@@ -1,7 +1,11 @@
 """The nearest class mean under a pooled, shrunk covariance."""
 
+from typing import Any, Self
+
 import torch
 from torch import Tensor, nn
+
+from fahr.ops.devices import precise
 
 FLOOR = 1e-6  # of the total variance: all there is to go by when each class has one sample
 
@@ -37,8 +41,8 @@ class Mahalanobis(nn.Module):
 
     def statistics(self, vectors: Tensor, targets: Tensor) -> dict[str, Tensor]:
         """Sums over (batch, features) with classes (batch,), which add across batches."""
-        vectors = vectors.double()
-        members = nn.functional.one_hot(targets, len(self.means)).to(vectors)
+        vectors = precise(vectors)
+        members = nn.functional.one_hot(targets.to(vectors.device), len(self.means)).double()
         return {
             "counts": members.sum(0),
             "sums": members.T @ vectors,
@@ -80,9 +84,13 @@ class FadingStatistics(nn.Module):
 
     def clear(self) -> None:
         for key, value in self.state_dict().items():
-            setattr(self, key, value.new_zeros(()))
+            setattr(self, key, value.new_zeros((), device="cpu"))
 
     def add(self, statistics: dict[str, Tensor], memory: float) -> None:
         """Add a batch's statistics to the share `memory` of the earlier ones."""
         for key, value in statistics.items():
-            setattr(self, key, value + memory * getattr(self, key))
+            setattr(self, key, value + memory * getattr(self, key).to(value.device))
+
+    def _apply(self, *_: Any, **__: Any) -> Self:
+        """They follow what is added, and not `to`: the module's device may have no float64."""
+        return self

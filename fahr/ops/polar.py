@@ -10,6 +10,8 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
+from fahr.ops.devices import precise
+
 Sampling = Literal["nearest", "bilinear", "bicubic"]
 
 EDGE = 0.25  # ink begins at this share of an image's darkest value
@@ -48,17 +50,7 @@ def bounding_circle(ink: Tensor) -> Disc:
     """The smallest circle round the ink of each image of (batch, height, width)."""
     points = _outline(ink)
     rows = torch.arange(len(ink), device=ink.device)[:, None]
-    with torch.no_grad():
-        # Three points fix the circle. The farthest point joins them, and the best three stay.
-        triples = (torch.arange(4, device=ink.device)[:, None] + rows.new_tensor([0, 1, 2])) % 4
-        support, center = rows.new_zeros(len(ink), 3), points[:, :1]
-        for _ in range(EXCHANGES):
-            farthest = (points - center).square().sum(2).argmax(1, keepdim=True)
-            options = torch.cat([support, farthest], 1)[:, triples]
-            centers, radii = _enclose(points[rows[..., None], options].double())
-            widest = radii.argmax(1, keepdim=True)
-            support, center = options[rows, widest][:, 0], centers[rows, widest]
-    center, radius = _enclose(points[rows, support])
+    center, radius = _enclose(points[rows, _support(precise(points.detach())).to(ink.device)])
     return Disc.circle(center, radius)
 
 
@@ -100,6 +92,20 @@ def _outline(ink: Tensor) -> Tensor:
     present = inked.any(2).repeat(1, 2)[..., None]
     first = present.byte().argmax(1, keepdim=True)  # stands in for the rows without ink
     return points.where(present, points.gather(1, first.expand(-1, 1, 2)))
+
+
+def _support(points: Tensor) -> Tensor:
+    """(batch, 3): which of (batch, n, 2) points fix the smallest circle round them all."""
+    rows = torch.arange(len(points), device=points.device)[:, None]
+    triples = (torch.arange(4, device=points.device)[:, None] + rows.new_tensor([0, 1, 2])) % 4
+    support, center = rows.new_zeros(len(points), 3), points[:, :1]
+    for _ in range(EXCHANGES):  # the farthest point joins the three, and the best three stay
+        farthest = (points - center).square().sum(2).argmax(1, keepdim=True)
+        options = torch.cat([support, farthest], 1)[:, triples]
+        centers, radii = _enclose(points[rows[..., None], options])
+        widest = radii.argmax(1, keepdim=True)
+        support, center = options[rows, widest][:, 0], centers[rows, widest]
+    return support
 
 
 def _enclose(corners: Tensor) -> tuple[Tensor, Tensor]:

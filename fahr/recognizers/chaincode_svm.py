@@ -23,7 +23,7 @@ from fahr.ops.glyphs import deslant, vary_glyphs
 from fahr.ops.padded import Padded
 from fahr.reading.results import Panel
 from fahr.recognizers.shared.base import Recognizer
-from fahr.recognizers.shared.settings import Amount, Count, Positive, Settings, Share, Size
+from fahr.recognizers.shared.settings import Amount, Count, Settings, Share, Size
 from fahr.recognizers.shared.stages import SolverStage, Stage
 from fahr.text.lexicon import Lexicon
 
@@ -48,9 +48,9 @@ class ChaincodeSettings(Settings, frozen=True):
     blocks: Annotated[int, Meta(ge=1, le=16)] = 7
     groups: tuple[Group, ...] | None = None
     cost: Annotated[float, Meta(gt=0, le=1000)] = 10.0
-    gamma: Positive = 0.7
+    gamma: Annotated[float, Meta(gt=0, le=1e4)] = 0.7
     components: Size | None = None
-    smoothing: Annotated[float, Meta(ge=1)] = 1.7
+    smoothing: Annotated[float, Meta(ge=1, le=1e4)] = 1.7
     speck: Count = 9
     tail_width: Amount = 1.5
     directions: Annotated[int, Meta(ge=2, le=32)] = 8

@@ -33,9 +33,9 @@ MAX_STATES = 200
 class GradientSettings(Settings, frozen=True):
     normalize: Literal["skeleton", "moments"] = "skeleton"
     features: Literal["directional", "intensity", "histograms"] = "directional"
-    stripe: Size = 8
+    stripe: Annotated[int, Meta(ge=1, le=MAX_WIDTH)] = 8
     step: Size = 4
-    map_side: Annotated[int, Meta(ge=2)] = 7
+    map_side: Annotated[int, Meta(ge=2, le=100)] = 7
     streams: Size = 1
     som_epochs: Size = 12
     states_per_frame: Positive = 1.25

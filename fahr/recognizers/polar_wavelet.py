@@ -15,14 +15,14 @@ from fahr.features.energies import Measure, cell_energies, sort_and_smooth
 from fahr.imaging.geometry import resize, row_moments
 from fahr.imaging.ink import Mask
 from fahr.models.mahalanobis import FadingStatistics, Mahalanobis
-from fahr.ops.mband import regular_filters
+from fahr.ops.mband import MAX_BANDS, regular_filters
 from fahr.ops.packets import best_basis, invariant_tree, leaves, packet_tree
 from fahr.ops.padded import Padded
 from fahr.ops.polar import Disc, Sampling, bounding_circle, moment_ellipse, polar_transform
 from fahr.reading.results import Panel
 from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.finetune import finetune_stages
-from fahr.recognizers.shared.settings import Count, FineTune, Positive, Settings, Share, Size
+from fahr.recognizers.shared.settings import Count, FineTune, Settings, Share, Size
 from fahr.recognizers.shared.stages import (
     GradientStage,
     Progress,
@@ -44,17 +44,17 @@ class PolarWaveletSettings(Settings, frozen=True):
     flatten: Share = 0.7
     size: Annotated[int, Meta(ge=2, le=512)] = 64
     sampling: Sampling = "bilinear"
-    bands: Annotated[int, Meta(ge=2)] = 4
+    bands: Annotated[int, Meta(ge=2, le=MAX_BANDS)] = 4
     regularity: Size = 4
     levels: Size = 1
     basis: Literal["best", "leaves"] = "best"
     energy: Measure = "magnitude"
-    exponent: Positive = 0.5
+    exponent: Annotated[float, Meta(gt=0, le=8)] = 0.5
     sectors: Size = 1
     rings: Size = 8
-    overlap: Positive = 0.5
+    overlap: Annotated[float, Meta(ge=1e-6)] = 0.5
     ranks: Count = 16
-    smoothing: Count = 1
+    smoothing: Annotated[int, Meta(ge=0, le=MAX_FEATURES)] = 1
     shrinkage: Share = 0.05
     dimensions: Size = 64
     realignments: Count = 0
