@@ -7,6 +7,9 @@ when none that can rise has a larger residual than one that can fall.
 Each round picks a working set for each machine and solves it by sequential minimal optimisation,
 with the pair rule of Fan, Chen and Lin, "Working Set Selection Using Second Order Information for
 Training Support Vector Machines". Only the working sets' kernels are ever stored.
+
+Those thousands of tiny steps would starve a GPU. There the working sets are larger, and a few
+large Newton steps first bring each almost to its optimum.
 """
 
 from collections.abc import Iterator
@@ -16,6 +19,7 @@ import torch
 from torch import Tensor
 
 from fahr.errors import FahrError
+from fahr.models.interior_point import near_optimum
 from fahr.ops.kernel import gaussian_kernel, kernel_sums
 
 _KERNEL_VALUES = 2**26  # stored at once
@@ -63,9 +67,14 @@ class _Dual:
 
 @torch.no_grad()
 def solve(
-    points: Tensor, signs: Tensor, cost: float, tolerance: float = 1e-3, working_set: int = 1024
+    points: Tensor,
+    signs: Tensor,
+    cost: float,
+    tolerance: float = 1e-3,
+    working_set: int | None = None,
 ) -> tuple[Tensor, Tensor]:
     """Points (n, features) and signs (machines, n) to weights (machines, n) and biases."""
+    working_set = working_set or (1024 if points.is_cpu else 2048)
     limits = cost * signs
     dual = _Dual(torch.zeros_like(signs), signs.clone(), limits.clamp(max=0), limits.clamp(min=0))
     _converge(points, dual, tolerance, working_set, iter(range(_MOST_ROUNDS)))
@@ -100,7 +109,10 @@ def _round(points: Tensor, dual: _Dual, tolerance: float, size: int) -> None:
         part = dual[machines[:, None], members]
         # While points outside may still undo it, precision is wasted.
         goal = (part.gap() * (0.1 if size < len(points) else 0)).clamp(min=tolerance / 2)
-        _optimise(gaussian_kernel(points[members], points[members]), part, goal)
+        kernel = gaussian_kernel(points[members], points[members])
+        if not points.is_cpu and part.gap().max() > 10 * tolerance:
+            _leap(kernel, part)
+        _optimise(kernel, part, goal)
         dual.weights[machines[:, None], members] = part.weights
     dual.residuals -= _effect(points, points, dual.weights - before)
 
@@ -113,10 +125,22 @@ def _working_sets(dual: _Dual, size: int) -> Tensor:
     return priority.topk(size).indices.sort().values
 
 
+def _leap(kernel: Tensor, dual: _Dual) -> None:
+    """Go to about the optimum of each machine, unless that is no gain."""
+    optimum = near_optimum(kernel, dual.weights, dual.residuals, dual.lower, dual.upper)
+    change = optimum - dual.weights
+    effect = (kernel @ change[..., None])[..., 0]
+    gain = (change * (dual.residuals - effect / 2)).sum(1, keepdim=True)
+    dual.weights = optimum.where(gain > 0, dual.weights)
+    dual.residuals -= effect.where(gain > 0, 0)
+
+
 def _optimise(kernel: Tensor, dual: _Dual, goal: Tensor) -> None:
     """Move weight between the best pair of each machine until its gap is within `goal`."""
     machines = torch.arange(len(kernel), device=kernel.device)
     for _ in range(1 + 8 * kernel.shape[1] // _STEPS_PER_CHECK):
+        if (dual.gap() <= goal).all():
+            break
         for _ in range(_STEPS_PER_CHECK):
             highest, up = dual.rising().max(1)
             slopes = (highest[:, None] - dual.falling()).clamp_(min=0)
@@ -132,8 +156,6 @@ def _optimise(kernel: Tensor, dual: _Dual, goal: Tensor) -> None:
             dual.weights[riser] += step
             dual.weights[faller] -= step
             dual.residuals.addcmul_(kernel[faller] - row, step[:, None])
-        if not unfinished.any():
-            break
 
 
 def _effect(points: Tensor, centres: Tensor, change: Tensor) -> Tensor:

@@ -5,6 +5,7 @@ from torch import Tensor, nn
 
 from fahr.models import smo
 from fahr.models.projection import Projection
+from fahr.ops.devices import precise
 from fahr.ops.kernel import kernel_sums
 
 
@@ -59,7 +60,7 @@ class SVM(nn.Module):
         mean = features.sum(0) / count
         offsets = (part - mean for part in features.split(4096))
         scatter = torch.stack([part.T @ part for part in offsets]).sum(0)
-        variances, axes = torch.linalg.eigh(scatter.double() / count)
+        variances, axes = torch.linalg.eigh(precise(scatter) / count)
         total = variances[-outputs:].sum()
         self.projection.mean.copy_(mean)
         scale = (self.gamma / total.where(total > 1e-12, 1)).sqrt()

@@ -19,3 +19,8 @@ def has_float64(device: torch.device) -> bool:
 def precise(values: Tensor) -> Tensor:
     """In float64: where they are, or on the CPU if their device has none."""
     return (values if has_float64(values.device) else values.cpu()).double()
+
+
+def at_once(device: torch.device, on_cpu: int) -> int:
+    """How much work makes a tile: on a CPU what fits its cache, elsewhere enough to fill a GPU."""
+    return on_cpu if device.type == "cpu" else 256 * on_cpu

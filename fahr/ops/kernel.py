@@ -5,6 +5,8 @@ import math
 import torch
 from torch import Tensor
 
+from fahr.ops.devices import at_once
+
 
 def gaussian_kernel(points: Tensor, centres: Tensor) -> Tensor:
     """(..., n, features) and (..., m, features) to (..., n, m)."""
@@ -13,7 +15,7 @@ def gaussian_kernel(points: Tensor, centres: Tensor) -> Tensor:
 
 def kernel_sums(points: Tensor, centres: Tensor, weights: Tensor) -> Tensor:
     """`weights @ gaussian_kernel(centres, points)`, tile by tile: (sums, m) to (sums, n)."""
-    tile = 256 if points.is_cpu else 8192  # a CPU's tile stays in its cache
+    tile = math.isqrt(at_once(points.device, 2**16))
     blocks = list(zip(weights.split(tile, 1), _lift_centres(centres).split(tile), strict=True))
 
     def sums(lifted: Tensor) -> Tensor:

@@ -12,7 +12,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
-from fahr.models.hmm.recursion import ALL_PATHS, BEST_PATH, Semiring, advance, band
+from fahr.models.hmm.recursion import ALL_PATHS, BEST_PATH, Semiring, band
 from fahr.ops.logspace import exp
 
 
@@ -66,24 +66,22 @@ class Chains:
 
     def forward(self, emissions: Tensor, semiring: Semiring = ALL_PATHS) -> Tensor:
         """(time, states, batch): the score of the frames up to t, ending in each state."""
-        stay, moves = self.moves[0], band(self.moves)
+        arcs = band(self.moves)
         scores = [emissions[0].where(self._places < self.entries, -torch.inf)]
         for emission in emissions.unbind()[1:]:
-            scores.append(advance(scores[-1], stay, moves, semiring).add_(emission))
+            scores.append(arcs.advance(scores[-1], semiring).add_(emission))
         return torch.stack(scores)
 
     def backward(
         self, emissions: Tensor, lengths: Tensor, semiring: Semiring = ALL_PATHS
     ) -> Tensor:
         """(time + 1, states, batch): the score of the frames from t on, starting in each state."""
-        stay, moves = self.moves[0], band(self.moves, backwards=True)
+        arcs = band(self.moves, backwards=True)
         scores = emissions.new_full((len(emissions) + 1, *emissions.shape[1:]), -torch.inf)
         scores[lengths, self.sizes, torch.arange(len(lengths), device=lengths.device)] = 0
         rows = scores.unbind()
         for time in reversed(range(len(emissions))):
-            rows[time].clamp_min_(
-                advance(rows[time + 1], stay, moves, semiring).add_(emissions[time])
-            )
+            rows[time].clamp_min_(arcs.advance(rows[time + 1], semiring).add_(emissions[time]))
         return scores
 
     @torch.no_grad()

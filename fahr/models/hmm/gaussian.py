@@ -6,9 +6,10 @@ import torch
 from torch import Tensor, nn
 
 from fahr.models.hmm.chains import Chains
+from fahr.ops.devices import at_once
 from fahr.ops.logspace import log_sum
 
-FRAMES_AT_ONCE = 128  # keeps the scores of all components in the processor's cache
+SCORES_AT_ONCE = 2**18  # frames * states * components
 LEAST_COUNT = 1e-3
 
 
@@ -33,7 +34,8 @@ class GaussianStates(nn.Module):
     def forward(self, frames: Tensor) -> Tensor:
         """(batch, time, states) log densities."""
         natural = self._natural().transpose(0, 1).contiguous()
-        parts = _powers(frames).flatten(0, 1).split(FRAMES_AT_ONCE)
+        most = at_once(frames.device, SCORES_AT_ONCE) // natural.shape[:2].numel()
+        parts = _powers(frames).flatten(0, 1).split(max(most, 128))
         scores = []
         for part in parts:
             components = nn.functional.linear(part, natural.flatten(0, 1))

@@ -1,52 +1,37 @@
 """The one step behind forward, backward and Viterbi."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import torch
 from torch import Tensor
 
-from fahr.ops.logspace import log_add
+from fahr.ops.logspace import log_sum
+
+Semiring = Callable[[Tensor], Tensor]  # merges the log scores of (ways, ...) to (...)
+
+BEST_PATH: Semiring = partial(torch.amax, dim=0)  # Viterbi
+ALL_PATHS: Semiring = partial(log_sum, axis=0)  # forward
 
 
-class Semiring(NamedTuple):
-    """How scores combine along a path, and how a total takes in (scores, weights), in place."""
+class Arcs(NamedTuple):
+    """The three ways into each state: by staying, from the one before, and by a skip."""
 
-    extend: Callable[[Tensor, Tensor], Tensor]
-    merge: Callable[[Tensor, Tensor, Tensor], object]
+    sources: Tensor  # (3 * states,)
+    weights: Tensor  # (3, states, batch or 1); minus infinity where there is no such arc
 
-
-def _keep_best(total: Tensor, scores: Tensor, weights: Tensor) -> None:
-    total.clamp_min_(scores + weights)
-
-
-def _add_logs(total: Tensor, scores: Tensor, weights: Tensor) -> None:
-    total.copy_(log_add(total.clone() if total.requires_grad else total, scores + weights))
+    def advance(self, scores: Tensor, semiring: Semiring) -> Tensor:
+        """(states, batch) scores of being in each state, to those of arriving a frame later."""
+        ways = scores.index_select(0, self.sources).view(3, *scores.shape)
+        return semiring(ways.add_(self.weights))
 
 
-BEST_PATH = Semiring(torch.add, _keep_best)  # Viterbi, on logarithms
-ALL_PATHS = Semiring(torch.add, _add_logs)  # forward, on logarithms
-CHANCES = Semiring(torch.mul, Tensor.addcmul_)  # forward, on probabilities
-
-
-class Move(NamedTuple):
-    """Arcs from some states to as many others."""
-
-    source: slice | Tensor
-    target: slice
-    weights: Tensor
-
-
-def band(weights: Tensor, backwards: bool = False) -> list[Move]:
-    """Next and skip for a chain, from the (3, states, batch) weights out of each state."""
-    arcs = [(slice(None, -k), slice(k, None), weights[k, :-k]) for k in (1, 2)]
-    return [Move(b, a, w) if backwards else Move(a, b, w) for a, b, w in arcs]
-
-
-def advance(scores: Tensor, stay: Tensor, moves: Sequence[Move], semiring: Semiring) -> Tensor:
-    """(states, batch) scores of being in each state, to those of arriving there a frame later."""
-    arriving = semiring.extend(scores, stay)
-    for source, target, weights in moves:
-        leaving = scores[source] if isinstance(source, slice) else scores.index_select(0, source)
-        semiring.merge(arriving[target], leaving, weights)
-    return arriving
+def band(moves: Tensor, backwards: bool = False) -> Arcs:
+    """The arcs of chains, from the (3, states, batch) weights out of each state."""
+    states = moves.shape[1]
+    distances = torch.arange(3, device=moves.device)[:, None]
+    others = torch.arange(states, device=moves.device) + (distances if backwards else -distances)
+    sources = others.clamp(0, states - 1)
+    weights = moves if backwards else moves[distances, sources]
+    return Arcs(sources.flatten(), weights.where((sources == others)[..., None], -torch.inf))

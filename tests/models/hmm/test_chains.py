@@ -102,10 +102,12 @@ def test_a_lexicon_in_prefix_trees(case, nodes):
     lexicon += [[*lexicon[0], 1], lexicon[0][:1]]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(forest, "NODES_AT_ONCE", nodes)
-        trees = forest.Forest(lexicon)
-    emit = forest.shared_emissions(emissions)
-    for semiring, total in [(ALL_PATHS, log_sum), (BEST_PATH, lambda s: max(s, default=-math.inf))]:
-        scores = trees.score(emit, lengths, transitions, semiring, entries)
+        patch.setattr(forest, "CELLS_AT_ONCE", 8 * nodes)
+        trees, emit = forest.Forest(lexicon), forest.shared_emissions(emissions)
+        found = [
+            trees.score(emit, lengths, transitions, s, entries) for s in (ALL_PATHS, BEST_PATH)
+        ]
+    for scores, total in zip(found, [log_sum, lambda s: max(s, default=-math.inf)], strict=True):
         for row, frames, length in zip(scores, emissions.tolist(), lengths, strict=True):
             ways = (paths(word, frames[:length], transitions.tolist(), entries) for word in lexicon)
             assert row.tolist() == pytest.approx([total([s for *_, s in way]) for way in ways])
@@ -113,8 +115,7 @@ def test_a_lexicon_in_prefix_trees(case, nodes):
 
 @settings(deadline=None)
 @given(cases)
-def test_one_baum_welch_step_on_scaled_probabilities(case):
-    """Twelve streams make it rescale at every frame."""
+def test_one_baum_welch_step_compiled_and_on_tensors(case):
     torch.manual_seed(case[2])
     sizes, lengths = [len(word) for word, _ in case[0]], [length for _, length in case[0]]
     hmms = DiscreteHMMs(sizes, 2, streams=12 if case[1] == 2 else 1).double().requires_grad_(False)
@@ -132,9 +133,11 @@ def test_one_baum_welch_step_on_scaled_probabilities(case):
             for state, move, frame in zip(word[places], moves, frames, strict=False):
                 emitted[streams, frame, state] += math.exp(score - total)
                 moved[state, move] += math.exp(score - total)
-    found = hmms.statistics(symbols, torch.tensor(lengths), torch.arange(len(sizes)))
+    batch = symbols, torch.tensor(lengths), torch.arange(len(sizes))
+    found = hmms.statistics(*batch)
     torch.testing.assert_close(found["emissions"], emitted)
     torch.testing.assert_close(found["moves"], moved)
+    torch.testing.assert_close(hmms._tensor_statistics(*batch), found)
 
 
 def test_the_topology_with_blanks_is_ctc():

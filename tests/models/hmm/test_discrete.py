@@ -4,6 +4,8 @@ import torch
 from hmmlearn.hmm import CategoricalHMM
 from torch.nn.functional import one_hot
 
+from fahr.errors import FahrError
+from fahr.models.hmm import discrete
 from fahr.models.hmm.discrete import DiscreteHMMs
 from fahr.models.hmm.recursion import ALL_PATHS
 
@@ -100,3 +102,24 @@ def test_streams_are_independent():
     hmms.update(hmms.statistics(*batch, torch.tensor([0])))
     first, second, moves = 0.75**3 * 0.25, 0.5**4, 0.75**3 * 0.25
     assert hmms(*batch).exp().item() == pytest.approx(first * second * moves)
+
+
+@pytest.mark.parametrize("streams", [1, 3])
+@torch.no_grad()
+def test_the_compiled_loop_gives_the_very_same_scores(streams, monkeypatch):
+    torch.manual_seed(0)
+    hmms = DiscreteHMMs([1, 2, 1, *torch.randint(1, 30, [150]).tolist()], SYMBOLS, streams)
+    hmms.emissions.normal_()
+    hmms.transitions.normal_()
+    batch = torch.randint(SYMBOLS, (12, 12, streams)), torch.arange(1, 13)
+    on_tensors = hmms(*batch)
+    monkeypatch.setattr(discrete, "WORTH_COMPILING", 0)
+    assert torch.equal(hmms(*batch), on_tensors)
+
+
+@pytest.mark.parametrize(
+    ("symbol", "length", "word"), [(5, 1, 0), (-1, 1, 0), (0, 2, 0), (0, 1, 2)]
+)
+def test_numbers_out_of_range_are_refused(hmms, symbol, length, word):
+    with pytest.raises(FahrError):
+        hmms.statistics(torch.tensor([[[symbol]]]), torch.tensor([length]), torch.tensor([word]))
