@@ -2,6 +2,7 @@
 
 import json
 from argparse import Namespace
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from fahr.data.survey import Survey
 from fahr.text.normalize import label_key
 
 RARE = 5  # fewer samples than this
+LINE = 4  # words, at least
 SHOWN = 20  # the length of a list, except that of bad samples
 _MODEL_SUFFIXES = (".safetensors", ".ckpt", ".pt", ".pth")
 
@@ -52,15 +54,23 @@ def _show_model(path: Path) -> None:
 
 def _show_data(survey: Survey) -> None:
     _line("samples", f"{survey.counts.total():,}")
-    if survey.counts:
+    kind, counts = "label", survey.counts
+    words = [len(label.split()) for label in counts.elements()]
+    if words and np.median(words) >= LINE:  # each line is a label of its own
+        _line("words a line", _spread(words))
+        kind, counts = (
+            "letter",
+            Counter("".join(map(label_key, counts.elements())).replace(" ", "")),
+        )
+    if counts:
         heights, widths = zip(*survey.sizes, strict=True)
-        _line("labels", f"{len(survey.counts):,}: {_some(list(survey.counts))}")
-        _line("samples a label", _spread(list(survey.counts.values())))
+        _line(f"{kind}s", f"{len(counts):,}: {_some(list(counts))}")
+        _line(f"samples a {kind}", _spread(list(counts.values())))
         _line("writers", f"{len(survey.writers):,}" if survey.writers else "not given")
         _line("ink height", _spread(heights))
         _line("ink width", _spread(widths))
-    rare = [f"{label} ({n})" for label, n in survey.counts.most_common()[::-1] if n < RARE]
-    _list("rare labels", rare, SHOWN)
+    rare = [f"{label} ({n})" for label, n in counts.most_common()[::-1] if n < RARE]
+    _list(f"rare {kind}s", rare, SHOWN)
     _list("look-alikes", [" = ".join(ways) for ways in survey.spellings], SHOWN)
     conflicts, copies = list[str](), list[str]()
     for group in survey.duplicates:

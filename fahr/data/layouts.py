@@ -1,6 +1,7 @@
 """ALTO and PAGE files: a sample for each transcribed line."""
 
 import os
+import re
 import warnings
 from collections.abc import Iterator
 from functools import partial
@@ -12,35 +13,38 @@ from fahr.layout.exchange import Document
 from fahr.text.normalize import label_key
 
 
-def read_layouts(files: list[Path]) -> Iterator[Sample | Problem]:
+def read_layouts(files: list[Path], images: list[Path]) -> Iterator[Sample | Problem]:
     """No image is opened yet. Transkribus exports a page in both formats; it counts once."""
-    seen: set[tuple] = set()
-    passed: dict[str, list[Path]] = {"with no transcribed line": [], "that repeat a page": []}
-    empty, repeats = passed.values()
+    unused = {os.path.realpath(image): image for image in images}
+    seen: set[tuple[str, ...]] = set()
+    empty, repeats = list[Path](), list[Path]()
     for file in files:
         try:
             document = Document.open(file)
+            lines = {
+                n: line for n, line in enumerate(document.page.lines, 1) if label_key(line.text)
+            }
+            image = os.path.realpath(document.image) if lines else None
         except FahrError as error:
             yield Problem(str(file), str(error).removeprefix(f"{file}: "))
             continue
-        lines = [(n, line) for n, line in enumerate(document.page.lines, 1) if label_key(line.text)]
-        if not lines:
+        if image is None:
             empty.append(file)
-            continue
-        try:
-            scan = document.scan
-        except FahrError as error:
-            yield Problem(str(file), str(error))
-            continue
-        if (page := (os.path.realpath(scan.image), *(line.text for _, line in lines))) in seen:
+        elif (page := (image, *(line.text for line in lines.values()))) in seen:
             repeats.append(file)
-            continue
-        seen.add(page)
-        for number, line in lines:
-            yield Sample(f"{file}#{line.id or number}", partial(scan.ink, line.polygon), line.text)
+        else:
+            seen.add(page)
+            unused.pop(re.sub(r"#\d+$", "", image), None)
+            for number, line in lines.items():
+                ink = partial(document.scan.ink, line.polygon)
+                yield Sample(f"{file}#{line.id or number}", ink, line.text)
     if len(empty) == len(files):
         raise FahrError(f"{os.path.commonpath(files)}: no line is transcribed")
-    for cause, found in passed.items():
-        if found:
-            message = f"passing over {len(found)} files {cause}, such as {found[0]}"
-            warnings.warn(message, FahrWarning, stacklevel=2)
+    _warn(empty, "files with no transcribed line")
+    _warn(repeats, "files that repeat a page")
+    _warn(list(unused.values()), "images with no transcription")
+
+
+def _warn(passed: list[Path], kind: str) -> None:
+    if passed:
+        warnings.warn(f"passing over {kind}: {len(passed)}, such as {passed[0]}", FahrWarning, 2)

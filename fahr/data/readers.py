@@ -54,7 +54,7 @@ def _read_file(path: Path) -> Iterable[Sample | Problem]:
     if path.suffix.lower() in {".cdb", ".mat"}:
         return read_hoda(path)
     if path.suffix.lower() == ".xml" or is_layout_file(path):
-        return _read_layouts([path])
+        return _read_layouts([path], [])
     if is_image(path):
         raise FahrError(f"{path}: an image has no label; give a table or a folder of class folders")
     return read_table(path)
@@ -67,11 +67,11 @@ def _read_folder(folder: Path) -> Iterable[Sample | Problem]:
     if any(map(is_transcription, files)):
         return read_transcribed(files)
     if layouts := layout_files(files):
-        return _read_layouts(layouts)
+        return _read_layouts(layouts, [f for f in files if is_image(f)])
     return read_stated_labels(folder, files) or read_classes(folder, files)
 
 
-def _read_layouts(files: list[Path]) -> Iterable[Sample | Problem]:
+def _read_layouts(files: list[Path], images: list[Path]) -> Iterable[Sample | Problem]:
     from fahr.data.layouts import read_layouts  # loads lxml
 
-    return read_layouts(files)
+    return read_layouts(files, images)

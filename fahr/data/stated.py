@@ -38,7 +38,7 @@ def read_stated_labels(folder: Path, files: list[Path]) -> Entries:
     if texts and (2 * len(texts) >= len(pairs) or all(x.parent == folder for x in pairs)):
         entries = list(read_transcribed(files, PLAIN_TEXT))
         labels = [entry.label for entry in entries if isinstance(entry, Sample)]
-        return entries if not all(map(_BOX.fullmatch, labels)) else []
+        return [] if labels and all(map(_BOX.fullmatch, labels)) else entries
     if texts:
         _warn(f"{folder}: only {len(texts)} of {len(pairs)} images have a .txt, so none is used")
     return []

@@ -26,6 +26,8 @@ def read_table(path: Path) -> Iterator[Sample | Problem]:
     sheets, unit = _sheets(path, locate)
     rows, columns = _only_table(sheets, path, locate)
     rows = [row for row in rows[columns.start :] if row.cells != columns.header]  # joined tables
+    if (columns.header or [])[:3] == ["path", "rank", "label"]:  # from `fahr predict`
+        rows = [row for row in rows if row.cells[1:2] in (["1"], [""])]
     fields = [_fields(row, columns) for row in rows]
     locate.settle([found[0] for found in fields if isinstance(found, tuple)])
     for row, found in zip(rows, fields, strict=True):

@@ -21,6 +21,7 @@ _MIXED = re.compile(
 )
 # A code page saves the letters that it lacks as question marks; cp1256 lacks the Persian yeh.
 _LOST = re.compile(f"(?m)(?:^|[,;\t ])[?]{{2,}}(?:$|[,;\t ])|[?]{_ARABIC}|{_ARABIC}[?]")
+_FENCE = re.compile(r"(?m)^```\w*$")  # around text that was copied from a web page
 _REMEDY = "save it again from the original, as UTF-8"
 
 
@@ -52,7 +53,7 @@ def decode_text(data: bytes, path: Path) -> str:
         raise FahrError(f"{path}, line {line}: letters were replaced by question marks; {_REMEDY}")
     if _encoded_twice(text):
         raise FahrError(f"{path}: garbled by being opened in the wrong encoding; {_REMEDY}")
-    return text
+    return _FENCE.sub("", text)
 
 
 def _encoding(data: bytes) -> str:

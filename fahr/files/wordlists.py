@@ -4,6 +4,7 @@ import math
 import re
 import warnings
 from contextlib import suppress
+from itertools import dropwhile
 from pathlib import Path
 
 from fahr.errors import FahrError, FahrWarning
@@ -43,6 +44,7 @@ def _lines(path: Path) -> list[str]:
 
 def _word_column(rows: list[Row], path: Path) -> list[str]:
     """The column with a label's name, or else the only one that is not numbers."""
+    rows = list(dropwhile(lambda row: row.cells[0].startswith("# "), rows)) or rows  # remarks
     for place, (_, cells, _) in enumerate(rows[:HEADER_ROWS]):
         column = find_column(cells, LABEL_NAMES)
         # In a bare list, a later "text" is a word like the others, unless a title stands apart.
@@ -56,6 +58,9 @@ def _word_column(rows: list[Row], path: Path) -> list[str]:
         if len(columns) > 1:
             raise FahrError(f"{path}: several columns; head the one with the words 'label'")
         (column,), width = columns, max(len(row.cells) for row in rows)
+        if len(rows) > 2 and rows[1].line - rows[0].line > rows[2].line - rows[1].line:
+            message = f"{path}, line {rows[0].line}: taken as an entry; if it is a title, delete it"
+            warnings.warn(message, FahrWarning, 2)
     for line, cells, _ in rows:
         word = "".join(cells[column : column + 1])
         if not word or "\n" in word or any(cells[width:]):
@@ -73,7 +78,7 @@ def _without_totals(rows: list[Row], path: Path) -> list[Row]:
         if name and kept and _adds_up(row, name, kept):
             warnings.warn(f"{path}, line {row.line}: passing over the row {name}", FahrWarning, 2)
             continue
-        if name and row is rows[-1]:
+        if name and kept and row is rows[-1]:
             message = f"{path}, line {row.line}: {name} is taken as an entry, and not as a total"
             warnings.warn(message, FahrWarning, 2)
         kept.append(row)

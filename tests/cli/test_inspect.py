@@ -43,3 +43,10 @@ def test_a_model_file(name, tmp_path, capsys):
 
 def test_a_wrong_path(tmp_path, capsys):
     assert inspect(tmp_path / "x", capsys) == (1, "error: x: no such file or folder")
+
+
+def test_lines_are_counted_by_their_letters(scans, tmp_path, capsys):
+    image = next((scans / "words/test").rglob("*.png"))
+    (tmp_path / "lines.csv").write_text(f"{image},با با با با\n{image},با با با با د\n", "utf-8")
+    assert main(["inspect", str(tmp_path / "lines.csv")]) == 0
+    assert "rare letters     1\n  د (1)\n" in capsys.readouterr().out

@@ -173,3 +173,7 @@ def test_other_tables_keep_an_apostrophe_that_guards_nothing(tmp_path):
 def test_a_label_that_a_spreadsheet_spoilt_is_named(label, tmp_path):
     with pytest.raises(FahrError, match="line 2: a spreadsheet turned"):
         read(tmp_path, f"path,label,confidence\na.png,{label},0.5\n")
+
+
+def test_of_the_candidates_that_predict_wrote_the_best_is_the_label(tmp_path):
+    assert read(tmp_path, "path,rank,label,score\na.png,1,x,-1\na.png,2,y,-9\n") == [("a.png", "x")]

@@ -37,6 +37,7 @@ def test_encodings_and_line_ends(encoding, end, tmp_path):
         ("a.csv", "Word\n", "{}\n"),
         ("a.csv", "Cities\n\nWord\n", "{}\n"),
         ("a.csv", "Cities,\npath,label\n", "a.png,{}\n"),
+        ("a.csv", "```csv\n# Exported: today\nWord\n", "{}\n"),
         ("a.txt", "", "{}\t12\n"),
     ],
 )

@@ -183,8 +183,9 @@ def test_a_folder_of_pages(folder):
     (folder / "b.png").touch()
     assert [Path(page).name for page in find_pages([folder])] == ["a.xml", "b.png"]
     opened(folder, to_xml(PAGE, "page"), "page/a.xml")
-    with pytest.warns(FahrWarning, match="repeat a page"):
+    with pytest.warns(FahrWarning) as warned:
         assert len(read_samples(folder)) == 2
+    assert [Path(str(warning.message)).name for warning in warned] == ["a.xml", "b.png"]
 
 
 def test_real_exports(shared_data):
