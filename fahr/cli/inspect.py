@@ -13,7 +13,8 @@ from tqdm import tqdm
 import fahr
 from fahr.data.readers import read_entries
 from fahr.data.survey import Survey
-from fahr.text.normalize import label_key
+from fahr.text.lexicon import Lexicon
+from fahr.text.normalize import letter_key
 
 RARE = 5  # fewer samples than this
 LINE = 4  # words, at least
@@ -60,7 +61,7 @@ def _show_data(survey: Survey) -> None:
         _line("words a line", _spread(words))
         kind, counts = (
             "letter",
-            Counter("".join(map(label_key, counts.elements())).replace(" ", "")),
+            Counter("".join(map(letter_key, counts.elements())).replace(" ", "")),
         )
     if counts:
         heights, widths = zip(*survey.sizes, strict=True)
@@ -74,7 +75,7 @@ def _show_data(survey: Survey) -> None:
     _list("look-alikes", [" = ".join(ways) for ways in survey.spellings], SHOWN)
     conflicts, copies = list[str](), list[str]()
     for group in survey.duplicates:
-        agree = len({label_key(sample.label) for sample in group}) == 1
+        agree = len(Lexicon(sample.label for sample in group)) == 1
         names = [sample.name if agree else f"{sample.name} ({sample.label})" for sample in group]
         (copies if agree else conflicts).append(_some(names) + ("" if agree else ": labels differ"))
     _list("duplicates", conflicts + copies, SHOWN)

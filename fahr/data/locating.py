@@ -17,7 +17,6 @@ SPLITS |= dict.fromkeys(("val", "valid", "validation", "dev", "eval"), "val")
 
 _TRIED = 20  # so many of a table's names decide where its images are
 _DEPTH, _MOST_FOLDERS = 3, 2000
-_ALIKE = str.maketrans("يىك", "ییک")
 
 
 class Locator:
@@ -110,7 +109,7 @@ class Locator:
 
 
 def _key(name: str) -> str:
-    return label_key(name.translate(_ALIKE)).casefold()
+    return label_key(name).casefold()
 
 
 def _words(name: str) -> set[str]:

@@ -7,7 +7,8 @@ from itertools import chain
 
 from fahr.data.sample import Sample
 from fahr.errors import FahrError
-from fahr.text.normalize import label_key
+from fahr.text.lexicon import Lexicon
+from fahr.text.normalize import letter_key
 
 
 def hold_out(
@@ -31,8 +32,9 @@ def hold_out(
         groups[sample.writer if by_writer and sample.writer else place].append(place)
     shuffled = random.Random(seed).sample(list(groups.values()), len(groups))
 
-    keys = [label_key(sample.label) for sample in samples]
-    needs = [set(key) if spells else {key} for key in keys]
+    labels = Lexicon(sample.label for sample in samples)
+    words = [labels[labels.index(sample.label)] for sample in samples]
+    needs = [set(letter_key(word)) if spells else {word} for word in words]
     left = Counter(chain.from_iterable(needs))
     held: set[int] = set()
     for group in shuffled:

@@ -10,7 +10,7 @@ import numpy as np
 from fahr.data.sample import Problem, Sample
 from fahr.errors import ImageError
 from fahr.imaging.ink import load_ink
-from fahr.text.normalize import label_key
+from fahr.text.lexicon import Lexicon
 
 
 @dataclass
@@ -28,7 +28,7 @@ class Survey:
     def of(cls, entries: Iterable[Sample | Problem]) -> "Survey":
         survey = cls()
         by_ink: dict[tuple, list[Sample]] = defaultdict(list)
-        by_label: dict[str, list[str]] = defaultdict(list)
+        labels: list[str] = []
         for entry in entries:
             if isinstance(entry, Problem):
                 survey.problems.append(entry)
@@ -39,11 +39,14 @@ class Survey:
                 survey.problems.append(Problem(entry.name, str(error)))
                 continue
             by_ink[mask.shape, hashlib.sha256(np.packbits(mask).data).digest()].append(entry)
-            by_label[label_key(entry.label)].append(entry.label)
+            labels.append(entry.label)
             survey.sizes.append(mask.shape)
             if entry.writer:
                 survey.writers.add(entry.writer)
-        survey.counts.update({labels[0]: len(labels) for labels in by_label.values()})
+        lexicon, by_label = Lexicon(labels), defaultdict(list)
+        for label in labels:
+            by_label[lexicon[lexicon.index(label)]].append(label)
+        survey.counts.update({label: len(ways) for label, ways in by_label.items()})
         survey.spellings = [sorted(set(ways)) for ways in by_label.values() if len(set(ways)) > 1]
         survey.duplicates = [group for group in by_ink.values() if len(group) > 1]
         return survey
