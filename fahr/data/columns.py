@@ -47,12 +47,24 @@ def find_columns(
         if file is not None and label is not None:
             if sum(cell.casefold() == cells[label].casefold() for cell in cells) > 1:
                 raise FahrError(f"{path}: two columns are headed {cells[label]!r}")
+            _name_a_rival(cells, label, rows[place + 1 : place + _TOP], path)
             writer, width = find_column(cells, WRITER_NAMES), max(len(cells), file + 1)
             return Columns(file, label, writer, width, place + 1, cells)
     if not images and are_images(_first_cells(rows)):  # names without their suffix
         first = next((n for n, row in enumerate(rows[:_TOP]) if are_images(row.cells[:1])), 0)
         images = [0]
     return _unnamed(rows, first, images[0], path) if images else None
+
+
+def _name_a_rival(header: list[str], label: int, rows: list[Row], path: Path) -> None:
+    """Labels that are numbers may be class ids, if another column could hold the text."""
+    rival = find_column([name * (at != label) for at, name in enumerate(header)], LABEL_NAMES)
+    if rival is None:
+        return
+    pairs = [(cells[label], cells[rival]) for _, cells, _ in rows if len(cells) > max(label, rival)]
+    if pairs and all(own.isdecimal() and not other.isdecimal() for own, other in pairs):
+        message = f"{path}: the labels are the numbers in {header[label]!r}, not {header[rival]!r}"
+        warnings.warn(message, FahrWarning, 2)
 
 
 def _unnamed(rows: list[Row], first: int, file: int, path: Path) -> Columns | None:
@@ -91,11 +103,11 @@ def _is_data(row: Row, file: int, label: int, labels: set[str]) -> bool:
 def _has_commas(rows: list[Row], others: list[int], path: Path) -> bool:
     """Whether the cells after the label are the rest of it, rather than a writer."""
     longer = [row for row in rows if row.source and any(row.cells[2:])]
-    doubtful = [row for row in longer if not is_writer(row.cells)]
+    doubtful = [row for row in longer if whole_label(row) or not _is_id(row.cells)]
     if not doubtful:
         return False
     ragged = len({len(row.cells) for row in rows}) > 1
-    if ragged or any(map(whole_label, doubtful)):
+    if ragged or any(whole_label(row) and not _is_id(row.cells) for row in doubtful):
         return True
     if len(others) == 2:
         line, cells, _ = doubtful[0]
@@ -108,7 +120,7 @@ def _has_commas(rows: list[Row], others: list[int], path: Path) -> bool:
     return False
 
 
-def is_writer(cells: list[str]) -> bool:
+def _is_id(cells: list[str]) -> bool:
     """Whether the third of three cells is surely an id, and not words or the end of 12,500."""
     is_amount = re.fullmatch(r"\d+,\d{3}|\d\d+,\d+", f"{cells[1]},{cells[2]}")
     return bool(WRITER_ID.fullmatch(cells[2])) and not is_amount

@@ -69,11 +69,13 @@ def _delimited(text: str, path: Path) -> list[Row]:
     rows: list[Row] = []
     line = 1
     reader = csv.reader(StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    if delimiter == "\t" and not _is_quoted_properly(text):
+    if delimiter == "\t" and _misquoted(text, delimiter):  # most tools that write tabs never quote
         reader = csv.reader(lines, delimiter=delimiter, quoting=csv.QUOTE_NONE)
     try:
         for cells in reader:
             source = lines[line - 1] if delimiter in ",;" else ""
+            if reader.line_num == line and _misquoted(source, delimiter):
+                cells = source.split(delimiter)
             rows.append(Row(line, [_unwrapped(trimmed(cell)) for cell in cells], source))
             line = reader.line_num + 1
     except csv.Error as error:
@@ -81,14 +83,16 @@ def _delimited(text: str, path: Path) -> list[Row]:
     return rows
 
 
-def _is_quoted_properly(text: str) -> bool:
-    """Most tools that write tabs never quote, so a quotation mark is a part of their text."""
-    unpadded = re.sub(r'" +(?=[\t\n]|$)', '"', text)
-    try:
-        list(csv.reader(StringIO(unpadded), delimiter="\t", skipinitialspace=True, strict=True))
-    except csv.Error:
+def _misquoted(text: str, delimiter: str) -> bool:
+    """Whether quotation marks are a part of the text, as in `"yes" he said`."""
+    if '"' not in text:
         return False
-    return True
+    lines = StringIO(re.sub(rf'" +(?={re.escape(delimiter)}|\n|$)', '"', text))
+    try:
+        list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return True
+    return False
 
 
 def _unwrapped(cell: str) -> str:

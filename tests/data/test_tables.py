@@ -141,7 +141,7 @@ def test_half_a_label_is_no_writer(text, tmp_path):
         read(tmp_path, text)
 
 
-@pytest.mark.parametrize("row", ["a.png,یزد,ایران\n", "a.png,12,500\n"])
+@pytest.mark.parametrize("row", ["a.png,یزد,ایران\n", "a.png,12,500\n", "a.png,پلاک, 12\n"])
 def test_a_doubtful_writer_is_named(row, tmp_path):
     with pytest.warns(FahrWarning, match="line 1: .* is taken as a writer"):
         read(tmp_path, 2 * row)
@@ -177,3 +177,13 @@ def test_a_label_that_a_spreadsheet_spoilt_is_named(label, tmp_path):
 
 def test_of_the_candidates_that_predict_wrote_the_best_is_the_label(tmp_path):
     assert read(tmp_path, "path,rank,label,score\na.png,1,x,-1\na.png,2,y,-9\n") == [("a.png", "x")]
+
+
+@pytest.mark.parametrize("mark", ",;\t")
+def test_quotation_marks_inside_a_label_stay(mark, tmp_path):
+    assert read(tmp_path, f'a.png{mark}"نعم" قال\n') == [("a.png", '"نعم" قال')]
+
+
+def test_class_numbers_beside_a_text_are_named(tmp_path):
+    with pytest.warns(FahrWarning, match="numbers in 'label', not 'text'"):
+        assert read(tmp_path, "path,text,label\na.png,قم,0\n") == [("a.png", "0")]
