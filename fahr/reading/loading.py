@@ -15,6 +15,7 @@ import torch
 from torch.utils.data import DataLoader
 
 from fahr.errors import ImageError
+from fahr.features.traits import traits
 from fahr.imaging.ink import ImageSource, Ink, Mask, load_ink
 
 T = TypeVar("T")
@@ -25,6 +26,7 @@ U = TypeVar("U")
 class Prepared:
     ink: np.ndarray  # normalised
     box: tuple[int, int, int, int]  # of the writing in the original image
+    traits: np.ndarray
 
 
 def prepare_one(
@@ -32,7 +34,7 @@ def prepare_one(
 ) -> Prepared | ImageError:
     try:
         ink = load(source)
-        return Prepared(prepare(ink.mask), ink.box)
+        return Prepared(prepare(ink.mask), ink.box, traits(ink.mask))
     except ImageError as error:
         return ImageError(str(error))  # a fresh one: its traceback would keep the pixels alive
 

@@ -11,6 +11,7 @@ from torch import Tensor
 from fahr.errors import FahrError
 from fahr.imaging.ink import Mask
 from fahr.models.calibration import Calibration
+from fahr.models.familiarity import Familiarity
 from fahr.ops.padded import Padded
 from fahr.text.lexicon import Lexicon
 from fahr.text.pattern import Pattern
@@ -41,8 +42,11 @@ class Scorer(Protocol):
     """Every recogniser: ink mask, normalised ink, features, scores over a lexicon."""
 
     name: ClassVar[str]
+    reads: ClassVar[str]
     labels: Lexicon
     calibration: Calibration
+    familiarity: Familiarity | None
+    poor_score: float
 
     @property
     def device(self) -> torch.device: ...

@@ -13,10 +13,12 @@ import torch
 from PIL import Image
 
 from fahr.errors import FahrWarning, ImageError
+from fahr.features.traits import traits
 from fahr.imaging.ink import ImageSource, Ink, load_ink
 from fahr.layout.page import Word
 from fahr.ops.padded import Padded
 from fahr.reading.boxes import Outline
+from fahr.reading.doubt import capped, ceilings
 from fahr.reading.loading import by_size, chunks, in_processes, workers_for
 from fahr.reading.protocols import Aligner, Decoded, Decoder, Scorer, Searcher, Words
 from fahr.reading.ranking import Ranker
@@ -38,6 +40,7 @@ UNCALIBRATED = (
 @dataclass(frozen=True)
 class _Waiting:
     ink: np.ndarray  # normalised
+    traits: np.ndarray
     outline: Outline | None  # if boxes are wanted
 
 
@@ -101,7 +104,8 @@ class Reader:
         try:
             ink = load(source)
             normalised = self.recognizer.prepare(ink.mask)
-            return _Waiting(normalised, Outline.of(ink, self.recognizer.to_mask) if boxed else None)
+            outline = Outline.of(ink, self.recognizer.to_mask) if boxed else None
+            return _Waiting(normalised, traits(ink.mask), outline)
         except ImageError as error:
             return ImageError(str(error))  # a fresh one: its traceback would keep the pixels alive
 
@@ -120,9 +124,13 @@ class Reader:
     def _read_batch(self, items: list[_Waiting]) -> list[Reading]:
         ink = Padded.of([item.ink for item in items]).to(self.recognizer.device)
         features = self.recognizer.extract(ink)
+        decoded = self._ranker(features, ink)
+        best = [found[0] if found else Decoded("", 0.0, 0.0) for found in decoded]
+        seen = np.stack([item.traits for item in items])
+        most = ceilings(self.recognizer, seen, features, best, self.free)
         ranked = [
-            [_candidate(each, item.outline) for each in found]
-            for found, item in zip(self._ranker(features, ink), items, strict=True)
+            capped([_candidate(each, item.outline) for each in found], ceiling)
+            for found, item, ceiling in zip(decoded, items, most, strict=True)
         ]
         if self.align and isinstance(self.recognizer, Aligner):
             texts = [found[0].label if found else "" for found in ranked]

@@ -30,13 +30,17 @@ def evaluate(config: Config, folder: Path, device: torch.device) -> None:
     recognizer = model_file.load(config.checkpoint).to(device)
     splits = Splits.read(config.data, recognizer.reads, config.seed, training=False)
     reader = reader_for_test(recognizer, config, splits)
+    ranks.announce(device)
     write_metrics({"test": run_test(reader, config, splits, folder)}, folder)
 
 
 def reader_for_test(recognizer: Recognizer, config: Config, splits: Splits) -> Reader:
     own_labels = [sample.label for sample in splits.test]
     lexicon = own_labels if config.lexicon == "test" else config.lexicon
-    return Reader(recognizer, max(TOP_K), lexicon, free=config.free)
+    pattern, language = config.pattern, config.language
+    return Reader(
+        recognizer, max(TOP_K), lexicon, free=config.free, pattern=pattern, language=language
+    )
 
 
 def read_shared(
@@ -71,7 +75,8 @@ def run_test(reader: Reader, config: Config, splits: Splits, folder: Path) -> di
     if ranks.rank() == 0:
         write_predictions(outcomes, folder / "predictions.csv")
         title = f"{reader.recognizer.name} on {config.data.test or 'the built-in synthetic data'}"
-        write_report(outcomes, metrics, title, folder / "report.html")
+        spelled = reader.free or bool(config.pattern)
+        write_report(outcomes, metrics, title, folder / "report.html", spelled)
     return metrics
 
 

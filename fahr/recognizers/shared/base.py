@@ -16,6 +16,7 @@ from fahr.errors import FahrError, FahrWarning
 from fahr.files.wordlists import read_lexicon
 from fahr.imaging.ink import ImageSource, Mask
 from fahr.models.calibration import Calibration
+from fahr.models.familiarity import Familiarity
 from fahr.ops.distort import distort
 from fahr.ops.padded import Padded
 from fahr.reading.protocols import Words
@@ -41,12 +42,14 @@ class Recognizer(nn.Module, ABC):
     settings_type: ClassVar[type[Settings]]
     reads: ClassVar[str] = "words"  # the built-in data that suits it: words, letters or digits
     key: ClassVar[Key] = word_key  # labels whose keys agree are one to it
+    poor_score = -torch.inf  # where scores have a fixed scale: no reading below it is sure
 
     def __init__(self, settings: Settings, labels: Lexicon) -> None:
         super().__init__()
         self.settings = settings
         self.labels = labels if labels.format1 else labels.under(type(self).key)
         self.calibration = Calibration()
+        self.familiarity: Familiarity | None = None
         self.trained_on: dict[str, Any] = {}
         self._lexicons: dict[tuple[str, ...], tuple[Lexicon, list[str]]] = {}
 
@@ -179,6 +182,8 @@ class Recognizer(nn.Module, ABC):
 
     def restore(self, state: dict[str, Tensor]) -> None:
         """Load parameters and buffers, taking over the shapes that training gave them."""
+        learned = "familiarity.means" in state
+        self.familiarity = Familiarity(len(self.labels)).to(self.device) if learned else None
         for key, own in self.state_dict(keep_vars=True).items():
             if key in state and own.shape != state[key].shape:
                 own.data = own.new_empty(state[key].shape)
