@@ -5,7 +5,7 @@ defaults:
   - data: synthetic
   - trainer: auto
   - logger: tensorboard
-  - callbacks: null
+  - callbacks: none
   - experiment: null
   - override hydra/job_logging: none
 

@@ -2,15 +2,18 @@
 
 import csv
 import json
+import math
 import sys
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 import yaml
 
 from fahr.errors import FahrError
 
 FIGURES = [("val", "top1"), ("test", "top1"), ("test", "top5"), ("test", "top10")]
+ERROR_RATES = [("val", "character_error_rate"), ("test", "character_error_rate")]
 
 
 def run(options: Namespace) -> int:
@@ -36,12 +39,13 @@ def _table(runs: list[Path]) -> list[list[str]]:
     overrides = [_overrides(run) for run in runs]
     keys = dict.fromkeys(key for given in overrides for key in given)
     varied = [key for key in keys if len({given.get(key) for given in overrides}) > 1]
+    found = zip(runs, overrides, map(_metrics, runs), strict=True)
     rows = [
-        [str(run), *(given.get(key, "") for key in varied), *_figures(run)]
-        for run, given in zip(runs, overrides, strict=True)
+        [str(run), *(given.get(key, "") for key in varied), *_figures(metrics)]
+        for run, given, metrics in sorted(found, key=lambda row: -_objective(row[2]))
     ]
-    rows.sort(key=lambda row: row[1 + len(varied)], reverse=True)
-    return [["run", *varied, *map(" ".join, FIGURES), "seconds"], *rows]
+    names = [*map(" ".join, FIGURES), "seconds", *map(" ".join, ERROR_RATES)]
+    return [["run", *varied, *names], *rows]
 
 
 def _overrides(run: Path) -> dict[str, str]:
@@ -49,11 +53,22 @@ def _overrides(run: Path) -> dict[str, str]:
     return {key.lstrip("+"): value for key, _, value in (item.partition("=") for item in listed)}
 
 
-def _figures(run: Path) -> list[str]:
+def _metrics(run: Path) -> dict[str, Any]:
     try:
-        metrics = json.loads((run / "metrics.json").read_text("utf-8"))
+        return json.loads((run / "metrics.json").read_text("utf-8"))
     except (OSError, ValueError):
         print(f"warning: {run} has no results", file=sys.stderr)
-        metrics = {}
-    rates = [f"{metrics[part][key]:.4f}" if part in metrics else "" for part, key in FIGURES]
-    return [*rates, f"{metrics['train']['seconds']:.0f}" if "train" in metrics else ""]
+        return {}
+
+
+def _objective(metrics: dict[str, Any]) -> float:
+    val = metrics.get("val", {})
+    return val.get("objective", val.get("top1", -math.inf))
+
+
+def _figures(metrics: dict[str, Any]) -> list[str]:
+    def rates(keys: list[tuple[str, str]]) -> list[str]:
+        return [f"{metrics[part][key]:.4f}" if part in metrics else "" for part, key in keys]
+
+    seconds = f"{metrics['train']['seconds']:.0f}" if "train" in metrics else ""
+    return [*rates(FIGURES), seconds, *rates(ERROR_RATES)]

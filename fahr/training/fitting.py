@@ -85,7 +85,7 @@ def make_trainer(
     }
     try:
         return Trainer(**options | fixed | own)
-    except (MisconfigurationException, TypeError, ValueError) as error:
+    except (MisconfigurationException, RuntimeError, TypeError, ValueError) as error:
         raise FahrError(f"bad trainer setting: {' '.join(str(error).split())}") from error
 
 

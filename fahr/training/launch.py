@@ -6,11 +6,13 @@ job of a Hydra multirun. Here every job gets fresh processes, which Lightning th
 
 import logging
 import os
+import re
 import socket
 import sys
 import tempfile
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -25,10 +27,35 @@ from fahr.training.fitting import make_trainer
 
 Job = Callable[[torch.device], None]
 
+NO_MEMORY = re.compile("can't allocate memory|out of memory")  # torch on a CPU, and on a GPU
 
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """Lightning's banners would repeat for every stage, and its hints do not apply to EM."""
+    with warnings.catch_warnings(), ExitStack() as undo:
+        for name in ("pytorch_lightning", "lightning_fabric"):
+            undo.callback(logging.getLogger(name).setLevel, logging.getLogger(name).level)
+            logging.getLogger(name).setLevel(logging.WARNING)
+            warnings.filterwarnings("ignore", module=name)
+        yield
+
+
+@contextmanager
+def _within_memory() -> Iterator[None]:
+    try:
+        yield
+    except (MemoryError, RuntimeError) as error:
+        if isinstance(error, RuntimeError) and not NO_MEMORY.search(str(error)):
+            raise
+        cause = " ".join(str(error).split())[:200]
+        raise FahrError(f"out of memory: try a smaller model or batch ({cause})") from error
+
+
+@_quietly()
+@_within_memory()
 def launch(job: Job, options: Mapping[str, Any]) -> None:
     """Run the job on every device of the `trainer` config, and wait for it."""
-    _quieten()
     trainer = make_trainer(options)
     strategy: Any = trainer.strategy
     wanted = trainer.num_devices * trainer.num_nodes
@@ -61,13 +88,13 @@ def _check_ranks(trainer: Trainer, cluster: ClusterEnvironment) -> None:
     """A launcher must start one process for each device."""
     devices, nodes = trainer.num_devices, trainer.num_nodes
     advice = (
-        f"start {devices} on each of {nodes} (srun --nodes={nodes} --ntasks-per-node={devices}, "
-        f"or torchrun --nnodes={nodes} --nproc-per-node={devices}), or change those settings"
+        f"change those, or start {devices * nodes} with srun --nodes={nodes} "
+        f"--ntasks-per-node={devices} or torchrun --nnodes={nodes} --nproc-per-node={devices}"
     )
     if (tasks := cluster.world_size()) != devices * nodes:
         raise FahrError(
-            f"this job has {tasks} tasks, but trainer.devices={devices} and "
-            f"trainer.num_nodes={nodes} need {devices * nodes}: {advice}"
+            f"each device needs a process; the launcher started {tasks}, but "
+            f"trainer.devices={devices} and trainer.num_nodes={nodes}: {advice}"
         )
     try:
         cluster.validate_settings(devices, nodes)
@@ -104,10 +131,3 @@ def _rank(
             stream.write(str(error).encode())
         sys.exit(1)
     distributed.destroy_process_group()
-
-
-def _quieten() -> None:
-    """Lightning's banners would repeat for every stage, and its hints do not apply to EM."""
-    for name in ("pytorch_lightning", "lightning_fabric"):
-        logging.getLogger(name).setLevel(logging.WARNING)
-        warnings.filterwarnings("ignore", module=name)

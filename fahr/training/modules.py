@@ -10,6 +10,7 @@ import torch
 from pytorch_lightning import LightningModule
 from torch import Tensor
 
+from fahr.errors import FahrError
 from fahr.ops.padded import Padded
 from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.stages import GradientStage, Progress, SolverStage, Stage, Statistics
@@ -44,14 +45,20 @@ class StageModule(LightningModule):
         self.board, self.validation = board, validation
         self.tallies: list[Tally] = []
         self.figures: dict[str, float] = {}  # of the last validation
+        self.best: dict[str, Any] = {}  # the accuracy and state of the epoch to end on, if any
 
     def on_train_epoch_start(self) -> None:
         seed_from(self.place.seed, self.place.number, self.current_epoch, ranks.rank(), 1)
 
+    def on_validation_epoch_start(self) -> None:
+        self.reader = self.validation.reader(
+            self.recognizer, 1
+        )  # anew: the states may have changed
+
     def validation_step(self, batch: tuple[Padded, Tensor, list[str]], _: int) -> None:
         if batch:
             with torch.autocast(self.device.type, enabled=False):
-                self.tallies.append(self.validation.tally(self.recognizer, *batch))
+                self.tallies.append(self.validation.tally(self.reader, *batch))
 
     def on_validation_epoch_end(self) -> None:
         total: Any = Counter()
@@ -65,6 +72,14 @@ class StageModule(LightningModule):
             self.log_dict(tagged, logger=False)  # for callbacks
             shown = "character_error_rate" if self.validation.open else "top1"
             self.trainer.progress_bar_metrics[f"val_{shown}"] = self.figures[shown]
+
+    def on_train_epoch_end(self) -> None:
+        broken = any(parameter.isnan().any() for parameter in self.parameters())
+        if broken and not self.best:
+            raise FahrError(
+                f"training diverged in epoch {self.current_epoch + 1} of stage {self.stage.name}: "
+                "lower the rate, or bring the model's settings nearer to their defaults"
+            )
 
     def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
         reached = {"steps": self.board.steps, "stopped": self.trainer.should_stop}
@@ -118,7 +133,6 @@ class GradientModule(StageModule):
         super().__init__(*arguments)
         self.losses: list[float] = []  # of this epoch
         self.pending: list[tuple[Tensor, float]] = []  # loss and rate of steps not yet logged
-        self.best: dict[str, Any] = {}
 
     def configure_optimizers(self) -> Any:
         groups = [{"params": list(group), "lr": rate} for group, rate in self.stage.rates]
@@ -159,6 +173,7 @@ class GradientModule(StageModule):
             self.report({"loss": loss})
             self.log("train/loss", loss.item(), logger=False, sync_dist=True)  # for callbacks
         self.losses = []
+        super().on_train_epoch_end()
 
     def on_fit_end(self) -> None:
         if self.best:

@@ -42,6 +42,8 @@ def _has_target(entry: Any) -> bool:
 
 
 def _make(name: str, entry: Any, kind: type) -> Any:
+    if isinstance(entry, kind):  # from `fahr.train`
+        return entry
     if not _has_target(entry):
         raise FahrError(f"{name} needs a _target_, the import path of a {kind.__name__}")
     try:

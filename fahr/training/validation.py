@@ -9,12 +9,13 @@ from rapidfuzz.distance import Levenshtein
 from torch import Tensor
 
 from fahr.data.sample import Sample
+from fahr.evaluation.differences import comparable
 from fahr.ops.padded import Padded
-from fahr.reading.protocols import Speller
+from fahr.reading.protocols import Decoder, Speller
 from fahr.reading.reader import Reader
 from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.stages import Transcriber
-from fahr.text.normalize import ANY_YEH, agree, letter_key
+from fahr.text.normalize import agree
 from fahr.training.config import Config
 
 Tally = dict[str, float]  # sums, which add across batches and ranks
@@ -33,7 +34,7 @@ class Validation:
         """Lines hardly repeat, so a recogniser that can spell does when most labels are new."""
         new = sum(sample.label not in recognizer.labels for sample in val)
         unlisted = not recognizer.labels or 2 * new > len(val)
-        free = config.free or (unlisted and isinstance(recognizer, Speller))
+        free = config.free or (unlisted and isinstance(recognizer, Speller | Decoder))
         return cls(free and not config.pattern, config.pattern, config.language)
 
     @property
@@ -41,34 +42,38 @@ class Validation:
         return self.free or bool(self.pattern)
 
     def reader(self, recognizer: Recognizer, top_k: int) -> Reader:
-        return Reader(recognizer, top_k, free=self.open)
+        return Reader(
+            recognizer, top_k, free=self.free, pattern=self.pattern, language=self.language
+        )
 
     def objective(self, figures: Mapping[str, Any]) -> float:
         """What the best epoch and the best run of a sweep have most of."""
         return 1 - figures["character_error_rate"] if self.open else figures["top1"]
 
-    def tally(
-        self, recognizer: Recognizer, ink: Padded, targets: Tensor, labels: list[str]
-    ) -> Tally:
+    def tally(self, reader: Reader, ink: Padded, targets: Tensor, labels: list[str]) -> Tally:
+        """The loss is that of each label's letters for a letter model, and else cross-entropy."""
+        recognizer: Any = reader.recognizer
         features = recognizer.extract(ink)
-        if self.open:
-            assert isinstance(recognizer, Speller)
-            answers = [found[0][0] if found else "" for found in recognizer.spell(features, 1)]
-            likelihoods = torch.full([len(labels)], -torch.inf)
+        if isinstance(recognizer, Transcriber):
+            answers, likelihoods = [], recognizer.label_likelihood(features, labels).cpu()
         else:
-            scores = recognizer.score(features, recognizer.labels)
-            answers = [recognizer.labels[place] for place in scores.argmax(1).tolist()]
+            scores, targets = (
+                recognizer.score(features, reader.recognizer.labels).cpu(),
+                targets.cpu(),
+            )
+            answers = [reader.recognizer.labels[place] for place in scores.argmax(1).tolist()]
             own = scores.log_softmax(1).gather(1, targets.clamp_min(0)[:, None])[:, 0]
             likelihoods = own.where(targets >= 0, -torch.inf)
-        if self.open and isinstance(recognizer, Transcriber):
-            likelihoods = recognizer.label_likelihood(features, labels)
-        likelihoods = likelihoods.cpu()
-        pairs, key = list(zip(labels, answers, strict=True)), recognizer.labels.key
+        if self.open or not answers:
+            answers = [found[0].label if found else "" for found in reader.rank(features)]
+        key = reader.recognizer.labels.key
+        pairs = list(zip(labels, answers, strict=True))
+        texts = [comparable(*pair) for pair in pairs]
         return {
             "images": len(pairs),
             "right": sum(agree(key(truth), key(answer)) for truth, answer in pairs),
-            "characters": sum(len(_letters(truth)) for truth in labels),
-            "edits": sum(Levenshtein.distance(*pair, processor=_letters) for pair in pairs),
+            "characters": sum(len(truth) for truth, _ in texts),
+            "edits": sum(Levenshtein.distance(*pair) for pair in texts),
             "possible": likelihoods.isfinite().sum().item(),
             "loss": -likelihoods[likelihoods.isfinite()].sum().item(),
         }
@@ -80,7 +85,3 @@ class Validation:
         }
         loss = {"loss": total["loss"] / total["possible"]} if total["possible"] else {}
         return figures | loss | {"error": 1 - self.objective(figures)}
-
-
-def _letters(text: str) -> str:
-    return letter_key(text).translate(ANY_YEH)

@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import signal
@@ -8,6 +9,8 @@ from pathlib import Path
 
 import pytest
 import torch
+import yaml
+from PIL import Image
 
 import fahr
 from fahr.cli.main import main
@@ -22,16 +25,17 @@ def assert_same_model(run, other):
 
 
 def stop_after_each_epoch(monkeypatch, every=1):
-    """Ctrl-C, as soon as the run has got on a little."""
+    """Ctrl-C, as soon as the run has got on a little. Returns the epochs begun."""
     start, epochs = StageModule.on_train_epoch_start, []
 
     def interrupted(module):
-        epochs.append(module)
+        epochs.append(module.current_epoch)
         if len(epochs) % (every + 1) == 0:
             raise KeyboardInterrupt
         start(module)
 
     monkeypatch.setattr(StageModule, "on_train_epoch_start", interrupted)
+    return epochs
 
 
 def train(*arguments):
@@ -103,3 +107,49 @@ def test_a_format_1_checkpoint_still_resumes(tmp_path, monkeypatch):
     assert checkpoints.read(Path("stopped/last.ckpt"))["stage"] == 2
     assert train("resume=stopped") == 0
     assert fahr.load("stopped").predict("word-0.png")[0][0].label == "باران"
+
+
+@pytest.fixture
+def released(tmp_path, monkeypatch):
+    """Runs that the first release stopped: never make them anew.
+
+    Their labels hold what text rules have changed for since: vowel marks, yehs, a half-space.
+    """
+    shutil.unpack_archive(Path(__file__).parents[1] / "fixtures" / "stopped1.zip", tmp_path)
+    monkeypatch.chdir(tmp_path)
+
+
+def top1(run):
+    return json.loads(Path(run, "metrics.json").read_text("utf-8"))["test"]["top1"]
+
+
+@pytest.mark.usefixtures("released")
+@pytest.mark.parametrize(
+    ("run", "right"),  # as the first release finished them
+    [
+        ("gradient_hmm_tuned", 54 / 56),
+        ("baseline_hmm_tuned", 48 / 56),
+        ("chaincode_svm_tuned", 1),
+        ("polar_wavelet", 39 / 56),
+        ("neural_hmm", 48 / 56),
+        ("cnn", 1),
+    ],
+)
+def test_each_recogniser_resumes_from_format_1(run, right):
+    assert train(f"resume={run}") == 0
+    assert top1(run) >= right - 0.04
+    assert fahr.load(run).labels.format1
+
+
+@pytest.mark.usefixtures("released")
+def test_format_1_survives_other_ink_its_own_command_and_a_second_stop(monkeypatch):
+    image = Image.open("words/0_0.png")
+    image.resize((image.width + 9, image.height)).save("words/0_0.png")
+    command = yaml.safe_load(Path("neural_hmm/.hydra/overrides.yaml").read_text("utf-8"))
+    epochs = stop_after_each_epoch(monkeypatch, 3)
+    with pytest.warns(fahr.FahrWarning, match="from an earlier fahr"):
+        assert train(*command, "hydra.run.dir=neural_hmm") == 130
+    assert checkpoints.read(Path("neural_hmm/last.ckpt"))["format"] == 2
+    assert train(*command, "hydra.run.dir=neural_hmm") == 0
+    assert epochs == [20, 21, 22, 23, 23, 24]
+    assert top1("neural_hmm") > 0.8

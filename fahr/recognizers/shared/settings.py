@@ -6,8 +6,9 @@ from msgspec import Meta, Struct
 
 Count = Annotated[int, Meta(ge=0)]
 Size = Annotated[int, Meta(ge=1)]
-Amount = Annotated[float, Meta(ge=0)]
-Positive = Annotated[float, Meta(gt=0)]
+Amount = Annotated[float, Meta(ge=0, le=1e9)]  # the bound keeps out infinity
+Positive = Annotated[float, Meta(gt=0, le=1e9)]
+Distortion = Annotated[float, Meta(ge=0, le=100)]
 Share = Annotated[float, Meta(ge=0, le=1)]
 
 
@@ -24,4 +25,4 @@ class FineTune(Struct, frozen=True, forbid_unknown_fields=True):
     rate: Positive = 0.01
     scale: Positive = 1.0  # turns scores into logits
     temperature: Amount = 0.1  # of the soft steps through which the gradient passes
-    distortion: Amount = 1.0
+    distortion: Distortion = 1.0
