@@ -16,7 +16,7 @@ from fahr.models.hmm.recursion import BEST_PATH, Semiring
 from fahr.ops.logspace import exp
 
 FLOOR = 1e-10  # of a count: what training never saw stays unlikely, and not impossible
-WORTH_COMPILING = 2**23  # frames * states; less takes no longer than loading the compiled loop
+WORTH_COMPILING = 8  # sequences; whoever reads fewer should not wait for numba to load
 
 
 class DiscreteHMMs(nn.Module):
@@ -48,8 +48,7 @@ class DiscreteHMMs(nn.Module):
         plain = not (
             symbols.is_floating_point() or table.requires_grad or transitions.requires_grad
         )
-        cells = symbols.shape[:2].numel() * len(transitions)
-        if plain and table.is_cpu and semiring is BEST_PATH and cells >= WORTH_COMPILING:
+        if plain and table.is_cpu and semiring is BEST_PATH and len(symbols) >= WORTH_COMPILING:
             from fahr.models.hmm.discrete_loops import best_paths
 
             arrays = _arrays(symbols, lengths, table, transitions.T, self._bounds(symbols, lengths))

@@ -9,11 +9,11 @@ from torch import Tensor
 from fahr.models.hmm.recursion import Arcs, Semiring
 from fahr.ops.devices import at_once
 
-# States (nodes,) and a number of frames, to fresh (frames, nodes, batch) emissions, run by run.
+# States (nodes,) and a number of frames, to (frames, nodes, batch) emissions, run by run.
 Emit = Callable[[Tensor, int], Iterable[Tensor]]
 
 NODES_AT_ONCE = 2048
-CELLS_AT_ONCE = 2**17  # frames * nodes * batch
+CELLS_AT_ONCE = 2**16  # frames * nodes * batch
 
 
 @dataclass(frozen=True)
@@ -40,16 +40,19 @@ class Tree:
         origins = self.states[sources]
         allowed = torch.cat([present[:2], present[2:] & (origins[2:] != self.states)])
         weights = transitions.T.gather(1, origins).where(allowed, -torch.inf)
-        arcs = Arcs(sources.flatten(), weights[..., None])
 
         exits = sources[:2, self.ends]  # a word ends by the next move, or by a skip
         frames = at_once(lengths.device, CELLS_AT_ONCE) // (len(self.states) * len(lengths))
-        arriving = torch.where(present[entries, :, None], -torch.inf, transitions.new_zeros(()))
-        at_exits = []
-        for scores in emit(self.states, max(frames, 1)):
-            for time in range(len(scores)):
-                arriving = arcs.advance(scores[time].add_(arriving), semiring)
-            at_exits.append(scores.index_select(1, exits.flatten()))
+        scores, at_exits = None, []
+        for emissions in emit(self.states, max(frames, 1)):
+            run = []
+            for steps in emissions[:, None] + weights[..., None]:  # one kernel for many frames
+                if scores is None:
+                    scores = emissions[0].where(~present[entries, :, None], -torch.inf)
+                else:
+                    scores = Arcs(sources.flatten(), steps).advance(scores, semiring)
+                run.append(scores)
+            at_exits.append(torch.stack(run).index_select(1, exits.flatten()))
 
         last = (lengths - 1).expand(1, exits.numel(), -1)
         leaving = transitions.T[1:].gather(1, self.states[exits])

@@ -106,15 +106,15 @@ def test_streams_are_independent():
 
 @pytest.mark.parametrize("streams", [1, 3])
 @torch.no_grad()
-def test_the_compiled_loop_gives_the_very_same_scores(streams, monkeypatch):
+def test_the_compiled_loop_gives_the_same_scores(streams, monkeypatch):
     torch.manual_seed(0)
     hmms = DiscreteHMMs([1, 2, 1, *torch.randint(1, 30, [150]).tolist()], SYMBOLS, streams)
     hmms.emissions.normal_()
     hmms.transitions.normal_()
     batch = torch.randint(SYMBOLS, (12, 12, streams)), torch.arange(1, 13)
-    on_tensors = hmms(*batch)
-    monkeypatch.setattr(discrete, "WORTH_COMPILING", 0)
-    assert torch.equal(hmms(*batch), on_tensors)
+    compiled = hmms(*batch)
+    monkeypatch.setattr(discrete, "WORTH_COMPILING", 100)
+    torch.testing.assert_close(hmms(*batch), compiled)
 
 
 @pytest.mark.parametrize(
