@@ -17,12 +17,18 @@ EDGE = 0.1  # the least Sobel response that counts as an edge; a stroke's own gi
 def directional(ink: Padded, temperature: float = 0.0, cells: int = 5) -> Padded:
     """Imani et al.'s 20: in each cell, the edge pixels of each of four folded directions."""
     dx, dy = _gradient(ink)
-    energy = dx * dx + dy * dy
+    across, down = dx * dx, dy * dy
     # Doubling the angle folds opposite directions together.
-    cosine, sine = torch.stack([dx * dx - dy * dy, 2 * dx * dy]) / energy.clamp_min(1e-6)
-    directions = winner(torch.stack([cosine, sine, -cosine, -sine], 1), 1, temperature)
+    energy, cosine, sine = across + down, across - down, 2 * dx * dy
     edges = positive(energy / EDGE**2 - 1, temperature)
-    return _columns(_cell_sums(directions * edges[:, None], cells), ink)
+    if temperature:
+        votes = torch.stack([cosine, sine, -cosine, -sine], 1) / energy.clamp_min(1e-6)[:, None]
+        return _columns(_cell_sums(winner(votes, 1, temperature) * edges[:, None], cells), ink)
+    # The same on half the planes: a pair of directions shares one, with opposite signs.
+    level = positive(cosine.abs() - sine.abs()) * edges
+    signed = torch.stack([cosine.sign() * level, sine.sign() * (edges - level)], 1).detach()
+    both, lead = _cell_sums(signed.abs(), cells), _cell_sums(signed, cells)
+    return _columns(torch.cat([both + lead, both - lead], 1) / 2, ink)
 
 
 def intensity(ink: Padded, temperature: float = 0.0, cells: int = 9) -> Padded:

@@ -1,6 +1,7 @@
 """Imani, Ahmadyfard and Zohrevand: gradient stripes, a SOM codebook, one HMM for each word."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -87,12 +88,11 @@ class GradientHMM(Recognizer):
             ([self.hmms.transitions], 0.3),
             (list(self.soms.parameters()), 0.2),
         ]
+        stage = partial(StatisticsStage, batch_size=1024)
         return [
-            StatisticsStage("survey", self._survey, self._lay_out, validate=False),
-            StatisticsStage("som", self._quantize, self._organize, settings.som_epochs, False),
-            StatisticsStage(
-                "baum_welch", self._expect, self._maximize, settings.epochs, batch_size=1024
-            ),
+            stage("survey", self._survey, self._lay_out, validate=False),
+            stage("som", self._quantize, self._organize, settings.som_epochs, validate=False),
+            stage("baum_welch", self._expect, self._maximize, settings.epochs),
             *finetune_stages(self, settings.finetune, rates, self._contest),
         ]
 
@@ -169,6 +169,7 @@ def _even_strokes(mask: Mask, height: int) -> Mask:
 
     width = min(max(round(mask.shape[1] * height / len(mask)), 1), MAX_WIDTH)
     shades = resize(mask, height, width)
-    padded = np.pad(skeletonize(shades >= 0.3 * shades.max()), (2, 1))
+    padded = np.zeros((height + 3, width + 3), bool)
+    padded[2:-1, 2:-1] = skeletonize(shades >= 0.3 * shades.max())
     rows = padded[:-3] | padded[1:-2] | padded[2:-1] | padded[3:]
     return rows[:, :-3] | rows[:, 1:-2] | rows[:, 2:-1] | rows[:, 3:]

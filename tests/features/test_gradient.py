@@ -51,3 +51,11 @@ def test_soft_tends_to_hard_and_has_gradients(features):
     torch.manual_seed(0)
     grey = torch.rand(1, 9, 4, dtype=torch.float64, requires_grad=True)
     assert torch.autograd.gradcheck(lambda x: features(Padded.whole(x), 0.5).values, grey)
+
+
+def test_the_exact_directions_are_the_limit_of_the_soft_ones():
+    torch.manual_seed(0)
+    ink = Padded.whole(torch.rand(2, 45, 30, dtype=torch.float64).round())
+    torch.testing.assert_close(
+        gradient.directional(ink).values, gradient.directional(ink, 1e-9).values
+    )
