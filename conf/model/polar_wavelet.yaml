@@ -18,6 +18,7 @@ smoothing: 1        # average each sorted energy with so many neighbours on eith
 shrinkage: 0.05     # of the pooled covariance, towards a sphere
 dimensions: 64      # the most directions in which distance is measured
 realignments: 0     # further fits, with each training image at the turn that suits its word
+match: mean         # a word's distance is that of its mean, or of its nearest training sample
 copies: 0           # distorted copies of each training image
 finetune:           # cross-entropy over the lexicon: the filters, then the metric
   epochs: 0

@@ -1,6 +1,7 @@
 # Moradi, Eshghi and Shahbazi: skeleton strokes and letter tables. Nothing is trained.
 name: primitives
 tables: null       # a folder whose letter tables replace the built-in ones of the same name
+matching: templates  # ours, by the pen's whole path; or names, the paper's: names and dots alone
 wiggle: 0.4        # the widest wiggle that a line ignores, in pen widths
 split_cost: 0.08   # added to a reading of several letters
 letter_cost: 0.01  # and again for each of them

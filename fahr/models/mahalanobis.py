@@ -31,9 +31,7 @@ class Mahalanobis(nn.Module):
 
     def forward(self, vectors: Tensor) -> Tensor:
         """(..., features) to (..., classes)."""
-        points = self.embed(vectors)
-        lengths = points.square().sum(-1, keepdim=True) + self.means.square().sum(1)
-        return points @ self.means.T - lengths / 2
+        return _closeness(self.embed(vectors), self.means)
 
     def embed(self, vectors: Tensor) -> Tensor:
         """(..., features) to (..., dimensions), where distance is Euclidean."""
@@ -72,6 +70,34 @@ class Mahalanobis(nn.Module):
         self.spread.copy_(covariance.diag().sqrt())
         self.metric.copy_(metric * covariance.diag().sqrt()[:, None])
         self.means.copy_((means - center) @ metric)
+
+
+class NearestSample(nn.Module):
+    """A class scores as the nearest of its training points, and not as their mean."""
+
+    points: Tensor
+    owners: Tensor
+
+    def __init__(self, dimensions: int, classes: int) -> None:
+        super().__init__()
+        self.classes = classes
+        self.register_buffer("points", torch.zeros(classes, dimensions))
+        self.register_buffer("owners", torch.arange(classes))
+
+    def forward(self, points: Tensor) -> Tensor:
+        """(..., dimensions) to (..., classes)."""
+        each = _closeness(points, self.points)
+        best = each.new_full((*each.shape[:-1], self.classes), -torch.inf)
+        return best.scatter_reduce(-1, self.owners.expand_as(each), each, "amax")
+
+    def remember(self, points: Tensor, owners: Tensor) -> None:
+        self.points, self.owners = points.to(self.points), owners.to(self.owners)
+
+
+def _closeness(points: Tensor, centres: Tensor) -> Tensor:
+    """(..., dimensions) and (n, dimensions) to (..., n): minus half the squared distances."""
+    lengths = points.square().sum(-1, keepdim=True) + centres.square().sum(1)
+    return points @ centres.T - lengths / 2
 
 
 class FadingStatistics(nn.Module):

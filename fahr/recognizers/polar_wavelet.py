@@ -14,7 +14,7 @@ from fahr.drawing.polar import draw_basis, draw_disc
 from fahr.features.energies import Measure, cell_energies, sort_and_smooth
 from fahr.imaging.geometry import resize, row_moments
 from fahr.imaging.ink import Mask
-from fahr.models.mahalanobis import FadingStatistics, Mahalanobis
+from fahr.models.mahalanobis import FadingStatistics, Mahalanobis, NearestSample
 from fahr.ops.mband import MAX_BANDS, regular_filters
 from fahr.ops.packets import best_basis, invariant_tree, leaves, packet_tree
 from fahr.ops.padded import Padded
@@ -26,6 +26,7 @@ from fahr.recognizers.shared.settings import Count, FineTune, Settings, Share, S
 from fahr.recognizers.shared.stages import (
     GradientStage,
     Progress,
+    SolverStage,
     Stage,
     Statistics,
     StatisticsStage,
@@ -58,11 +59,14 @@ class PolarWaveletSettings(Settings, frozen=True):
     shrinkage: Share = 0.05
     dimensions: Size = 64
     realignments: Count = 0
+    match: Literal["mean", "sample"] = "mean"
     finetune: FineTune = FineTune(rate=0.03, scale=0.5, distortion=0.7)
 
     def __post_init__(self) -> None:
         if self.levels > round(math.log(self.side, self.bands)):
             raise ValueError(f"a side of {self.side} is too small for {self.levels} levels")
+        if self.match == "sample" and self.finetune.epochs:
+            raise ValueError("fine-tuning moves the words' means, so it needs match=mean")
         if self.features > MAX_FEATURES:
             raise ValueError(
                 f"{self.features} features are more than the {MAX_FEATURES} that the covariance "
@@ -104,6 +108,8 @@ class PolarWavelet(Recognizer):
         self.classifier = Mahalanobis(
             settings.features, len(labels), settings.dimensions, settings.shrinkage
         )
+        if settings.match == "sample":
+            self.nearest = NearestSample(self.classifier.means.shape[1], len(labels))
         self.recent = FadingStatistics()  # empty except while the filters are being tuned
 
     def prepare(self, mask: Mask) -> np.ndarray:
@@ -132,13 +138,16 @@ class PolarWavelet(Recognizer):
         return Padded.whole((cells.flatten(2) + 1e-4) ** s.exponent)  # a root is steep at zero
 
     def score(self, features: Padded, lexicon: Lexicon, temperature: float = 0.0) -> Tensor:
-        scores = self.classifier(_turns(features.values))
+        turns, by_mean = _turns(features.values), self.settings.match == "mean"
+        scores = self.classifier(turns) if by_mean else self.nearest(self.classifier.embed(turns))
         best = (scores / temperature).logsumexp(1) * temperature if temperature else scores.amax(1)
         return self.narrow(best, lexicon)
 
     def stages(self, samples: int) -> list[Stage]:
         epochs = 1 + self.settings.realignments
         fit = StatisticsStage("mahalanobis", self._gather, self._update, epochs)
+        if self.settings.match == "sample":
+            return [replace(fit, validate=False), SolverStage("samples", self._embed, self._keep)]
         return [fit, *self._finetuning(fit, samples)] if self.settings.finetune.epochs else [fit]
 
     @torch.no_grad()
@@ -178,6 +187,16 @@ class PolarWavelet(Recognizer):
         self.classifier.update(**statistics)
         if self.settings.finetune.epochs:
             self.recent.add(statistics, memory=0)
+        return {}
+
+    def _embed(self, features: Padded, targets: Tensor, share: slice) -> Statistics:
+        points = self.classifier.embed(features.values.flatten(1))
+        own = torch.zeros_like(targets)
+        own[share] = 1
+        return {"points": points * own[:, None], "owners": targets * own}
+
+    def _keep(self, total: Statistics, _: int) -> Progress:
+        self.nearest.remember(**total)
         return {}
 
     def _finetuning(self, fit: StatisticsStage, samples: int) -> list[Stage]:

@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import torch
@@ -9,7 +10,7 @@ from msgspec.structs import replace
 from torch import Tensor
 
 from fahr.errors import FahrError
-from fahr.features.strokes.matching import Spans, Table, Weights
+from fahr.features.strokes.matching import NameTable, Spans, Table, Weights
 from fahr.features.strokes.picture import draw_sweep, stroke_vector
 from fahr.features.strokes.rules import TABLES
 from fahr.features.strokes.sweeps import CUTS, STEPS, Column, find_sweeps, tabulate
@@ -37,6 +38,7 @@ Unit = tuple[str, int]  # a table, and a letter's place in it
 
 class PrimitivesSettings(Settings, frozen=True):
     tables: str | dict[str, str] | None = None  # a folder, or the texts of its files
+    matching: Literal["templates", "names"] = "templates"
     wiggle: Positive = 0.4
     alone: Weights = Weights()
     joined: Weights = Weights(cells=12, place=0.7, dots=0.1, size=0.05)
@@ -72,11 +74,14 @@ class Primitives(Recognizer):
         )
         self.settings = replace(settings, tables=own)  # the model file must not need the folder
         self.tables: dict[str, Table] = {}
+        if settings.matching == "templates":
+            self.poor_score = -0.72  # 97 % of the sure and right letters and digits cost less
+        kind = Table if settings.matching == "templates" else NameTable
         for form in ALONE + JOINED:
             name, weights = f"{form}.yaml", settings.alone if form in ALONE else settings.joined
             text = (own or {}).get(name)
             path = TABLES / name if text is None else Path(name)
-            self.tables[form] = Table(path, weights, form in JOINED, text)
+            self.tables[form] = kind(path, weights, form in JOINED, text)
             self.add_module(form, self.tables[form])
         if labels:
             self.readable(labels)  # says which of them no table can write

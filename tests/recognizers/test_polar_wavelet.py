@@ -123,3 +123,21 @@ def test_explanation_shows_disc_polar_image_and_basis(settings, words):
 def test_bad_settings_are_named(settings, cause):
     with pytest.raises(FahrError, match=cause):
         build("polar_wavelet", settings, Lexicon(["آب"]))
+
+
+@torch.no_grad()
+def test_matching_by_sample_scores_a_words_nearest_training_image(words):
+    labels, train, test = words
+    recognizer = build("polar_wavelet", PAPER | {"match": "sample"}, labels)
+    known, new = (recognizer.extract(recognizer.batch(s.image.mask for s in p)) for p in words[1:])
+    targets = torch.tensor([labels.index(sample.label) for sample in train])
+    fit, keep = recognizer.stages(len(train))
+    fit.update(fit.gather(known, targets, 0), 0)
+    halves = [keep.solve(known, targets, slice(rank, None, 2)) for rank in range(2)]
+    keep.update({key: halves[0][key] + halves[1][key] for key in halves[0]}, 0)
+    distances = torch.cdist(*(recognizer.classifier.embed(f.values[:, 0]) for f in (new, known)))
+    nearest = torch.stack([distances[:, targets == word].amin(1) for word in range(len(labels))], 1)
+    assert len(nearest) == len(test)
+    torch.testing.assert_close(
+        recognizer.score(new, labels), -(nearest**2) / 2, atol=1e-2, rtol=1e-3
+    )

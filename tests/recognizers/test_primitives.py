@@ -51,6 +51,14 @@ def test_free_spelling_ranks_and_scores_as_a_lexicon_does(primitives, text):
     assert [c.score for c in chosen] == pytest.approx([c.score for c in spelled], abs=1e-4)
 
 
+def test_the_papers_matching_sees_only_names_and_dots():
+    table = "- {letters: {ا: none}, shapes: [V1]}\n- {letters: {د: none}, shapes: [V9 H2 S2]}"
+    settings = {"matching": "names", "tables": {"isolated.yaml": table}}
+    recognizer = build("primitives", settings, Lexicon(["ا", "د"]))
+    upright = recognizer.batch([np.ones((60, 5), bool)])
+    assert recognizer(upright)[0].tolist() == pytest.approx([0, -2 * 0.2])
+
+
 def test_it_reads_one_digit_one_letter_or_one_joined_piece(primitives):
     assert all(map(primitives.can_read, ["7", "۷", "ك", "لا", "علی", "مستقیم", *LABELS["letters"]]))
     assert not any(map(primitives.can_read, ["", "۱۲", "باب", "من من", "x", "ڤ"]))

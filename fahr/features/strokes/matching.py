@@ -1,6 +1,7 @@
 """How far stretches of sweeps are from the letters of a table."""
 
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 from typing import Annotated
 
@@ -12,7 +13,7 @@ from torch.nn.functional import one_hot, pad
 from fahr.features.strokes.dots import PLACES
 from fahr.features.strokes.lines import PRIMITIVES
 from fahr.features.strokes.pieces import PEN
-from fahr.features.strokes.rules import draw, read_table
+from fahr.features.strokes.rules import draw, names, read_table
 from fahr.features.strokes.sweeps import STEPS, Column, walk
 from fahr.ops.warping import warped_distance
 
@@ -123,12 +124,12 @@ class Table(nn.Module):
     def _describe(self, sweeps: Tensor, spans: Spans) -> tuple[Tensor, Tensor]:
         """Each span as (spans, cells, features), weighted and free of size; (spans, 1) radii."""
         weights = self.weights
-        names = one_hot(sweeps[..., Column.PRIMITIVE].long(), len(PRIMITIVES))
+        kinds = one_hot(sweeps[..., Column.PRIMITIVE].long(), len(PRIMITIVES))
         swell = sweeps[..., Column.SWELL, None]
-        loop = torch.maximum(weights.loop * names[..., -1:], 0.8 * weights.loop * swell)
+        loop = torch.maximum(weights.loop * kinds[..., -1:], 0.8 * weights.loop * swell)
         steps = [
             sweeps[..., : Column.PRIMITIVE],
-            weights.primitive * names[..., :-1],
+            weights.primitive * kinds[..., :-1],
             loop,
             weights.swell * swell,
         ]
@@ -139,6 +140,29 @@ class Table(nn.Module):
         # Mostly one scale for both axes, so that tall and wide stay different.
         places = places / (0.7 * squared_radii + 0.6 * spreads).sqrt()
         return torch.cat([weights.place * places, cells[..., 2:]], 2), squared_radii[:, 0].sqrt()
+
+
+class NameTable(Table):
+    """The paper's matching: by the primitives' names and the dots, with no size or direction."""
+
+    def differences(self, sweeps: Tensor, spans: Spans) -> tuple[Tensor, Tensor, Tensor]:
+        """A shape costs what it takes to edit the names into the rule's; a match is free."""
+        from rapidfuzz.distance import Levenshtein
+        from rapidfuzz.process import cdist
+
+        rows = sweeps[..., Column.PRIMITIVE].long().tolist()
+        steps = ["".join(PRIMITIVES[number] for number in row) for row in rows]
+        parts = zip(spans.sweep.tolist(), spans.start.tolist(), spans.stop.tolist(), strict=True)
+        seen = [_once(steps[sweep][start:stop]) for sweep, start, stop in parts]
+        wanted = [_once(names(rule.shape)) for rule in self.rules]
+        edits = torch.from_numpy(cdist(seen, wanted, scorer=Levenshtein.distance, dtype="float32"))
+        shape = self.weights.primitive * edits.to(sweeps)
+        return shape, self.weights.dots * self._dots(sweeps, spans), torch.zeros_like(shape)
+
+
+def _once(primitives: str) -> str:
+    """Without immediate repeats, which the steps of a sweep do not show."""
+    return "".join(name for name, _ in groupby(primitives))
 
 
 def _cell_means(steps: Tensor, spans: Spans, cells: int) -> Tensor:

@@ -83,14 +83,20 @@ def read_table(path: Path, text: str | None = None) -> list[Rule]:
 def draw(shape: str) -> list[Move]:
     """The pen's moves for a shape such as "V3 U8x3 v2"."""
     moves, pen = [], 0j
-    for name, width, height, hour, trait in _parse_shape(shape):
+    for (name, width, height, hour, trait), seen_as in zip(
+        _parse_shape(shape), names(shape), strict=True
+    ):
         outline = _outline(name.upper(), int(width), int(height or width), int(hour or 6))
         outline = outline[::-1] if name.islower() else outline
         corners = (outline - outline[0] + pen).tolist()
-        names = ("O" if trait == "o" else name.upper()) * (len(corners) - 1)
-        moves.append(Move(corners, names, onward=True, thick=trait == "*"))
+        moves.append(Move(corners, seen_as * (len(corners) - 1), onward=True, thick=trait == "*"))
         pen = corners[-1]
     return moves
+
+
+def names(shape: str) -> str:
+    """The paper's notation for a shape: "VUV" for "V3 U8x3 v2"."""
+    return "".join("O" if trait == "o" else name.upper() for name, *_, trait in _parse_shape(shape))
 
 
 def _parse_shape(shape: str) -> list[tuple[str, ...]]:

@@ -1,0 +1,12 @@
+# @package _global_
+# Shanbehzadeh and Broumandnia's test sets: as written, turned only, scaled only, and both.
+defaults:
+  - override /model: polar_wavelet
+  - override /data: iranshahr_224
+
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      turn.angles: null,paper
+      turn.scale: null,[0.7,2]
