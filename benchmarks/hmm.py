@@ -1,140 +1,128 @@
 """`gradient_hmm`'s parts against hmmlearn and MiniSom, on the same frames of 198 words."""
 
-import logging
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import torch
-from hmmlearn import _hmmc
-from hmmlearn.hmm import CategoricalHMM
-from minisom import MiniSom
 
-from benchmarks.timing import Row, timed
+from benchmarks import peer_hmm
+from benchmarks.peer_hmm import ITERATIONS, SIDE, SOM_EPOCHS
+from benchmarks.timing import Options, Row, race
 from fahr.data.readers import read_samples
 from fahr.imaging.ink import load_ink
 from fahr.models.hmm.discrete import DiscreteHMMs
 from fahr.models.moments import mean_and_covariance, moment_sums
 from fahr.models.som import SOM
+from fahr.ops.devices import at_once
 from fahr.ops.padded import Padded
 from fahr.reading.loading import by_size, chunks
 from fahr.recognizers.registry import build
 from fahr.text.lexicon import Lexicon
 from fahr.training.ranks import accumulate
 
-SIDE, SOM_EPOCHS, ITERATIONS = 7, 12, 8  # as in conf/model/gradient_hmm.yaml
-
-logging.getLogger("hmmlearn").setLevel(logging.ERROR)  # it warns of every word's few samples
+REPEATS = 2
 
 
 @dataclass
 class Coded:
     symbols: list[np.ndarray]
     words: np.ndarray
+    device: torch.device
 
-    def batches(self, size: int) -> list[tuple[torch.Tensor, torch.Tensor, torch.Tensor]]:
-        groups = list(by_size(self.symbols, size))
-        padded = [Padded.of([self.symbols[i][:, None] for i in group]) for group in groups]
-        words = [torch.from_numpy(self.words[group]) for group in groups]
-        return [(p.values.long(), p.lengths, w) for p, w in zip(padded, words, strict=True)]
+    @classmethod
+    def of(cls, som: SOM, frames: list[np.ndarray], words: np.ndarray) -> "Coded":
+        device = som.codebook.device
+        symbols = som(torch.from_numpy(np.concatenate(frames)).to(device)).cpu()
+        return cls([part.numpy() for part in symbols.split(list(map(len, frames)))], words, device)
+
+    @cached_property
+    def by_word(self) -> list[list[np.ndarray]]:
+        places = (np.flatnonzero(self.words == word) for word in range(self.words.max() + 1))
+        return [[self.symbols[place] for place in own] for own in places]
+
+    def batches(self, size: int) -> Iterator[tuple[torch.Tensor, torch.Tensor, torch.Tensor]]:
+        for group in by_size(self.symbols, size):
+            padded = Padded.of([self.symbols[i] for i in group]).to(self.device)
+            words = torch.from_numpy(self.words[group]).to(self.device)
+            yield padded.values.long()[..., None], padded.lengths, words
 
 
 @torch.no_grad()
-def run(data: Path) -> list[Row]:
-    train, test = (read_samples(data / f"iranshahr/{part}-198.csv") for part in ("train", "test"))
-    labels = Lexicon(sample.label for sample in train)
+def run(options: Options) -> list[Row]:
+    train, test = (framed(options.data / f"iranshahr/{part}-198.csv") for part in ("train", "test"))
+    som, som_rows = race_som(options, np.concatenate(train[0]))
+    hmms, training_rows = race_baum_welch(options, Coded.of(som, *train))
+    return [*som_rows, *training_rows, race_viterbi(options, hmms, Coded.of(som, *test))]
+
+
+def framed(table: Path) -> tuple[list[np.ndarray], np.ndarray]:
+    """Each image's frames, and its word's number."""
+    samples = read_samples(table)
+    labels = Lexicon(sorted(sample.label for sample in samples))
     recognizer = build("gradient_hmm", {}, labels)
-
-    def frames(samples):
-        batches = (recognizer.batch(load_ink(s.image).mask for s in c) for c in chunks(samples, 32))
-        return [item for batch in batches for item in recognizer.extract(batch).unbind()]
-
-    def coded(samples, sequences):
-        symbols = [som(torch.from_numpy(sequence)).numpy() for sequence in sequences]
-        return Coded(symbols, np.array([labels.index(sample.label) for sample in samples]))
-
-    train_frames = frames(train)
-    som, som_row = race_som(np.concatenate(train_frames))
-    hmms, training_row = race_baum_welch(coded(train, train_frames))
-    return [som_row, training_row, race_viterbi(hmms, coded(test, frames(test)))]
+    batches = (recognizer.batch(load_ink(s.image).mask for s in c) for c in chunks(samples, 16))
+    frames = [item for batch in batches for item in recognizer.extract(batch).unbind()]
+    return frames, np.array([labels.index(sample.label) for sample in samples])
 
 
-def race_som(vectors: np.ndarray) -> tuple[SOM, Row]:
-    """MiniSom gets its defaults and a single pass over the data."""
-    frames = torch.from_numpy(vectors)
-
-    def ours():
-        som = SOM(SIDE, frames.shape[1])
-        som.spread(*mean_and_covariance(moment_sums(frames)))
-        for epoch in range(SOM_EPOCHS):
-            total = {}
-            for batch in frames.split(8192):
-                accumulate(total, som.statistics(batch))
-            som.update(total, (epoch + 1) / SOM_EPOCHS)
-        return som
-
-    seconds, som = timed(ours, 3)
-    peer_seconds, peer = timed(lambda: train_minisom(vectors))
-    errors = f"{som.quantization_error(frames):.4f} and {peer.quantization_error(vectors):.4f}"
-    return som, Row("train a 7x7 map", seconds, "MiniSom", peer_seconds, f"errors {errors}")
-
-
-def train_minisom(vectors: np.ndarray) -> MiniSom:
-    som = MiniSom(SIDE, SIDE, vectors.shape[1], topology="hexagonal", random_seed=0)
-    som.random_weights_init(vectors)
-    som.train(vectors, len(vectors), random_order=True)
+def train_som(frames: torch.Tensor, side: int = SIDE) -> SOM:
+    som = SOM(side, frames.shape[1]).to(frames.device)
+    som.spread(*mean_and_covariance(moment_sums(frames)))
+    for epoch in range(SOM_EPOCHS):
+        total = {}
+        for batch in frames.split(at_once(frames.device, 4096)):
+            accumulate(total, som.statistics(batch))
+        som.update(total, (epoch + 1) / SOM_EPOCHS)
     return som
 
 
-def race_baum_welch(train: Coded) -> tuple[DiscreteHMMs, Row]:
-    by_word = [[] for _ in range(train.words.max() + 1)]
-    for symbols, word in zip(train.symbols, train.words, strict=True):
-        by_word[word].append(symbols)
-
-    def ours():
-        hmms = DiscreteHMMs(list(map(state_count, by_word)), SIDE**2)
-        batches = train.batches(1024)
-        for _ in range(ITERATIONS):
-            total = {}
-            for batch in batches:
-                accumulate(total, hmms.statistics(*batch))
-            hmms.update(total)
-        return hmms
-
-    seconds, hmms = timed(ours, 3)
-    peer_seconds, _ = timed(lambda: [train_hmmlearn(sequences) for sequences in by_word])
-    note = f"{ITERATIONS} iterations, {len(by_word)} words"
-    return hmms, Row("Baum-Welch", seconds, "hmmlearn (scaling)", peer_seconds, note)
+def train_hmms(train: Coded, symbols: int = SIDE**2) -> DiscreteHMMs:
+    hmms = DiscreteHMMs(list(map(peer_hmm.state_count, train.by_word)), symbols).to(train.device)
+    batches = list(train.batches(8192))
+    for _ in range(ITERATIONS):
+        total = {}
+        for batch in batches:
+            accumulate(total, hmms.statistics(*batch))
+        hmms.update(total)
+    return hmms
 
 
-def state_count(sequences: list[np.ndarray]) -> int:
-    return round(1.25 * min(map(len, sequences)))
+def race_som(options: Options, vectors: np.ndarray) -> tuple[SOM, list[Row]]:
+    frames = torch.from_numpy(vectors).to(options.device)
+
+    peers = {
+        "MiniSom, one pass online": lambda: peer_hmm.minisom(vectors),
+        "MiniSom, one pass of its batch rule": lambda: peer_hmm.minisom(vectors, batch=True),
+    }
+    rows = []
+    for row, som, peer in race(
+        options, "train a 7x7 map", lambda: train_som(frames), peers, REPEATS
+    ):
+        own, theirs = som.quantization_error(frames), peer.quantization_error(vectors)
+        rows.append(row.noting(f"quantisation errors {own:.3f} and {theirs:.3f}"))
+    return som, rows
 
 
-def train_hmmlearn(sequences: list[np.ndarray]) -> CategoricalHMM:
-    size = state_count(sequences)
-    band = sum(np.eye(size, k=k) for k in range(3))
-    hmm = CategoricalHMM(
-        size,
-        transmat_prior=1 + 1e-10 * band,
-        emissionprob_prior=1 + 1e-10,
-        n_features=SIDE**2,
-        n_iter=ITERATIONS,
-        tol=-np.inf,
-        params="te",
-        init_params="",
-        implementation="scaling",
-    )
-    hmm.startprob_, hmm.transmat_ = np.eye(size)[0], band / band.sum(1, keepdims=True)
-    hmm.emissionprob_ = np.full((size, SIDE**2), 1 / SIDE**2)
-    return hmm.fit(np.concatenate(sequences)[:, None], list(map(len, sequences)))
+def race_baum_welch(options: Options, train: Coded) -> tuple[DiscreteHMMs, list[Row]]:
+    by_word, ours = train.by_word, lambda: train_hmms(train)
+    peers = {
+        "hmmlearn's `fit`": lambda: list(map(peer_hmm.fit, by_word)),
+        "hmmlearn's compiled core": lambda: list(map(peer_hmm.fit_on_core, by_word)),
+    }
+    task = f"{ITERATIONS} iterations of Baum-Welch, {len(by_word)} words"
+    (public, hmms, fitted), (core, _, on_core) = race(options, task, ours, peers, REPEATS)
+    gap = max(np.abs(a[2] - b[2]).max() for a, b in zip(fitted, on_core, strict=True))
+    return hmms, [public, core.noting(f"its models differ from `fit`'s by {gap:.0e}")]
 
 
-def race_viterbi(hmms: DiscreteHMMs, test: Coded) -> Row:
+def race_viterbi(options: Options, hmms: DiscreteHMMs, test: Coded) -> Row:
     """The peer's models get an end state and an end symbol, so that both find the same paths."""
     sizes = hmms.sizes.tolist()
-    transitions = hmms.transitions.softmax(1).double().split(sizes)
-    emissions = hmms.emissions[0].log_softmax(0).double().split(sizes, 1)
+    transitions = hmms.transitions.softmax(1).cpu().double().split(sizes)
+    emissions = hmms.emissions[0].log_softmax(0).cpu().double().split(sizes, 1)
     models = []
     for size, moves, table in zip(sizes, transitions, emissions, strict=True):
         matrix = sum(np.diag(np.append(moves[:, k], 0)[: size + 1 - k], k) for k in range(3))
@@ -143,10 +131,11 @@ def race_viterbi(hmms: DiscreteHMMs, test: Coded) -> Row:
         models.append((np.eye(size + 1)[0], matrix, table))
     ended = [np.append(test.symbols[i], SIDE**2) for g in by_size(test.symbols, 128) for i in g]
 
-    seconds, ours = timed(lambda: torch.cat([hmms(s, n) for s, n, _ in test.batches(128)]), 3)
-    peer_seconds, theirs = timed(
-        lambda: [[_hmmc.viterbi(start, a, b[s])[0] for start, a, b in models] for s in ended]
+    [(row, ours, theirs)] = race(
+        options,
+        f"Viterbi, {len(ended)} images against {len(sizes)} words",
+        lambda: torch.cat([hmms(symbols, lengths) for symbols, lengths, _ in test.batches(128)]),
+        {"hmmlearn's compiled core": lambda: [peer_hmm.viterbi(models, s) for s in ended]},
+        REPEATS,
     )
-    same = np.isclose(ours.numpy(), theirs, rtol=1e-4).mean()
-    task = f"score {len(ended)} images against {len(sizes)} words"
-    return Row(task, seconds, "hmmlearn's compiled Viterbi", peer_seconds, f"{same:.0%} equal")
+    return row.noting(f"{np.isclose(ours.cpu(), theirs, rtol=1e-4).mean():.0%} of the scores equal")

@@ -1,69 +1,72 @@
 """The whole `gradient_hmm` job against the same method from scikit-image, MiniSom and hmmlearn.
 
-Both sides start with their libraries loaded, and end with the test set's accuracy.
+Both sides start with their libraries loaded, and end with the test set's accuracy. Ours also
+cleans the images, validates and saves each epoch, calibrates, and writes a report.
 """
 
 import io
 import json
 import tempfile
-from contextlib import redirect_stdout
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import numpy as np
 from skimage import filters, morphology, transform
 from skimage import io as image_io
 
-import fahr.training.run  # noqa: F401
-from benchmarks.hmm import SIDE, train_hmmlearn, train_minisom
-from benchmarks.programs import measured
-from benchmarks.timing import Row, timed
+from benchmarks import peer_hmm
+from benchmarks.peer_hmm import SIDE
+from benchmarks.timing import Options, Row, race
 from fahr.cli.main import main
 from fahr.data.readers import read_samples
+from fahr.data.sample import Sample
 from fahr.models.som import hexagonal_distances
 
 
-def run(data: Path) -> list[Row]:
-    with tempfile.TemporaryDirectory() as folder:
-        arguments = ["train", "data=iranshahr_198", f"data.root={data}", f"hydra.run.dir={folder}"]
-        whole, memory = measured("-m", "fahr", *arguments)
-        with redirect_stdout(io.StringIO()):
-            seconds, _ = timed(lambda: main([*arguments, "trainer.enable_progress_bar=false"]))
-        top1 = json.loads(Path(folder, "metrics.json").read_text("utf-8"))["test"]["top1"]
-    peer_seconds, peer_top1 = timed(lambda: assembled(data / "iranshahr"))
-    note = f"top-1 {top1:.1%} and {peer_top1:.1%}"
-    return [
-        Row("train.py on 198 words, as a program", whole, note=f"{memory:.2f} GB"),
-        Row(
-            "the same job, once imported",
-            seconds,
-            "scikit-image, MiniSom, hmmlearn",
-            peer_seconds,
-            note,
-        ),
-    ]
-
-
-def assembled(folder: Path) -> float:
+def run(options: Options) -> list[Row]:
+    folder = options.data / "iranshahr"
     train, test = (read_samples(folder / f"{part}-198.csv") for part in ("train", "test"))
+    job(options, "data.train=iranshahr/test-198.csv", "data.test=null")  # loads all libraries
+    assembled(train[:50], test[:1])
+    peers = {"scikit-image, MiniSom, hmmlearn's compiled core": lambda: assembled(train, test)}
+    task = "`gradient_hmm` on 198 words, training and test"
+    [(row, metrics, top1)] = race(options, task, lambda: job(options), peers, repeats=1)
+    return [row.noting(f"top-1 {metrics['test']['top1']:.1%} and {top1:.1%}")]
+
+
+def job(options: Options, *overrides: str) -> dict:
+    data = ["data=iranshahr_198", f"data.root={options.data}", *overrides]
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        redirect_stdout(io.StringIO()),
+        redirect_stderr(io.StringIO()) as messages,
+    ):
+        quiet = ["trainer.enable_progress_bar=false", f"hydra.run.dir={folder}"]
+        if main(["train", "model=gradient_hmm", options.trainer, *data, *quiet]):
+            raise RuntimeError(messages.getvalue())
+        return json.loads(Path(folder, "metrics.json").read_text("utf-8"))
+
+
+def assembled(train: list[Sample], test: list[Sample]) -> float:
     frames = [features(sample.image) for sample in train]
-    som = train_minisom(np.concatenate(frames))
+    som = peer_hmm.minisom(np.concatenate(frames))
     codebook = som.get_weights().transpose(1, 0, 2).reshape(SIDE**2, -1)
 
     def symbols(sequence):
-        return ((sequence[:, None] - codebook) ** 2).sum(2).argmin(1)
+        return ((codebook**2).sum(1) - 2 * sequence @ codebook.T).argmin(1)
 
     by_word = {}
     for sample, sequence in zip(train, frames, strict=True):
         by_word.setdefault(sample.label, []).append(symbols(sequence))
     distances = hexagonal_distances(SIDE).double().numpy()
-    hmms = {word: train_hmmlearn(sequences) for word, sequences in by_word.items()}
-    for hmm in hmms.values():
-        smoothed = hmm.emissionprob_ @ np.where(distances > 0, 0.001 * 0.5 ** (distances - 1), 1)
-        hmm.emissionprob_ = smoothed / smoothed.sum(1, keepdims=True)
+    smoothing = np.where(distances > 0, 0.001 * 0.5 ** (distances - 1), 1)
+    words, models = list(by_word), []
+    for start, moves, emissions in map(peer_hmm.fit_on_core, by_word.values()):
+        smoothed = smoothing @ emissions
+        models.append((start, moves, np.log(smoothed / smoothed.sum(0))))
 
     def read(sample):
-        sequence = symbols(features(sample.image))[:, None]
-        return max(hmms, key=lambda word: hmms[word].decode(sequence)[0])
+        return words[np.argmax(peer_hmm.viterbi(models, symbols(features(sample.image))))]
 
     return float(np.mean([read(sample) == sample.label for sample in test]))
 

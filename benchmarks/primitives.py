@@ -1,30 +1,29 @@
 """How many of Hoda's letters `primitives` reads in a second, from pixels to ranked candidates."""
 
-from pathlib import Path
-
 import fahr
-from benchmarks.timing import Row, timed
+from benchmarks.timing import Options, Row, race
 from fahr.data.hoda import LETTERS, read_hoda
 from fahr.data.sample import Sample
-from fahr.reading.reader import Reader
 
 ALPHABET = list(LETTERS[:32])
 
 
-def run(data: Path) -> list[Row]:
-    samples = [s for s in read_hoda(data / "hoda" / "letters-test.cdb") if s.label in ALPHABET]
-    recognizer = fahr.load("primitives")
-    choosing, spelling = Reader(recognizer, lexicon=ALPHABET), Reader(recognizer)
+def run(options: Options) -> list[Row]:
+    letters = read_hoda(options.data / "hoda/letters-test.cdb")
+    samples = [sample for sample in letters if sample.label in ALPHABET][::6]
     return [
-        _row("from the alphabet", choosing, samples, workers=None),
-        _row("from the alphabet, in one process", choosing, samples, workers=0),
-        _row("spelled freely", spelling, samples, workers=None),
+        _row(options, "from the alphabet", samples, ALPHABET),
+        _row(options, "spelled freely", samples, None),
     ]
 
 
-def _row(how: str, reader: Reader, samples: list[Sample], workers: int | None) -> Row:
-    seconds, readings = timed(lambda: list(reader.read((s.image for s in samples), workers)))
-    pairs = zip(readings, samples, strict=True)
-    right = sum(isinstance(found, list) and found[0].label == s.label for found, s in pairs)
-    note = f"{len(samples) / seconds:.0f} a second; top-1 {right / len(samples):.1%}"
-    return Row(f"primitives: {len(samples):,} letters {how}", seconds, note=note)
+def _row(options: Options, how: str, samples: list[Sample], lexicon: list[str] | None) -> Row:
+    recognizer, images = fahr.load("primitives", device=options.device), [s.image for s in samples]
+    task = f"`primitives`, {len(samples):,} letters {how}"
+    [(row, found, _)] = race(
+        options, task, lambda: recognizer.predict(images, 1, lexicon), repeats=1
+    )
+    right = sum(best.label == s.label for [best], s in zip(found, samples, strict=True))
+    return row.noting(
+        f"{len(samples) / row.seconds:.0f} a second; top-1 {right / len(samples):.1%}"
+    )

@@ -1,37 +1,27 @@
-"""From file to ranked words, and how long the program takes to start."""
+"""How long the program takes to start, and the classic letter model from file to ranked words."""
 
-from pathlib import Path
+from collections.abc import Iterator
 
 import fahr
-from benchmarks.programs import measured, trained
-from benchmarks.timing import Row, timed
+from benchmarks.programs import FIXTURES, measured, trained
+from benchmarks.timing import Options, Row, race, timed
 from fahr.data.readers import read_samples
-from fahr.reading.reader import Reader
 from fahr.recognizers.registry import RECOGNIZERS
 
-FIXTURES = Path(__file__).parents[1] / "tests/fixtures/format1"
 
-
-def run(data: Path) -> list[Row]:
+def run(options: Options) -> Iterator[Row]:
     def best(*arguments):
-        return min(measured(*arguments)[0] for _ in range(3))
+        return timed(lambda: measured(*arguments), 2, options.clock)[0]
 
-    rows = [
-        Row("fahr --help", best("-m", "fahr", "--help")),
-        Row("import torch", best("-c", "import torch")),
-    ]
-    for name in RECOGNIZERS:
-        seconds = best(
-            "-m", "fahr", "predict", FIXTURES / f"{name}.safetensors", FIXTURES / "word-0.png"
-        )
-        rows.append(Row(f"one prediction, {name}", seconds))
+    yield Row("`fahr --help`", best("-m", "fahr", "--help"))
+    yield Row("`import torch`", torch_alone := best("-c", "import torch"))
+    models = {name: FIXTURES / f"{name}.safetensors" for name in RECOGNIZERS}
+    for name, model in (models | {"pretrained": "pretrained"}).items():
+        seconds = best("-m", "fahr", "predict", model, FIXTURES / "word-0.png")
+        yield Row(f"one prediction, `{name}`", seconds, note=f"{seconds - torch_alone:+.2f} s")
 
-    images = [sample.image for sample in read_samples(data / "iranshahr/test.csv")]
-    for config in ("baseline_hmm", "baseline_hmm_tuned", "neural_hmm"):
-        reader = Reader(fahr.load(trained(config, data)))
-        seconds, _ = timed(lambda reader=reader: list(reader.read(images, workers=None)))
-        note = f"{len(images) / seconds:.0f} words a second"
-        rows.append(
-            Row(f"read {len(images)} files against 502 words, {config}", seconds, note=note)
-        )
-    return rows
+    images = [sample.image for sample in read_samples(options.data / "iranshahr/test.csv")[::3]]
+    recognizer = fahr.load(trained("baseline_hmm_tuned", options), device=options.device)
+    task = f"`baseline_hmm_tuned`, {len(images)} files against {len(recognizer.labels)} words"
+    [(row, *_)] = race(options, task, lambda: recognizer.predict(images), repeats=2)
+    yield row.noting(f"{len(images) / row.seconds:.0f} a second")

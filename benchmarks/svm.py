@@ -1,12 +1,13 @@
 """Our SVM against scikit-learn's SVC, on the same chain-code features of Hoda's digits."""
 
+import random
 from pathlib import Path
 
 import torch
 from sklearn.svm import SVC
 from torch import Tensor
 
-from benchmarks.timing import Row, timed
+from benchmarks.timing import Options, Row, race
 from fahr.data.hoda import DIGITS, read_hoda
 from fahr.imaging.ink import load_ink
 from fahr.reading.loading import chunks
@@ -15,34 +16,41 @@ from fahr.text.lexicon import Lexicon
 
 
 @torch.no_grad()
-def run(data: Path) -> list[Row]:
+def run(options: Options) -> list[Row]:
     settings = ChaincodeSettings(groups=())
     recognizer = ChaincodeSVM(settings, Lexicon(DIGITS))
-    train, targets = _features(recognizer, data / "hoda" / "Data_hoda_full.mat")
-    test, truth = _features(recognizer, data / "hoda" / "Test 20000.cdb")
-    ours = recognizer.cascade.svms[0]
-    peer = SVC(C=settings.cost, gamma=settings.gamma / train.var(0).sum().item())
+    train, targets = _features(recognizer, options.data / "hoda/Data_hoda_full.mat", 20_000)
+    test, truth = _features(recognizer, options.data / "hoda/Test 20000.cdb", 5000)
+    ours = recognizer.cascade.svms[0].to(options.device)
+    gamma = settings.gamma / train.var(0).sum().item()
+    peer = SVC(C=settings.cost, gamma=gamma, cache_size=1000)  # MB: all the kernel that it needs
 
-    threads = torch.get_num_threads()
-    torch.set_num_threads(1)  # SVC has only one
-    fitting, _ = timed(lambda: ours.fit(train, targets))
-    reading, answers = timed(lambda: ours(test).argmax(1).numpy(), repeats=3)
-    torch.set_num_threads(threads)
-    peer_fitting, _ = timed(lambda: peer.fit(train.numpy(), targets.numpy()))
-    peer_reading, peer_answers = timed(lambda: peer.predict(test.numpy()))
+    points, classes, unseen = (part.to(options.device) for part in (train, targets, test))
+    name = "scikit-learn's `SVC`"
 
-    name = "scikit-learn SVC"
-    right, peer_right = ((found == truth.numpy()).mean() for found in (answers, peer_answers))
-    accuracy = f"one thread; top-1 {right:.2%} against {peer_right:.2%}"
-    support = f"one thread; {len(ours.support):,} support vectors against {len(peer.support_):,}"
+    [(fitting, *_)] = race(
+        options,
+        f"SVM, train on {len(train):,} digits",
+        lambda: ours.fit(points, classes),
+        {name: lambda: peer.fit(train.numpy(), targets.numpy())},
+        repeats=1,
+    )
+    [(reading, *answers)] = race(
+        options,
+        f"SVM, classify {len(test):,} digits",
+        lambda: ours(unseen).argmax(1).cpu().numpy(),
+        {name: lambda: peer.predict(test.numpy())},
+        repeats=1,
+    )
+    right, peer_right = ((found == truth.numpy()).mean() for found in answers)
     return [
-        Row(f"SVM: train on {len(train):,} digits", fitting, name, peer_fitting, accuracy),
-        Row(f"SVM: classify {len(test):,} digits", reading, name, peer_reading, support),
+        fitting.noting(f"{len(ours.support):,} and {len(peer.support_):,} support vectors"),
+        reading.noting(f"top-1 {right:.2%} and {peer_right:.2%}"),
     ]
 
 
-def _features(recognizer: ChaincodeSVM, path: Path) -> tuple[Tensor, Tensor]:
-    samples = read_hoda(path)
+def _features(recognizer: ChaincodeSVM, path: Path, count: int) -> tuple[Tensor, Tensor]:
+    samples = random.Random(0).sample(read_hoda(path), count)
     batches = chunks((load_ink(sample.image).mask for sample in samples), 32)
     features = torch.cat([recognizer.extract(recognizer.batch(masks)).values for masks in batches])
     targets = torch.tensor([recognizer.labels.index(sample.label) for sample in samples])

@@ -1,0 +1,26 @@
+"""Time `predict` with whichever fahr Python finds: CLOCK REPEATS DEVICE MODEL IMAGE..."""
+
+import json
+import sys
+import time
+import timeit
+from pathlib import Path
+
+import fahr
+
+clock, repeats, device, model, *images = sys.argv[1:]
+recognizer, found = fahr.load(model, device=device), []
+recognizer.predict(images[:64])
+times = timeit.repeat(
+    lambda: found.append(recognizer.predict(images)),
+    "import gc; gc.enable()",
+    getattr(time, clock),
+    int(repeats),
+    number=1,
+)
+labels = [candidates[0].label for candidates in found[-1]]
+print(
+    json.dumps(
+        {"seconds": min(times), "labels": labels, "from": str(Path(fahr.__file__).parents[1])}
+    )
+)
