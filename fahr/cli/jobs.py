@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import json
 import os
 import sys
@@ -9,6 +10,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -39,6 +41,7 @@ def run(program: str, arguments: list[str]) -> None:
     mistakes: list[Exception] = []
 
     def task(config: DictConfig) -> float | None:
+        _import_lightning()
         try:
             if program == "train":
                 return _train(config)
@@ -87,6 +90,17 @@ def execute(job: Callable[..., None], settings: Config, folder: Path) -> dict[st
         print(f"{name}: {part['samples']} samples", *rates, sep=", ")
     print(f"results in {folder}")
     return metrics
+
+
+def _import_lightning() -> None:
+    """Its many objects live as long as we do, so the garbage collector need never walk them."""
+    if "pytorch_lightning" not in sys.modules and gc.isenabled():
+        gc.disable()
+        try:
+            import_module("pytorch_lightning")
+        finally:
+            gc.freeze()
+            gc.enable()
 
 
 def _train(config: DictConfig) -> float:
