@@ -1,7 +1,8 @@
-from functools import cache
+import os
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
 from fahr.cli.main import main
 from fahr.data.synthetic import draw_text
@@ -38,16 +39,34 @@ def shared_data():
 
 
 @pytest.fixture(scope="session")
-def scans(tmp_path_factory):
+def made_once(tmp_path_factory):
+    """A folder that `fill` fills when it is first asked for, by any of xdist's processes."""
+    root = tmp_path_factory.getbasetemp()
+    root = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
+
+    def folder(name, fill):
+        with FileLock(root / f"{name}.lock"):
+            if not (root / f"{name}.done").exists():
+                fill(root / name)
+                (root / f"{name}.done").touch()
+        return root / name
+
+    return folder
+
+
+@pytest.fixture(scope="session")
+def scans(made_once):
     """Class folders of built-in data: train/ and test/ for each of words, digits and letters."""
-    root = tmp_path_factory.mktemp("scans")
-    for kind, labels in SMALL_SETS.items():
-        for part, writers in [("train", range(10)), ("test", range(100, 103))]:
-            for label in labels:
-                (folder := root / kind / part / label).mkdir(parents=True)
-                for writer in writers:
-                    draw_text(label, writer).save(folder / f"{writer}.png")
-    return root
+
+    def draw(root):
+        for kind, labels in SMALL_SETS.items():
+            for part, writers in [("train", range(10)), ("test", range(100, 103))]:
+                for label in labels:
+                    (folder := root / kind / part / label).mkdir(parents=True, exist_ok=True)
+                    for writer in writers:
+                        draw_text(label, writer).save(folder / f"{writer}.png")
+
+    return made_once("scans", draw)
 
 
 @pytest.fixture(scope="session")
@@ -64,14 +83,14 @@ def small_run(scans):
 
 
 @pytest.fixture(scope="session")
-def trained(small_run, tmp_path_factory):
+def trained(small_run, made_once):
     """The run folder of a model config, trained when first asked for."""
 
-    @cache
     def folder(config):
-        run = tmp_path_factory.mktemp(config)
-        assert main(["train", *small_run(config), f"hydra.run.dir={run}"]) == 0
-        return run
+        def train(run):
+            assert main(["train", *small_run(config), f"hydra.run.dir={run}"]) == 0
+
+        return made_once(f"trained-{config}", train)
 
     return folder
 

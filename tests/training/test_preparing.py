@@ -4,6 +4,7 @@ import pytest
 
 import fahr
 from fahr.cli.main import main
+from fahr.imaging import ink
 
 
 def table(path, rows):
@@ -52,3 +53,18 @@ def test_labels_too_long_for_their_images_are_named(small_run, scans, model, tmp
     with pytest.warns(fahr.FahrWarning) as warnings:
         assert train(spoiled=1) == 0
     assert str(warnings[0].message).endswith(f"room for:\n  {paths[0]}")
+
+
+def test_no_image_is_decoded_twice(small_run, tmp_path, monkeypatch):
+    decode, decoded = ink.decode, []
+    monkeypatch.setattr(ink, "decode", lambda source: decoded.append(source) or decode(source))
+    arguments = [*small_run("gradient_hmm_tuned"), "trainer.max_epochs=1", "turn.angles=90"]
+    assert main(["train", *arguments, f"hydra.run.dir={tmp_path}"]) == 0
+    assert len(decoded) == len(set(decoded)) == 65
+
+
+def test_validation_labels_that_cannot_be_read_are_named(small_run, scans, tmp_path):
+    val = table(tmp_path / "val.csv", [(scans / "words/test/سلام/100.png", "قم")])
+    arguments = [*small_run("gradient_hmm"), f"data.val={val}", "trainer.max_epochs=1"]
+    with pytest.warns(fahr.FahrWarning, match=r"1 of 1 validation images count as errors.*قم"):
+        assert main(["train", *arguments, f"hydra.run.dir={tmp_path}"]) == 0

@@ -20,7 +20,12 @@ def metrics(run):
 def test_two_ranks_arrive_at_the_model_of_one(small_run, scans, config, tmp_path):
     plain = [] if "svm" in config else ["model.finetune.epochs=0"]
     for trainer in ("cpu", "ddp_cpu"):
-        arguments = [*plain, f"trainer={trainer}", f"hydra.run.dir={tmp_path / trainer}"]
+        arguments = [
+            *plain,
+            "trainer.max_epochs=3",
+            f"trainer={trainer}",
+            f"hydra.run.dir={tmp_path / trainer}",
+        ]
         assert main(["train", *small_run(config), *arguments]) == 0
     one, two = fahr.load(tmp_path / "cpu"), fahr.load(tmp_path / "ddp_cpu")
     ink = one.batch(load_ink(path).mask for path in (scans / one.reads).glob("test/*/*.png"))
@@ -38,6 +43,6 @@ def test_two_ranks_train_a_network(small_run, config, tmp_path):
 
 def test_a_multirun_with_ranks_survives_its_second_job(small_run, tmp_path):
     """The jobs end with fine-tuning, so that EM and gradients meet under DDP."""
-    sweep = ["trainer=ddp_cpu", "seed=1,2", f"hydra.sweep.dir={tmp_path}"]
+    sweep = ["trainer=ddp_cpu", "trainer.max_epochs=1", "seed=1,2", f"hydra.sweep.dir={tmp_path}"]
     assert main(["train", "-m", *small_run("gradient_hmm_tuned"), *sweep]) == 0
     assert [metrics(tmp_path / job)["test"]["samples"] for job in "01"] == [15, 15]

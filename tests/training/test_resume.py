@@ -48,21 +48,32 @@ def train(*arguments):
         signal.signal(signal.SIGINT, handler)
 
 
+@pytest.fixture(scope="session")
+def brief(small_run, made_once):
+    """The overrides of a run with few epochs in each stage, and its folder when never stopped."""
+
+    def run(config):
+        epochs = 5 if config == "neural_hmm" else 2
+        arguments = [*small_run(config), f"trainer.max_epochs={epochs}", "data.test=null"]
+        whole = made_once(f"brief-{config}", lambda run: train(*arguments, f"hydra.run.dir={run}"))
+        return arguments, whole
+
+    return run
+
+
 @pytest.mark.parametrize(
     ("config", "every"),
     [
         ("gradient_hmm_tuned", 1),
         ("baseline_hmm_tuned", 1),
         ("polar_wavelet", 1),
-        ("neural_hmm", 10),
+        ("neural_hmm", 2),
     ],
 )
-def test_a_run_stopped_at_any_stage_ends_the_same(
-    trained, small_run, config, every, tmp_path, monkeypatch
-):
-    expected = trained(config)
+def test_a_run_stopped_at_any_stage_ends_the_same(brief, config, every, tmp_path, monkeypatch):
+    arguments, expected = brief(config)
     stop_after_each_epoch(monkeypatch, every)
-    codes = [train(*small_run(config), f"hydra.run.dir={tmp_path}")]
+    codes = [train(*arguments, f"hydra.run.dir={tmp_path}")]
     while codes[-1] and len(codes) < 20:
         codes.append(train(f"resume={tmp_path}"))
     assert len(codes) > 2
@@ -71,8 +82,9 @@ def test_a_run_stopped_at_any_stage_ends_the_same(
 
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGTERM])
-def test_a_killed_run_goes_on_when_started_again(trained, small_run, stop, tmp_path):
-    arguments = [*small_run("neural_hmm"), f"hydra.run.dir={tmp_path}"]
+def test_a_killed_run_goes_on_when_started_again(brief, stop, tmp_path):
+    arguments, expected = brief("neural_hmm")
+    arguments = [*arguments, f"hydra.run.dir={tmp_path}"]
     threads = {"OMP_NUM_THREADS": str(torch.get_num_threads())}
     with subprocess.Popen(
         [sys.executable, "-m", "fahr", "train", *arguments], env=os.environ | threads
@@ -83,7 +95,7 @@ def test_a_killed_run_goes_on_when_started_again(trained, small_run, stop, tmp_p
     assert run.returncode != 0
     assert not (tmp_path / "model.safetensors").exists()
     assert train(*arguments) == 0
-    assert_same_model(tmp_path, trained("neural_hmm"))
+    assert_same_model(tmp_path, expected)
 
 
 def test_changed_data_is_not_resumed(small_run, scans, tmp_path, capsys):
