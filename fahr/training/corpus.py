@@ -22,6 +22,7 @@ from fahr.training.packing import Cleaned, Packed
 
 Example = tuple[np.ndarray | Packed, int]  # ink or features, and the target
 Batch = tuple[Padded, Tensor]
+Good = list[tuple[Prepared, Sample]]
 
 SCORING_BATCH = 64
 
@@ -46,6 +47,8 @@ class Corpus:
     features: list[tuple[np.ndarray, int]] = field(default_factory=list)
     val: list[Batch] = field(default_factory=list)  # ink; targets index the labels, or are -1
     val_labels: list[list[str]] = field(default_factory=list)  # of each batch
+    traits: list[tuple[np.ndarray, list[int]]] = field(default_factory=list)  # with label places
+    val_traits: list[np.ndarray] = field(default_factory=list)  # of each batch
     preview: list[np.ndarray] = field(default_factory=list)  # a little ink, for TensorBoard
     failures: dict[str, str] = field(default_factory=dict)  # of all ranks: sample name, cause
     too_long: list[str] = field(default_factory=list)  # of all ranks: labels that do not fit
@@ -73,12 +76,12 @@ class Corpus:
         stream = prepare_all(recognizer.prepare, (sample.image for sample in samples), workers)
         progress = ranks.progress("preparing", len(samples))
 
-        def take(block: list[Sample]) -> list[tuple[np.ndarray, Sample]]:
+        def take(block: list[Sample]) -> Good:
             good = []
             for sample, item in zip(block, stream, strict=False):
                 if isinstance(item, Prepared):
                     corpus.checksum += zlib.crc32(item.ink.tobytes() + sample.label.encode())
-                    good.append((item.ink, sample))
+                    good.append((item, sample))
                 else:
                     corpus.failures[sample.name] = str(item)
             progress.update(len(block))
@@ -86,9 +89,11 @@ class Corpus:
 
         with progress:
             for number, block in blocks:
-                good = take(block)
-                corpus.too_long += [s.name for ink, s in good if not fits(s.label, ink.shape[-1])]
-                examples = [(ink, recognizer.target(s.label, s.shapes)) for ink, s in good]
+                if not (good := take(block)):
+                    continue
+                corpus.too_long += [s.name for p, s in good if not fits(s.label, p.ink.shape[-1])]
+                corpus.traits.append(_traits_and_places(recognizer, good))
+                examples = [(p.ink, recognizer.target(s.label, s.shapes)) for p, s in good]
                 if number % math.ceil(len(blocks) / 8) == 0:
                     corpus.preview += [ink for ink, _ in examples[:3]]
                 if True in by_gradient:
@@ -97,11 +102,12 @@ class Corpus:
                     seed_from(seed, number)
                     corpus.features += _extract(recognizer, examples)
             held = take(val)
-        for group in by_size([ink for ink, _ in held], SCORING_BATCH):
-            labels = [held[place][1].label for place in group]
-            targets = torch.tensor([recognizer.labels.index(label) for label in labels])
-            corpus.val.append((Padded.of([held[place][0] for place in group]), targets))
-            corpus.val_labels.append(labels)
+        for group in by_size([item.ink for item, _ in held], SCORING_BATCH):
+            batch = [held[place] for place in group]
+            traits, places = _traits_and_places(recognizer, batch)
+            corpus.val.append((Padded.of([item.ink for item, _ in batch]), torch.tensor(places)))
+            corpus.val_labels.append([sample.label for _, sample in batch])
+            corpus.val_traits.append(traits)
         corpus.failures = dict(ranks.join(list(corpus.failures.items())))
         corpus.too_long = ranks.join(corpus.too_long)
         corpus.checksum = sum(ranks.gather(corpus.checksum))
@@ -127,6 +133,11 @@ def _cleaned(image: ImageSource) -> Cleaned | str:
         return Cleaned.of(load_ink(image))
     except ImageError as error:
         return str(error)
+
+
+def _traits_and_places(recognizer: Recognizer, good: Good) -> tuple[np.ndarray, list[int]]:
+    places = [recognizer.labels.index(sample.label) for _, sample in good]
+    return np.stack([item.traits for item, _ in good]), places
 
 
 def _extract(recognizer: Recognizer, ink: list[tuple[np.ndarray, int]]) -> list[Any]:
