@@ -1,0 +1,62 @@
+"""A writer: the habits that stay the same from one letter to the next."""
+
+import math
+import random
+from collections.abc import Sequence
+from typing import TypeVar
+
+import numpy as np
+
+T = TypeVar("T")
+
+
+class Hand:
+    """Habits drawn from `seed`. A `haste` of 0 gives a neat hand, and 1 an everyday one."""
+
+    def __init__(self, seed: int, haste: float = 1.0) -> None:
+        self.vary(seed)
+        uniform = self.chance.uniform
+        self.haste = haste * uniform(0.4, 1.4)
+        # How far the hand has gone towards Nastaliq: leaning, with large bowls and long bars.
+        self.flourish = max(uniform(-0.7, 1), 0) * min(haste, 1)
+        self.slant = self.normal(0.18) - 0.4 * self.flourish
+        self.wide = self.factor(0.2)
+        self.tall = self.factor(0.28) * (1 - 0.12 * self.haste)  # of ascenders
+        self.deep = self.factor(0.26) * (1 - 0.08 * self.haste)  # of descenders
+        self.pen = 0.8 * math.exp(uniform(-0.55, 0.55) * min(haste, 1))
+        self.roundness = uniform(0.3, 0.6)
+        self.smoothing = uniform(0, 0.6) ** 2 * 2 * self.haste
+        self.join = uniform(0, 1.2) ** 2 + 0.2  # the stroke between two letters
+        self.stretching = uniform(0, 0.45) ** 3 * haste  # how often a join is drawn far out
+        self.descent = self.normal(0.06) + 0.1 * self.haste + 0.25 * self.flourish
+        self.ligatures = uniform(0, 0.9) * haste
+        self.gap = 1.1 + self.pen + self.normal(0.7)  # between the pieces of a word
+        self.space = max(self.gap, 0.5) + uniform(0.6, 5)
+        self.mark_size = self.factor(0.25) * (1 + 0.3 * self.flourish)
+        self.mark_drift = self.normal(0.7)
+        self.digits = self.chance.choice(["persian"] * 5 + ["arabic", "ruqaa"] * 2 + ["latin"])
+        self._seed = seed
+
+    def vary(self, seed: int) -> None:
+        """The same habits, with other accidents from here on."""
+        self.chance = random.Random(seed)
+        self.noise = np.random.default_rng(seed)
+
+    def habit(self, name: str, choices: Sequence[T]) -> T:
+        """Mostly the same choice under the same name."""
+        if self.sometimes(0.3):
+            return self.chance.choice(choices)
+        place = hash((self._seed, *map(ord, name)))  # unlike a string's, the same in every process
+        return choices[place // 7 % len(choices)]
+
+    def normal(self, deviation: float) -> float:
+        return self.chance.gauss(0, deviation * self.haste)
+
+    def offset(self, leftwards: float, upwards: float) -> complex:
+        return complex(self.normal(leftwards), self.normal(upwards))
+
+    def factor(self, deviation: float) -> float:
+        return math.exp(self.normal(deviation))
+
+    def sometimes(self, share: float) -> bool:
+        return self.chance.random() < share * self.haste

@@ -1,0 +1,63 @@
+"""Number strings put together from images of single digits."""
+
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from fahr.imaging.ink import Ink, Mask
+from fahr.imaging.pieces import pen_width
+from fahr.synthesis.hand import Hand
+from fahr.synthesis.inking import PIXELS, ink
+from fahr.synthesis.pen import write_sign
+
+_HEIGHT = 8.5 * PIXELS  # of a digit, as in the table of pen paths
+_LEVELS = {",": -0.5, ".": -0.45}  # of a sign's centre, in digit heights above the digits' own
+
+
+def compose(parts: Sequence[Mask | str], usual_height: float, hand: Hand) -> Ink:
+    """Cropped digits and signs, from left to right. `usual_height` is that of all the digits.
+
+    Scans keep a small zero small, while many data sets give every digit one size. So a string has
+    its digits as they are, or evened out to some degree.
+    """
+    chance = hand.chance
+    evenness = chance.choice([0, 0, chance.random(), 1])
+    digits = [part for part in parts if not isinstance(part, str)]
+    pen = np.median([pen_width(np.pad(digit, 1)) for digit in digits]) * _HEIGHT / usual_height
+    hand.pen, hand.wide, hand.tall, hand.deep = float(min(pen / PIXELS, 1.5)), 1, 1, 1
+    usual_gap, slope = chance.uniform(-0.03, 0.4), hand.normal(0.025)
+    placed, x = [], 0.0
+    for part in parts:
+        if isinstance(part, str):
+            mask, level = Ink.of(ink(write_sign(part, hand), hand)).mask, _LEVELS.get(part, 0)
+        else:
+            small = len(part) < 0.55 * usual_height
+            own = usual_height * (max(part.shape) / usual_height) ** (0 if small else evenness)
+            mask, level = (
+                _scaled(part, _HEIGHT / own * hand.factor(0.08)),
+                hand.normal(0.12 * small),
+            )
+        top = slope * x - (level + hand.normal(0.06)) * _HEIGHT - len(mask) / 2
+        placed.append((mask, round(top), round(x)))
+        gap = max(usual_gap + hand.normal(0.09), -0.1) + 0.3 * hand.sometimes(0.03)
+        x += mask.shape[1] + max(gap * _HEIGHT, -0.2 * mask.shape[1])
+    highest = min(top for _, top, _ in placed)
+    height = max(top + len(mask) for mask, top, _ in placed) - highest
+    page = np.zeros((height, max(left + mask.shape[1] for mask, _, left in placed)), bool)
+    for mask, top, left in placed:
+        page[top - highest :, left:][: len(mask), : mask.shape[1]] |= mask
+    return Ink.of(page)
+
+
+def shrunk_zero(mask: Mask, usual_height: float, hand: Hand) -> Mask:
+    """An Arabic-script zero at its written size, if a data set has made it as large as the rest."""
+    share = max(mask.shape) / usual_height
+    return _scaled(mask, hand.chance.uniform(0.2, 0.5) / share) if share > 0.75 else mask
+
+
+def _scaled(mask: Mask, zoom: float) -> Mask:
+    size = max(round(mask.shape[1] * zoom), 1), max(round(len(mask) * zoom), 1)
+    method = cv2.INTER_AREA if zoom < 1 else cv2.INTER_LINEAR
+    shades = cv2.resize(mask.astype(np.float32), size, interpolation=method)
+    return shades >= 0.45 * shades.max()

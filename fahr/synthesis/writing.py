@@ -1,0 +1,97 @@
+"""Lay out a line: pieces of words that drift, overlap and stack, numbers, and slips of the pen."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from fahr.errors import FahrError
+from fahr.imaging.ink import Ink
+from fahr.synthesis.fonts import Font
+from fahr.synthesis.hand import Hand
+from fahr.synthesis.inking import ink
+from fahr.synthesis.pen import write_mark, write_piece, write_sign
+from fahr.synthesis.shapes import Stroke
+from fahr.text.forms import joins
+from fahr.text.normalize import ZWNJ
+
+LETTERS = "اآأإبپتثجچحخدذرزژسشصضطظعغفقکگلمنوؤهةۀيىئء"
+DIGITS = "۰۱۲۳۴۵۶۷۸۹"
+SIGNS = '.،,؛:؟!()«»"-/%'
+UNITS = LETTERS + DIGITS + SIGNS + " " + ZWNJ
+
+
+def write(text: str, hand: Hand, font: Font | None = None) -> Ink:
+    """`text` is in `UNITS`, as they lie on the paper from right to left.
+
+    The letters' bodies come from the font, or else from the table of pen paths.
+    """
+    if unknown := set(text) - set(UNITS):
+        raise FahrError(f"cannot write {''.join(sorted(unknown))!r}")
+    strokes: list[Stroke] = []
+    edge, level, gap, last = 0.0, 0.0, 0.0, ""
+    for piece in _pieces(text):
+        if piece == " ":
+            gap, level = hand.space * hand.factor(0.3), hand.normal(0.7)
+            if hand.sometimes(0.012):
+                strokes += [stroke + edge + gap for stroke in _crossed_out(hand)]
+                edge = _extent(strokes[-2:])[1]
+        elif piece != ZWNJ:
+            drawn = _drawn(piece, hand, font)
+            if last and last in "رزژو" and gap < 3:  # the next piece starts over the tail
+                gap -= hand.chance.uniform(0, 2.5) * (hand.haste + hand.flourish)
+            level = 0.5 * level + hand.normal(0.6)
+            start, end = _extent(drawn, overhangs=piece[0] in LETTERS)
+            strokes += [stroke + complex(edge + gap - start, level) for stroke in drawn]
+            edge += max(gap + end - start, 0)
+            gap, last = hand.gap + hand.normal(0.7), piece[-1]
+    return Ink.of(ink(strokes + _strays(edge, hand), hand))
+
+
+def _pieces(text: str) -> Iterator[str]:
+    start = 0
+    for end in range(1, len(text) + 1):
+        if end == len(text) or not joins(text[end - 1], text[end]):
+            yield text[start:end]
+            start = end
+
+
+def _drawn(piece: str, hand: Hand, font: Font | None) -> list[Stroke]:
+    if piece[0] not in LETTERS:
+        return write_sign(piece, hand)
+    strokes = font.write_piece(piece, hand) if font else []
+    descent = hand.normal(0.05) + (hand.descent / 3 if strokes else hand.descent)
+    strokes = strokes or write_piece(piece, hand)
+    start, end = _extent(strokes)
+    size, descent = hand.factor(0.1), descent * min(1, 20 / (end - start + 1))
+    return [
+        size * (s + (s.real - (start + end) / 2).astype(complex) * -1j * descent) for s in strokes
+    ]
+
+
+def _extent(strokes: Sequence[Stroke], overhangs: bool = True) -> tuple[float, float]:
+    """From where to where a piece takes room: bars and high tails may hang over its neighbours."""
+    points = np.concatenate(strokes)
+    low = points.real[points.imag < max(6.5, points.imag.min() + 4)] if overhangs else points.real
+    return low.min(), low.max()
+
+
+def _crossed_out(hand: Hand) -> list[Stroke]:
+    [word, *_] = write_piece("".join(hand.chance.choices("بسعلمحف", k=3)), hand)
+    start, end = _extent([word])
+    turns = hand.chance.randint(5, 14)
+    zigzag = np.arange(turns) % 2
+    if hand.chance.random() < 0.5:
+        scribble = start + zigzag * (end - start) + 1j * np.linspace(-1, 4, turns)
+    else:
+        scribble = np.linspace(start, end, turns) - 3 * zigzag + 1j * (6 * zigzag - 1)
+    return [word, scribble + hand.noise.normal(0, 0.6, 2 * turns).view(complex)]
+
+
+def _strays(length: float, hand: Hand) -> list[Stroke]:
+    """Specks, and the tips of the lines above and below."""
+    strays = []
+    while hand.chance.random() < min(0.05 + length / 700, 0.4) * min(hand.haste, 1) ** 2:
+        height = hand.chance.choice([-1, 1]) * hand.chance.uniform(9, 13) + 3
+        place = complex(hand.chance.uniform(0, length), height)
+        strays += write_mark(hand.chance.choice(["dot", "dot", "slash", "madda"]), place, hand)
+    return strays
