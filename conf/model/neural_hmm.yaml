@@ -1,13 +1,16 @@
-# Convolutional emissions under letter HMMs.
+# Convolutional emissions under letter HMMs. With init=, the first four settings are that model's.
 name: neural_hmm
-direction: auto    # rtl, ltr, or auto: from the script of the labels
+network: lines     # for writing of any length; words: for single words, as in format 1 files
 channels: 24       # of the first convolution; later ones have two and four times as many
 hidden: 192        # features of a frame
+dilations: [1, 2, 4, 8]  # of the convolutions along a line
+direction: auto    # rtl, ltr, or auto: from the script of the labels
 dropout: 0.1
-images: 300000     # training ends when it has seen so many,
+images: 300000     # training ends when it has seen so many words (a line counts as several),
 epochs: 150        # or after so many epochs
-batch_size: 48
+batch_size: 48     # words, or lines of the same total length
 rate: 0.004        # at its peak; a third of it after init=
 weight_decay: 0.1
 distortion: 1.0    # the strength of the augmentation
+rehearsal: 0.3     # with init=pretrained: synthetic writing added for each word of yours
 letter_bonus: 1.5  # added to a word's score for each letter

@@ -26,9 +26,13 @@ def distort(ink: Padded, strength: float = 1.0, widths: Tensor | None = None) ->
     x = x * half_width
     y = torch.arange(height, device=like.device)[:, None] + 0.5 - half_height
     knots = uniform(0.1, 2, 4, max(4, 3 * width // height)) * half_height[..., None]
-    warp = F.interpolate(knots, (height, width), mode="bicubic", align_corners=True)
+    coarse = (height // 4 + 2, width // 4 + 2)  # bicubic at full size is slow, and no smoother
+    warp = F.interpolate(knots, coarse, mode="bicubic", align_corners=True)
+    warp = F.interpolate(warp, (height, width), mode="bilinear", align_corners=True)
     tilt = uniform(0.2) * half_height / half_width.maximum(2 * half_height)
-    source_x = x * (1.02 + uniform(0.05)) + y * uniform(0.3) + warp[:, 0] + half_width
+    # On a long line, a share of the whole width would push the ends out of the picture.
+    zoom = (0.02 + uniform(0.05)) * (4 * half_height / half_width).clamp(max=1)
+    source_x = x * (1 + zoom) + y * uniform(0.3) + warp[:, 0] + half_width
     source_y = y * (1 + uniform(0.12)) + x * tilt + warp[:, 1] + half_height * (1 + uniform(0.08))
 
     grid = torch.stack([source_x / padded_width, source_y / height], -1) * 2 - 1
@@ -41,7 +45,9 @@ def vary_pen(ink: Tensor, strength: float = 1.0) -> Tensor:
     """Thicken or thin the strokes of each image of (batch, height, width) by up to a pixel."""
     from kornia.filters import gaussian_blur2d  # slow to import, and only training needs it
 
-    soft = gaussian_blur2d(ink[:, None], 3, (0.8, 0.8), border_type="constant")[:, 0]
+    soft = gaussian_blur2d(ink[None], 3, (0.8, 0.8), border_type="constant")[
+        0
+    ]  # as channels: faster
     weight = ink.new_empty(len(ink), 1, 1).uniform_(-1, 1) * strength
     thicker = ink.lerp((2.5 * soft).clamp(max=1), weight.clamp(0, 1))
     return thicker.lerp(ink * soft, (-weight).clamp(0, 1))

@@ -1,8 +1,10 @@
 """Letter HMMs with emissions from a convolutional network, trained through the forward sum."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import pairwise
+from typing import Literal
 
 import msgspec
 import numpy as np
@@ -12,41 +14,49 @@ from torch.nn import functional as F
 
 from fahr.drawing.pictures import with_stripes
 from fahr.errors import FahrError
+from fahr.imaging import line
 from fahr.imaging.geometry import standard_word, widen
 from fahr.imaging.ink import Mask
 from fahr.models.calibration import Calibration
 from fahr.models.frame_network import HEIGHT, STRIDE, FrameNetwork
 from fahr.models.hmm.spelling import beam_search
+from fahr.models.line_network import LineNetwork
 from fahr.ops.distort import distort, vary_pen
 from fahr.ops.padded import Padded
 from fahr.ops.stripes import reverse
 from fahr.reading.results import Panel
 from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.letter_hmm import Direction, Layout, LetterHMM
-from fahr.recognizers.shared.settings import Amount, Positive, Settings, Share, Size
+from fahr.recognizers.shared.settings import Amount, Distortion, Positive, Settings, Share, Size
 from fahr.recognizers.shared.stages import GradientStage, Stage
+from fahr.recognizers.shared.transcripts import Transcripts
 from fahr.text.alphabet import own_spelling, plain_letters
 from fahr.text.direction import to_logical
 from fahr.text.forms import writing_order
 from fahr.text.lexicon import Lexicon, Shapes
-from fahr.text.units import written_ways
+from fahr.text.units import swept, written_ways
 
 BLANK = 0  # the state between letters; letter n has the state n + 1
-MAX_WIDTH = 1024
+WORD_WIDTH = 1024  # at most, for the network of `words`
+COLUMNS_TO_A_WORD = 125
+INHERITED = ("network", "channels", "hidden", "dilations")  # from the model to start from
 
 
 class NeuralSettings(Settings, frozen=True):
     direction: Direction = "auto"
-    letters: tuple[str, ...] = ()  # those of the model that this one started from
+    letters: tuple[str, ...] = ()  # known before the labels' own, as from a model to start from
+    network: Literal["words", "lines"] = "words"
     channels: Size = 24
     hidden: Size = 192
+    dilations: tuple[Size, ...] = (1, 2, 4, 8)
     dropout: Share = 0.1
     images: Size = 300_000
     epochs: Size = 150
     batch_size: Size = 48
     rate: Positive = 0.004
     weight_decay: Amount = 0.1
-    distortion: Amount = 1.0
+    distortion: Distortion = 1.0
+    rehearsal: Share = 0.0
     letter_bonus: Amount = 1.5
 
 
@@ -58,20 +68,32 @@ class NeuralHMM(LetterHMM):
     settings: NeuralSettings
     sums_paths = True
     entries = 2
-    margin = 6
     transitions: Tensor
 
     def __init__(self, settings: NeuralSettings, labels: Lexicon) -> None:
         super().__init__(settings, labels, settings.direction, settings.letters)
         states = 1 + len(self.alphabet)
-        self.network = FrameNetwork(states, settings.channels, settings.hidden, settings.dropout)
+        self._lines = settings.network == "lines"
+        self.margin, sizes = 8 if self._lines else 6, (settings.channels, settings.hidden)
+        self.network = (
+            LineNetwork(states, *sizes, settings.dropout, line.HEIGHT, settings.dilations)
+            if self._lines
+            else FrameNetwork(states, *sizes, settings.dropout)
+        )
         self.calibration = Calibration(open_set=True)
         self.register_buffer("transitions", torch.zeros(states, 3), persistent=False)
         self.transitions[BLANK, 2] = -torch.inf  # no letter is skipped
         self._adopted = False
 
     def prepare(self, mask: Mask) -> np.ndarray:
-        return widen(standard_word(mask, HEIGHT, MAX_WIDTH), self.margin)
+        ink = line.standard_line(mask) if self._lines else standard_word(mask, HEIGHT, WORD_WIDTH)
+        return widen(ink, self.margin)
+
+    def to_mask(self, shares: np.ndarray, mask: Mask) -> np.ndarray:
+        if not self._lines:
+            return shares
+        edges = line.column_edges(mask)
+        return np.interp(shares, np.linspace(0, 1, len(edges)), edges / mask.shape[1])
 
     def extract(self, ink: Padded, temperature: float = 0.0) -> Padded:
         logits = self.network(ink)
@@ -106,13 +128,24 @@ class NeuralHMM(LetterHMM):
         way = self.ways_of(label)[0]
         return len(way) + sum(a == b for a, b in pairwise(way)) <= math.ceil(width / STRIDE)
 
+    def target(self, label: str, shapes: Shapes) -> int:
+        return self._transcripts.add(self._states(label))
+
     def stages(self, samples: int) -> list[Stage]:
         settings = self.settings
-        epochs = min(settings.epochs, math.ceil(settings.images / samples))
+        words = samples * (self._transcripts.usual_words if self._lines else 1)
         rate = settings.rate / 3 if self._adopted else settings.rate
-        rates = [(list(self.network.parameters()), rate)]
-        batch_size, decay = settings.batch_size, settings.weight_decay
-        return [GradientStage("network", self._loss, rates, epochs, batch_size, decay, muon=True)]
+        stage = GradientStage(
+            "network",
+            self._loss,
+            [(list(self.network.parameters()), rate)],
+            min(settings.epochs, math.ceil(settings.images / words)),
+            settings.batch_size,
+            settings.weight_decay,
+            muon=True,
+            batch_columns=settings.batch_size * COLUMNS_TO_A_WORD if self._lines else None,
+        )
+        return [stage]
 
     def spell(self, features: Padded, top_k: int) -> list[list[tuple[str, float]]]:
         own = own_spelling(self.labels)
@@ -130,11 +163,13 @@ class NeuralHMM(LetterHMM):
     def adopt(self, earlier: Recognizer) -> "NeuralHMM":
         if not isinstance(earlier, NeuralHMM):
             raise FahrError(f"neural_hmm cannot start from a {earlier.name} model")
-        kept = {"channels": earlier.settings.channels, "hidden": earlier.settings.hidden}
-        settings = msgspec.structs.replace(self.settings, letters=earlier.alphabet.units, **kept)
+        kept = {name: getattr(earlier.settings, name) for name in INHERITED}
+        letters = tuple(dict.fromkeys([*earlier.alphabet.units, *self.settings.letters]))
+        settings = msgspec.structs.replace(self.settings, letters=letters, **kept)
         if settings.direction == "auto" and earlier.right_to_left:
             settings = msgspec.structs.replace(settings, direction="rtl")
         model = NeuralHMM(settings, self.labels.under(earlier.labels.key))  # its rules of text
+        model.calibration.load_state_dict(earlier.calibration.state_dict())
         state = earlier.network.state_dict()
         for key, fresh in model.network.head.state_dict().items():  # new letters come last
             known = state[f"head.{key}"]
@@ -143,22 +178,38 @@ class NeuralHMM(LetterHMM):
         model._adopted = True
         return model
 
+    @property
+    def rehearsal(self) -> float:
+        return self.settings.rehearsal if self._adopted and self._lines else 0.0
+
     def explain(self, mask: Mask, label: str) -> list[Panel]:
         frames = Panel("frames", with_stripes(self.prepare(mask), STRIDE, STRIDE, 3))
         return [frames, *super().explain(mask, label)]
 
-    def _loss(self, ink: Padded, targets: Tensor) -> Tensor:
-        with torch.autocast(targets.device.type, enabled=False):
-            bent = self._bend(ink)
-        frames = self.extract(bent)
-        states = self.search(self.labels).states(targets[:, None])
-        scores = self.likelihood(frames, self.transitions, states)
-        return -scores.where(scores.isfinite(), 0).mean()
-
-    def _bend(self, ink: Padded) -> Padded:
+    def augment(self, ink: Padded) -> Padded:
         """Distort the batch and stretch it to one width, of few kinds: each costs a compilation."""
         strength = self.settings.distortion
-        stretch = math.exp(0.15 * strength * (2 * torch.rand(1, device="cpu").item() - 1))
-        width = 16 * max(round(ink.widths.float().mean().item() * stretch / 16), 2)
-        bent = distort(ink, strength, torch.full_like(ink.widths, width))
+        stretch = math.exp(0.15 * min(strength, 4) * (2 * torch.rand(1, device="cpu").item() - 1))
+        wanted = ink.widths.float().mean().item() * stretch
+        step = max(2 ** int(math.log2(wanted) - 3), 8)
+        bent = distort(
+            ink, strength, torch.full_like(ink.widths, step * max(round(wanted / step), 3))
+        )
         return Padded(vary_pen(bent.values, min(strength, 1)), bent.sizes)
+
+    def _loss(self, ink: Padded, targets: Tensor) -> Tensor:
+        with torch.autocast(targets.device.type, enabled=False):
+            bent = self.augment(ink)
+        return self._transcripts.loss(self.extract(bent), targets)
+
+    @cached_property
+    def _transcripts(self) -> Transcripts:
+        return Transcripts(map(self._states, self.labels))
+
+    def _states(self, label: str) -> tuple[int, ...]:
+        if self.labels.format1:
+            units: Iterable[str] = (unit for _, unit in self._swept(label, self.ways_of(label)[0]))
+        else:
+            units = swept(label, self.right_to_left)
+        numbers = (number for unit in units for number in self.alphabet.numbers(unit) or ())
+        return tuple(number + 1 for number in numbers)

@@ -1,0 +1,66 @@
+"""A convolutional network for writing of any length."""
+
+from collections.abc import Sequence
+
+import torch
+from torch import Tensor, nn
+
+from fahr.ops.padded import Padded, within
+
+
+class LineNetwork(nn.Module):
+    """(batch, height, width) to (batch, width / 4, outputs) logits. Padding changes nothing.
+
+    It has no batch norm: a batch holds images of one width, so that of letters and that of lines
+    would each be normalised in a way that reading cannot repeat.
+    """
+
+    def __init__(
+        self,
+        outputs: int,
+        channels: int,
+        hidden: int,
+        dropout: float,
+        height: int,
+        dilations: Sequence[int],
+    ) -> None:
+        super().__init__()
+        c = channels
+        self.image = nn.ModuleList(
+            [
+                nn.Conv2d(1, c, 5, 2, 2),
+                nn.Conv2d(c, 2 * c, 3, 2, 1),
+                nn.Conv2d(2 * c, 2 * c, 3, 1, 1),
+                nn.Conv2d(2 * c, 4 * c, 3, (2, 1), 1),
+                nn.Conv2d(4 * c, 4 * c, 3, 1, 1),
+            ]
+        )
+        self.fold = nn.Conv2d(4 * c, hidden, (height // 8, 1))
+        for name, parameter in self.named_parameters():
+            (nn.init.kaiming_normal_ if name.endswith("weight") else nn.init.zeros_)(parameter)
+        self.context = nn.ModuleList(
+            nn.Conv2d(hidden, hidden, (1, 3), 1, (0, d), (1, d)) for d in dilations
+        )
+        self.norms = nn.ModuleList(nn.LayerNorm(hidden) for _ in range(len(dilations) + 1))
+        self.dropout = nn.Dropout2d(dropout)
+        self.head = nn.Linear(hidden, outputs)
+        self.to(memory_format=torch.channels_last)
+
+    def forward(self, ink: Padded) -> Padded:
+        x, widths = ink.values[:, None].contiguous(memory_format=torch.channels_last), ink.widths
+
+        def cut(x: Tensor) -> Tensor:
+            """Padding must look like the image's edge. Training batches have none."""
+            return x if self.training else x * within(widths, x.shape[3])[:, None, None]
+
+        def normalised(x: Tensor, number: int) -> Tensor:
+            return self.dropout(self.norms[number](x.movedim(1, 3)).movedim(3, 1))
+
+        for number, convolution in enumerate(self.image):
+            widths = (widths + 1) // 2 if number < 2 else widths
+            found = cut(convolution(x).relu_())
+            x = x + found if number in (2, 4) else found
+        x = self.fold(x)
+        for number, convolution in enumerate(self.context):
+            x = x + convolution(cut(normalised(x, number))).relu_()
+        return Padded.frames(self.head(normalised(x, -1)[:, :, 0].mT).float(), widths)
