@@ -10,8 +10,10 @@ data:
   val: null
   test: null
   unlabelled: null    # scans without labels, to learn from as well
-  text: null          # text files for the language model
-  compose: null       # numbers: put training strings together from single digits
+  text: null          # files of text or of word counts, for the language model
+  compose: null       # make training images: numbers from data.train's digits, or text from data.text
+  composed: 60000     # how many
+  fonts: null         # for composed text, beside fahr's own pen paths; a repeated font counts more
   root: null          # the folder that those paths start from
   labels: null        # a word list: keep only the samples with these labels
   min_count: 0        # keep only the labels that occur this often in all the sets together

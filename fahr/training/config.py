@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from fahr.errors import FahrError
 from fahr.evaluation.turning import Turn
-from fahr.recognizers.shared.settings import Count
+from fahr.recognizers.shared.settings import Count, Size
 
 Paths = str | list[str] | None
 
@@ -19,7 +19,9 @@ class DataConfig(Struct, forbid_unknown_fields=True):
     test: Paths = None
     unlabelled: Paths = None
     text: Paths = None
-    compose: str | None = None
+    compose: Literal["numbers", "text"] | None = None
+    composed: Size = 60_000
+    fonts: Paths = None
     root: str | None = None
     synthetic: Literal["auto", "words", "letters", "digits"] | None = None
     labels: str | None = None

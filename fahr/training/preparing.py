@@ -1,20 +1,23 @@
 """From samples to an untrained recogniser and its corpus. Every bad sample is named."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 
 import torch
 
 from fahr.data.sample import Sample
 from fahr.errors import FahrError
+from fahr.files.wordlists import read_lexicon
 from fahr.recognizers import model_file
-from fahr.recognizers.registry import build
+from fahr.recognizers.registry import build, recognizer_type
 from fahr.recognizers.shared.base import Adapter, Recognizer
 from fahr.text.lexicon import Lexicon
 from fahr.text.normalize import label_key
+from fahr.text.units import swept, written
 from fahr.training import ranks, testing
 from fahr.training.config import Config
 from fahr.training.corpus import Corpus, clean, seed_from
-from fahr.training.splits import Splits, labels_of
+from fahr.training.splits import Splits, are_lines, labels_of
 
 TOO_LONG = "the label has more letters than the image has room for"
 
@@ -27,6 +30,11 @@ def prepare(
     ranks.announce(device)
     workers = ranks.workers(config.data.workers)
     failures = clean(splits.val, workers) | clean(splits.test, workers)
+    if unread := clean(splits.unlabelled, workers):
+        splits.unlabelled = [scan for scan in splits.unlabelled if scan.name not in unread]
+        if not splits.unlabelled:
+            raise FahrError(f"none of the unlabelled scans could be read:{_causes(unread)}")
+        testing.warn(f"passing over {len(unread)} unlabelled scans:{_causes(unread)}")
     val = [sample for sample in splits.val if sample.name not in failures]
     corpus = Corpus.load(recognizer.to(device), splits.train, val, config.seed, workers)
     failures = corpus.failures | failures
@@ -39,14 +47,11 @@ def prepare(
     if not failures:
         return recognizer, corpus
 
-    listing = _listed(f"{name}: {cause}" for name, cause in failures.items())
-    if not config.data.skip_bad:
-        raise FahrError(f"{len(failures)} bad samples (data.skip_bad=true skips them):{listing}")
     for part in (splits.train, splits.val, splits.test):
         part[:] = [sample for sample in part if sample.name not in failures]
-    if not splits.train:
-        raise FahrError(f"no training image could be read or used:{listing}")
-    testing.warn(f"skipping {len(failures)} bad samples:{listing}")
+    if config.data.skip_bad and not (splits.train or splits.unlabelled):
+        raise FahrError(f"no training image could be read or used:{_causes(failures)}")
+    skip_or_refuse(failures, config)
     left = {recognizer.labels.index(sample.label) for sample in splits.train}
     if mostly_too_long or len(left) < len(recognizer.labels):
         del corpus  # it holds samples or labels that are gone
@@ -55,17 +60,34 @@ def prepare(
     return recognizer, corpus
 
 
+def skip_or_refuse(failures: Mapping[str, str], config: Config) -> None:
+    count, causes = len(failures), _causes(failures)
+    if count and not config.data.skip_bad:
+        raise FahrError(f"{count} bad samples (data.skip_bad=true skips them):{causes}")
+    if count:
+        testing.warn(f"skipping {count} bad samples:{causes}")
+
+
 def _untrained(config: Config, samples: Sequence[Sample], format1: bool) -> Recognizer:
     seed_from(config.seed)
-    settings = {key: value for key, value in config.model.items() if key != "name"}
-    labels = labels_of(samples)
-    if format1:
-        labels = Lexicon((sample.label for sample in samples), labels.shapes, label_key)
-    recognizer = build(config.model["name"], settings, labels)
-    if config.init:
-        if not isinstance(recognizer, Adapter):
-            raise FahrError(f"{recognizer.name} cannot start from a saved model; neural_hmm can")
-        return recognizer.adopt(model_file.load(config.init))
+    name, settings = config.model["name"], {k: v for k, v in config.model.items() if k != "name"}
+    adapts = issubclass(recognizer_type(name), Adapter)
+    if config.init and not adapts:
+        raise FahrError(f"{name} cannot start from a saved model; neural_hmm can")
+    earlier = model_file.load(config.init) if config.init else None
+    new_rules = not (format1 or (earlier and earlier.labels.format1))
+    if adapts and new_rules and (config.data.compose or are_lines(samples)):
+        labels = Lexicon()  # there is no list to choose from
+        settings["letters"] = _letters(samples)
+    elif format1:
+        labels = Lexicon((s.label for s in samples), labels_of(samples).shapes, label_key)
+    else:
+        labels = labels_of(samples)
+    if config.data.unlabelled and config.lexicon:  # whose words it is going to learn
+        labels = Lexicon([*labels, *read_lexicon(Path(config.lexicon))], labels.shapes)
+    recognizer = build(name, settings, labels)
+    if earlier and isinstance(recognizer, Adapter):
+        return recognizer.adopt(earlier)
     if len(recognizer.labels) == 1 and not config.resume:
         raise FahrError(
             f"all training samples have the one label {recognizer.labels[0]!r}, "
@@ -73,6 +95,16 @@ def _untrained(config: Config, samples: Sequence[Sample], format1: bool) -> Reco
             "the labels were found"
         )
     return recognizer
+
+
+def _letters(samples: Iterable[Sample]) -> list[str]:
+    """All their units, as they look from either side."""
+    characters = "".join({character for sample in samples for character in written(sample.label)})
+    return sorted({unit for side in (True, False) for unit in swept(f"ا{characters}ا", side)[1:-1]})
+
+
+def _causes(failures: Mapping[str, str]) -> str:
+    return _listed(f"{name}: {cause}" for name, cause in failures.items())
 
 
 def _listed(lines: Iterable[str]) -> str:

@@ -1,6 +1,7 @@
 """The job behind train.py: prepare, fit, calibrate, save, test."""
 
 import time
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,57 +11,96 @@ from pytorch_lightning.callbacks import EarlyStopping
 
 import fahr
 from fahr.data.sample import Sample
+from fahr.data.texts import read_texts
+from fahr.errors import FahrError
 from fahr.evaluation.metrics import measure
 from fahr.files.wordlists import read_lexicon
 from fahr.ops.padded import Padded
 from fahr.reading.protocols import check_spelling
 from fahr.recognizers.registry import recognizer_type
-from fahr.recognizers.shared.base import Recognizer
+from fahr.recognizers.shared.base import Adapter, Recognizer
 from fahr.recognizers.shared.stages import GradientStage, Stage
 from fahr.training import checkpoints, ranks, testing
 from fahr.training.board import Board
 from fahr.training.calibrating import calibrate
+from fahr.training.composing import compose
 from fahr.training.config import Config
 from fahr.training.corpus import Corpus
 from fahr.training.course import Course
 from fahr.training.plugins import callbacks, loggers
 from fahr.training.preparing import prepare
-from fahr.training.splits import Splits
+from fahr.training.progress import Figures, measure_start, warn_if_worse
+from fahr.training.rehearsal import Rehearsal
+from fahr.training.self_training import SelfTraining
+from fahr.training.splits import Splits, paths
 from fahr.training.validation import Validation
 
 
-def train(config: Config, folder: Path, device: torch.device) -> None:
+def train(
+    config: Config,
+    folder: Path,
+    device: torch.device,
+    given: Mapping[str, list[Sample]] | None = None,
+) -> None:
+    """`given` samples stand in for the paths of `data`."""
     started = time.perf_counter()
     kind = recognizer_type(config.model["name"])
-    _check_reading(config, kind)
+    _check(config, kind)
     stops_early = any(isinstance(c, EarlyStopping) for c in callbacks(config.callbacks))
     board = Board(loggers(config.logger, folder))
-    splits = Splits.read(config.data, kind.reads, config.seed, training=True)
     saved = checkpoints.stopped(config, folder)
-    recognizer, corpus = prepare(config, splits, device, format1=bool(saved and saved["format1"]))
+    format1 = bool(saved and saved["format1"])
+    spells = issubclass(kind, Adapter) and not format1
+    splits = Splits.read(config.data, kind.reads, config.seed, True, given, spells)
+    texts = read_texts(paths(config.data.text, config.data), config.language)
+    if config.data.compose:
+        compose(config, splits, texts)
+    recognizer, corpus = prepare(config, splits, device, format1)
     saved = checkpoints.on_same_data(saved, config, folder, corpus.checksum)
     validation = Validation.of(recognizer, config, splits.val)
     _check_validation(recognizer, validation, splits.val)
+    recognizer.trained_on = {
+        "data": config.data.train or config.data.unlabelled or "synthetic writing",
+        "samples": len(splits.train),
+        "seed": config.seed,
+        "started_from": config.init,
+        "fahr": fahr.__version__,
+        "free": bool(splits.val) and validation.free and not config.free,
+    }
 
-    stages = recognizer.stages(len(splits.train))
+    stages = recognizer.stages(len(splits.train)) if splits.train else []
     if stops_early and not (splits.val and any(isinstance(s, GradientStage) for s in stages)):
         testing.warn("early stopping needs validation data and a stage that learns by gradient")
     _show_augmented(recognizer, stages, corpus, board)
     identity = checkpoints.identity(config, recognizer.labels, corpus.checksum)
     course = Course(config, folder, device, board, validation, identity, saved)
-    course.fit(recognizer, stages, corpus)
-    calibrate(recognizer, corpus)
-    recognizer.trained_on = {
-        "data": config.data.train or "built-in synthetic data",
-        "samples": len(splits.train),
-        "seed": config.seed,
-        "started_from": config.init,
-        "fahr": fahr.__version__,
-    }
+    metrics = _learn(recognizer, stages, corpus, course, splits)
     if ranks.rank() == 0:
         recognizer.save(folder)
     spent = {"samples": len(splits.train), "seconds": time.perf_counter() - started}
-    _conclude(recognizer, course, splits, {"train": spent})
+    _conclude(recognizer, course, splits, {"train": spent, **metrics})
+
+
+def _learn(
+    recognizer: Recognizer, stages: list[Stage], corpus: Corpus, course: Course, splits: Splits
+) -> Figures:
+    """From the labelled images, then from the others. Returns how the start compares."""
+    config = course.config
+    metrics = measure_start(recognizer, course, splits) if config.init else {}
+    images = len(splits.train) + len(splits.unlabelled)
+    rehearsal = Rehearsal.of(recognizer, images, config.seed, ranks.workers(config.data.workers))
+    course.fit(recognizer, list(map(rehearsal.added_to, stages)), corpus)
+    if not splits.unlabelled:
+        calibrate(recognizer, corpus)
+        return metrics
+    if not config.init:  # the rounds start from here, and go by its confidences
+        calibrate(recognizer, corpus)
+        metrics = course.once(lambda: measure_start(recognizer, course, splits))
+    rounds = SelfTraining(recognizer, course, splits)
+    metrics |= {"unlabelled": rounds.run(corpus, rehearsal)}
+    calibrate(recognizer, corpus)
+    rounds.write_table()
+    return metrics
 
 
 def _conclude(
@@ -78,6 +118,7 @@ def _conclude(
     if splits.test:
         reader = testing.reader_for_test(recognizer, config, splits)
         metrics["test"] = testing.run_test(reader, config, splits, course.folder)
+    warn_if_worse(metrics)
     testing.write_metrics(metrics, course.folder)
     results = {
         f"final/{name}_{key}": part[key]
@@ -85,17 +126,25 @@ def _conclude(
         for key in ("top1", "character_error_rate")
         if key in part
     }
-    settings = msgspec.to_builtins(config)
-    del settings["logger"], settings["callbacks"]  # a logger's arguments may hold a key
+    # A logger's arguments may hold a key.
+    settings = msgspec.to_builtins(msgspec.structs.replace(config, logger=None, callbacks=None))
     course.board.close(settings, results)
 
 
-def _check_reading(config: Config, kind: type[Recognizer]) -> None:
+def _check(config: Config, kind: type[Recognizer]) -> None:
     """Fail now, rather than at the test that follows a long training."""
     if config.free:
         check_spelling(kind)
     if config.lexicon not in (None, "test"):
         read_lexicon(Path(config.lexicon))
+    data = config.data
+    for key in ("unlabelled", "compose", "text"):
+        if getattr(data, key) and not issubclass(kind, Adapter):
+            raise FahrError(f"data.{key} needs model=neural_hmm, and this is {kind.name}")
+    if data.unlabelled and not (config.init or data.train or data.compose):
+        raise FahrError("data.unlabelled needs a model to start from: add init=pretrained")
+    if data.unlabelled and config.lexicon == "test":
+        raise FahrError("the lexicon guides the learning from data.unlabelled: name a file")
 
 
 def _check_validation(recognizer: Recognizer, validation: Validation, val: list[Sample]) -> None:

@@ -1,8 +1,8 @@
 """From the `data` config to samples."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from fahr.data.split import hold_out
 from fahr.data.synthetic import synthesize
 from fahr.errors import FahrError
 from fahr.files.wordlists import read_lexicon
+from fahr.imaging.files import find_images, is_image
 from fahr.text.lexicon import Lexicon, Shapes
 from fahr.text.normalize import label_key
 from fahr.training.config import DataConfig, Paths
@@ -24,25 +25,47 @@ class Splits:
     train: list[Sample]
     val: list[Sample]
     test: list[Sample]
+    unlabelled: list[Sample] = field(default_factory=list)
 
     @classmethod
-    def read(cls, data: DataConfig, reads: str, seed: int, training: bool) -> "Splits":
-        """`reads` is the kind of built-in data that suits the recogniser."""
-        if data.synthetic and not (data.train or data.val or data.test):
+    def read(
+        cls,
+        data: DataConfig,
+        reads: str,
+        seed: int,
+        training: bool,
+        given: Mapping[str, list[Sample]] | None = None,
+        spells: bool = False,
+    ) -> "Splits":
+        """`reads` is the kind of built-in data that suits the recogniser.
+
+        `given` samples stand in for the paths of their parts. A recogniser that `spells` is
+        validated on new lines and numbers.
+        """
+
+        def part(
+            name: str, read: Callable[[list[Path]], list[Sample]] | None = None
+        ) -> list[Sample]:
+            if given and name in given:
+                return list(given[name])
+            found = paths(getattr(data, name), data)
+            return read(found) if read else read_samples(found, data.skip_bad)
+
+        made = data.unlabelled or data.compose == "text"
+        if data.synthetic and not (data.train or data.val or data.test or made):
             kind: Any = reads if data.synthetic == "auto" else data.synthetic
             train = synthesize(kind, SYNTHETIC_WRITERS["train"]) if training else []
             parts = [train, [], synthesize(kind, SYNTHETIC_WRITERS["test"])]
         else:
             needed = "train" if training else "test"
-            if not getattr(data, needed):
+            if not getattr(data, needed) and not (training and made):
                 raise FahrError(f"give data.{needed}=PATH")
             wanted = training or data.min_count  # rare labels are counted over all the sets
-            paths = (data.train if wanted else None, data.val if wanted else None, data.test)
-            parts = [_read(path, data) for path in paths]
+            parts = [part("train") if wanted else [], part("val") if wanted else [], part("test")]
         train, val, test = _chosen(parts, data)
         if training and not data.val:
-            train, val = hold_out(train, data.val_fraction, seed)
-        return cls(train, val, test)
+            train, val = hold_out(train, data.val_fraction, seed, spells and _hardly_repeat(train))
+        return cls(train, val, test, part("unlabelled", _scans) if training else [])
 
     @property
     def codes(self) -> dict[str, str]:
@@ -60,10 +83,33 @@ def labels_of(samples: Sequence[Sample]) -> Lexicon:
     return Lexicon(labels, {word: list(ways) for word, ways in shapes.items()})
 
 
-def _read(paths: Paths, data: DataConfig) -> list[Sample]:
-    listed = [paths] if isinstance(paths, str) else paths or []
-    full = [Path(data.root or "", path).expanduser() for path in listed]
-    return read_samples(full, data.skip_bad)
+def paths(given: Paths, data: DataConfig) -> list[Path]:
+    listed = [given] if isinstance(given, str) else given or []
+    return [Path(data.root or "", path).expanduser() for path in listed]
+
+
+def are_lines(samples: Sequence[Sample]) -> bool:
+    """Whether the labels are running text, and so no list to choose from."""
+    lines = {sample.label for sample in samples if sample.label.count(" ") >= 3}
+    return 2 * len(lines) > len(samples)
+
+
+def _hardly_repeat(samples: Sequence[Sample]) -> bool:
+    numbers = {sample.label for sample in samples if sum(map(str.isdigit, sample.label)) >= 3}
+    return 2 * len(numbers) > len(samples) or are_lines(samples)
+
+
+def _scans(places: list[Path]) -> list[Sample]:
+    """The images in folders, and those that tables list, whose labels are not looked at."""
+    scans = []
+    for place in places:
+        if not place.exists():
+            raise FahrError(f"{place}: no such file or folder")
+        if place.is_dir() or is_image(place):
+            scans += [Sample(str(image), image, "") for image in find_images([place])]
+        else:
+            scans += [Sample(sample.name, sample.image, "") for sample in read_samples(place)]
+    return scans
 
 
 def _chosen(parts: list[list[Sample]], data: DataConfig) -> list[list[Sample]]:

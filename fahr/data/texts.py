@@ -1,0 +1,60 @@
+"""Plain text and word counts, sorted by language."""
+
+import gzip
+import re
+import zlib
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+
+import msgspec
+
+from fahr.errors import FahrError
+from fahr.files.decoding import decode_text, read_bytes
+from fahr.text.language import Language, guess_language
+
+_COUNTED = re.compile(r"([^\t]+)\t(\d+)(?:\t.*)?")
+
+
+@dataclass
+class Text:
+    lines: list[str] = field(default_factory=list)
+    counts: Counter[str] = field(default_factory=Counter)
+
+
+def read_texts(paths: Iterable[Path], language: Language | None) -> dict[Language, Text]:
+    """Each file is in one language, which is guessed unless it is given.
+
+    A folder stands for its .txt files. Word counts are a JSON object, which may be gzipped, or a
+    word, a tab and a count on every line.
+    """
+    texts: dict[Language, Text] = defaultdict(Text)
+    for path in paths:
+        files = sorted(path.rglob("*.txt")) if path.is_dir() else [path]
+        parts = [part for part in map(_read, files) if part.lines or part.counts]
+        if not parts:
+            raise FahrError(f"{path}: holds no text")
+        for part in parts:
+            sample = islice(part.lines or (word for word, _ in part.counts.most_common()), 2000)
+            text = texts[language or guess_language(" ".join(sample))]
+            text.lines += part.lines
+            text.counts.update(part.counts)
+    return dict(texts)
+
+
+def _read(path: Path) -> Text:
+    data = read_bytes(path)
+    try:
+        data = gzip.decompress(data) if path.suffix == ".gz" else data
+        text = decode_text(data, path)
+        if ".json" in path.suffixes:
+            return Text(counts=Counter(msgspec.json.decode(text, type=dict[str, int])))
+    except (OSError, EOFError, zlib.error, msgspec.MsgspecError) as error:
+        raise FahrError(f"{path}: neither text nor words with their counts ({error})") from error
+    lines = [line.strip() for line in text.splitlines() if line.strip()]
+    rows = list(filter(None, map(_COUNTED.fullmatch, lines)))
+    if 10 * len(rows) > 9 * len(lines):  # all but a header
+        return Text(counts=Counter({row[1]: int(row[2]) for row in rows}))
+    return Text(lines)

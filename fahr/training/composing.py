@@ -1,0 +1,43 @@
+"""`data.compose`: training images that are made from text, or from single digits."""
+
+from collections.abc import Mapping
+
+from fahr.data.composing import compose_numbers, compose_text, is_digit
+from fahr.data.sample import Sample
+from fahr.data.texts import Text
+from fahr.errors import FahrError
+from fahr.synthesis.fonts import Font
+from fahr.synthesis.prose import Prose
+from fahr.text.language import Language
+from fahr.training import ranks
+from fahr.training.config import Config
+from fahr.training.corpus import clean
+from fahr.training.preparing import skip_or_refuse
+from fahr.training.splits import Splits, paths
+
+VALIDATION = 1000  # strings at most
+
+
+def compose(config: Config, splits: Splits, texts: Mapping[Language, Text]) -> None:
+    """Add the composed samples to `splits`."""
+    data = config.data
+    if data.compose == "text":
+        sources = [Prose(text.lines, text.counts) for text in texts.values()]
+        if not any(sources):
+            raise FahrError("data.compose=text needs Persian or Arabic text: give data.text=PATH")
+        fonts = [Font.at(path) for path in paths(data.fonts, data)]
+        splits.train += compose_text(list(filter(None, sources)), fonts, data.composed, config.seed)
+        return
+    digits, held = _take_digits(splits.train, config), _take_digits(splits.val, config)
+    splits.train += compose_numbers(digits, data.composed, config.seed)
+    if len({sample.label for sample in held}) >= 10:  # strings of digits that training never sees
+        held = compose_numbers(held, min(data.composed // 10, VALIDATION), config.seed + 1, "val")
+    splits.val += held
+
+
+def _take_digits(samples: list[Sample], config: Config) -> list[Sample]:
+    digits = list(filter(is_digit, samples))
+    samples[:] = [sample for sample in samples if not is_digit(sample)]
+    failures = clean(digits, ranks.workers(config.data.workers))
+    skip_or_refuse(failures, config)
+    return [sample for sample in digits if sample.name not in failures]

@@ -1,0 +1,127 @@
+"""Learning from scans without labels: in rounds, from the readings that the model is surest of."""
+
+import csv
+import io
+import math
+import os
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from fahr.evaluation.outcomes import Outcome
+from fahr.files.atomic import replacing
+from fahr.files.cells import as_text
+from fahr.reading.reader import Reader
+from fahr.recognizers.shared.base import Recognizer
+from fahr.training import ranks, testing
+from fahr.training.corpus import Corpus
+from fahr.training.course import Course
+from fahr.training.rehearsal import Rehearsal
+from fahr.training.splits import Splits
+
+TABLE = "readings.csv"
+SHARES = (0.5, 0.65, 0.8, 0.88, 0.94, 0.97)  # of the scans, that each round learns from
+ROUND = 0.1  # of a whole training's epochs
+LEAST_SURE, SURE = 0.3, 0.9
+MOST_CHANGED = 0.1  # of the readings that were sure at the start
+
+Guess = tuple[str, float]  # a reading, and how sure it is
+
+
+@dataclass
+class SelfTraining:
+    recognizer: Recognizer
+    course: Course
+    splits: Splits
+
+    def run(self, labelled: Corpus, rehearsal: Rehearsal) -> dict[str, Any]:
+        """Train in place, write the table of readings, and return figures on them."""
+        config, scans = self.course.config, self.splits.unlabelled
+        first = guesses = self.course.once(self._guesses)
+        for share in SHARES:
+            chosen = [replace(scans[n], label=guesses[n][0]) for n in surest(guesses, share)]
+            if len(chosen) < ranks.world():
+                testing.warn(
+                    "the model is sure of none of the unlabelled scans, so it learns no more"
+                )
+                break
+            own = Corpus.load(self.recognizer, chosen, [], config.seed, self._workers)
+            stages = [
+                rehearsal.added_to(
+                    replace(s, name="unlabelled", epochs=math.ceil(ROUND * s.epochs))
+                )
+                for s in self.recognizer.stages(len(chosen) + len(self.splits.train))
+            ]
+            self.course.fit(self.recognizer, stages, replace(labelled, ink=labelled.ink + own.ink))
+            guesses = self.course.once(self._guesses)
+        return self._compared(first, guesses)
+
+    def write_table(self) -> None:
+        """Least sure first, in the form of `data.train`."""
+        folder, table = self.course.folder, io.StringIO()
+        rows = zip(self.splits.unlabelled, self._guesses(), strict=True)
+        writer = csv.writer(table)
+        writer.writerow(["path", "label", "confidence"])
+        for scan, (text, sureness) in sorted(rows, key=lambda row: row[1][1]):
+            writer.writerow([as_text(_findable(scan.name)), as_text(text), f"{sureness:.4f}"])
+        if ranks.rank() == 0:
+            with replacing(folder / TABLE) as stream:
+                stream.write(table.getvalue().encode("utf-8-sig", "replace"))
+
+    def _guesses(self) -> list[Guess]:
+        config = self.course.config
+        guide: dict[str, Any] = {"pattern": config.pattern, "language": config.language}
+        reader = Reader(self.recognizer, 1, config.lexicon, free=config.free, **guide)
+        read = testing.read_shared(reader, self.splits.unlabelled, self.splits, self._workers)
+        return [(outcome.answer, _sureness(outcome)) for outcome in read]
+
+    def _compared(self, first: list[Guess], last: list[Guess]) -> dict[str, Any]:
+        """What can be told without labels: a model that goes astray drops what it was sure of."""
+        sure = [(a[0], b[0]) for a, b in zip(first, last, strict=True) if a[1] >= SURE]
+        changed = sum(a != b for a, b in sure) / max(len(sure), 1)
+        before, after = (fmean(sureness for _, sureness in each) for each in (first, last))
+        if changed > MOST_CHANGED or after < before - 0.01:
+            testing.warn(
+                f"the model may have become worse: it changed {changed:.0%} of the readings that "
+                f"it was sure of, and its mean confidence went from {before:.0%} to {after:.0%}"
+            )
+        if not (self.splits.val or self.splits.test):
+            testing.warn(
+                "with no labelled images, nothing shows that the model became better: look at "
+                f"{TABLE}, or give data.val"
+            )
+        figures = {"confidence_before": before, "confidence": after, "sure_but_changed": changed}
+        return {"samples": len(last), **figures}
+
+    @property
+    def _workers(self) -> int:
+        return ranks.workers(self.course.config.data.workers)
+
+
+def surest(guesses: Sequence[Guess], share: float) -> list[int]:
+    """The places of the surest share of each reading, so that easy words do not crowd out the rest.
+
+    Readings that stand alone, as lines do, compete with each other.
+    """
+    alike: dict[str, list[int]] = defaultdict(list)
+    for place, (text, _) in enumerate(guesses):
+        alike[text].append(place)
+    groups = [places for places in alike.values() if len(places) > 1]
+    groups.append([places[0] for places in alike.values() if len(places) == 1])
+    ranked = (sorted(places, key=lambda place: -guesses[place][1]) for places in groups)
+    chosen = (place for places in ranked for place in places[: math.ceil(share * len(places))])
+    return sorted(place for place in chosen if guesses[place][1] >= LEAST_SURE)
+
+
+def _sureness(outcome: Outcome) -> float:
+    """A line is hardly ever right as a whole, so it goes by its words."""
+    words = outcome.candidates[0].words if outcome.candidates else ()
+    return fmean(word.confidence for word in words) if len(words) > 1 else outcome.confidence
+
+
+def _findable(name: str) -> str:
+    """Whole, so that the table can be moved."""
+    return os.fspath(Path(name).absolute())
