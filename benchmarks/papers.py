@@ -3,7 +3,7 @@
 codebooks TABLE  Imani et al.'s training time by codebook size
 bases TABLE      how many different best bases each depth of the packet tree finds
 levels RUN       Alaei et al.'s first-level accuracy and confusion matrix, from a run on digits
-subwords RUN     Moradi et al.'s accuracy by length, and its mean by frequency in text
+subwords RUN...  Moradi et al.'s accuracy by length, and its mean by frequency in text
 """
 
 import argparse
@@ -11,6 +11,7 @@ import csv
 import time
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +29,7 @@ from fahr.recognizers.registry import build
 from fahr.text.lexicon import Lexicon
 
 GROUPS = (0, 0, 2, 2, 2, 5, 6, 7, 8, 9)  # of each digit at the first level
-SHARES_OF_TEXT = {1: 50, 2: 32, 3: 12, 4: 5}  # per cent of subwords, from the paper's abstract
+SHARES_OF_TEXT = {1: 50, 2: 32, 3: 12, 4: 5}  # per cent; as in the paper, the rest count as errors
 
 
 def codebooks(table: Path) -> Iterator[str]:
@@ -67,14 +68,14 @@ def levels(run: Path) -> Iterator[str]:
         yield f"| {truth} | {' | '.join(str(counts[truth, answer]) for answer in range(10))} |"
 
 
-def subwords(run: Path) -> Iterator[str]:
+def subwords(*runs: Path) -> Iterator[str]:
     ranks = defaultdict(list)
-    for row in _predictions(run):
+    for row in chain.from_iterable(map(_predictions, runs)):
         ranks[len(row["label"])].append(row["rank"] == "1")
     top1 = {length: np.mean(ranks[length]) for length in SHARES_OF_TEXT if length in ranks}
     for length, share in top1.items():
         yield f"{length} letters: {share:.1%} of {len(ranks[length])}"
-    mean = np.average(list(top1.values()), weights=[SHARES_OF_TEXT[length] for length in top1])
+    mean = sum(share * SHARES_OF_TEXT[length] for length, share in top1.items()) / 100
     yield f"weighted mean: {mean:.1%}"
 
 
@@ -89,7 +90,7 @@ if __name__ == "__main__":
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("what", choices=figures)
-    parser.add_argument("path", type=Path)
+    parser.add_argument("paths", type=Path, nargs="+")
     options = parser.parse_args()
     with torch.no_grad(), cores(1):
-        print(*figures[options.what](options.path), sep="\n")
+        print(*figures[options.what](*options.paths), sep="\n")

@@ -28,5 +28,5 @@ def test_every_config_trains_and_reads_on_a_gpu_even_without_float64(small_run, 
 
 def test_a_gpu_gets_few_and_large_kernels():
     counts = re.findall(r"\| ([\d,]+) \|$", run("benchmarks.launches"), re.MULTILINE)
-    for count, most in zip(counts, [600, 700, 1500, 5000], strict=True):
+    for count, most in zip(counts, [600, 700, 500, 5000], strict=True):
         assert 0 < int(count.replace(",", "")) <= most
