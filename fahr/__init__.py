@@ -2,21 +2,46 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from os import PathLike
+from typing import TYPE_CHECKING, Any
 
 from fahr.errors import FahrError, FahrWarning, ImageError
 
 if TYPE_CHECKING:
-    from os import PathLike
-
+    from fahr.layout.page import Page
     from fahr.recognizers.shared.base import Recognizer
 
-__all__ = ["FahrError", "FahrWarning", "ImageError", "load"]
+__all__ = ["FahrError", "FahrWarning", "ImageError", "load", "read", "train"]
 __version__ = "0.1.0"
 
 
 def load(model: str | PathLike[str], device: str = "cpu") -> Recognizer:
-    """Open a model file, a run folder, or "primitives", the recogniser that needs no training."""
+    """Open a model file, a run folder, or one that comes with fahr: "pretrained", "primitives"."""
     from fahr.recognizers import model_file  # torch loads here, so that `import fahr` is instant
 
     return model_file.load(model).to(device)
+
+
+def read(
+    pages: Any,
+    model: str | PathLike[str] | Recognizer = "pretrained",
+    language: str | None = None,
+    device: str = "cpu",
+) -> list[Page]:
+    """The pages of images, PDF, ALTO or PAGE files, or folders, each with its lines and `text`.
+
+    A bad page is named in a warning and has its `error`; if no page is good, that is raised.
+    """
+    from fahr.reading.pages import PageReader
+
+    recognizer = load(model, device) if isinstance(model, str | PathLike) else model
+    return PageReader(recognizer, language).read_all(pages)
+
+
+def train(
+    model: str, train: Any = None, val: Any = None, test: Any = None, **settings: Any
+) -> Recognizer:
+    """Train a recogniser on paths or on (image, label) pairs; `settings` are train.py's keys."""
+    from fahr.cli.api import train_from_python
+
+    return train_from_python(model, train, val, test, settings)

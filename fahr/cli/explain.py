@@ -1,4 +1,4 @@
-"""`fahr explain`: one sheet of what the recogniser saw, from the ink to the candidates."""
+"""`fahr explain`: one sheet of what the recogniser saw in a word, or of a page's lines."""
 
 import textwrap
 from argparse import Namespace
@@ -7,36 +7,62 @@ from pathlib import Path
 from PIL import Image, ImageDraw, ImageOps
 
 import fahr
+from fahr.cli.devices import checked_device
+from fahr.drawing.pages import with_lines
 from fahr.drawing.pictures import COLORS, picture, write
 from fahr.errors import ImageError
 from fahr.files.atomic import replacing
-from fahr.imaging.ink import load_ink
+from fahr.imaging.decode import decode
+from fahr.imaging.ink import Ink, load_ink
+from fahr.layout.exchange import Document, is_layout_file
+from fahr.layout.several import has_several_lines
+from fahr.reading.pages import PageReader
 from fahr.reading.results import Panel
+from fahr.recognizers.shared.base import Recognizer
 
 WIDTH, MARGIN, LINE = 720, 20, 28  # pixels
 
 
 def run(options: Namespace) -> int:
     output = options.output or Path(f"{Path(options.image).stem}.explained.png")
-    recognizer = fahr.load(options.model)
+    recognizer = fahr.load(options.model, checked_device(options.device))
     try:
-        ink = load_ink(options.image)
+        ink = None if is_layout_file(options.image) else load_ink(options.image)
+        if ink is None or has_several_lines(ink.mask):
+            drawn = _page(recognizer, options)
+        else:
+            drawn = _writing(recognizer, ink, options)
     except ImageError as error:
         raise ImageError(f"{options.image}: {error}") from error
-    [candidates] = recognizer.predict([ink], options.top_k, options.lexicon, free=options.free)
-    ranking = tuple(f"{c.confidence:6.1%}   {c.label}" for c in candidates)
+    with replacing(output) as stream:
+        drawn.save(stream, Image.registered_extensions().get(output.suffix.lower(), "PNG"))
+    print(f"picture in {output}")
+    return 0
+
+
+def _page(recognizer: Recognizer, options: Namespace) -> Image.Image:
+    if options.lexicon or options.pattern:
+        raise ImageError("it has several lines, and a lexicon or a pattern is for one")
+    [page] = PageReader(recognizer, options.language).read([options.image])
+    if page.error:
+        raise ImageError(page.error)
+    print("lines", *(f"{line.confidence:6.1%}   {line.text}" for line in page.lines), sep="\n  ")
+    image = Document.open(page.path).image if is_layout_file(page.path) else page.path
+    return with_lines(decode(image)[0], page)
+
+
+def _writing(recognizer: Recognizer, ink: Ink, options: Namespace) -> Image.Image:
+    choices = {name: getattr(options, name) for name in ("free", "pattern", "language")}
+    [candidates] = recognizer.predict([ink], options.top_k, options.lexicon, **choices)
     panels = [
         Panel("cleaned ink", ImageOps.contain(picture(ink.mask), (WIDTH, 160))),
         *recognizer.explain(ink.mask, candidates[0].label),
-        Panel("candidates", lines=ranking),
+        Panel("candidates", lines=tuple(f"{c.confidence:6.1%}   {c.label}" for c in candidates)),
     ]
-    with replacing(output) as stream:
-        sheet(panels).save(stream, Image.registered_extensions().get(output.suffix.lower(), "PNG"))
     for panel in panels:
         if panel.lines:
             print(panel.title, *panel.lines, sep="\n  ")
-    print(f"picture in {output}")
-    return 0
+    return sheet(panels)
 
 
 def sheet(panels: list[Panel]) -> Image.Image:

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from functools import cache
 from importlib.resources import files
 from itertools import cycle
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
+from fahr.text.direction import sweep
 from fahr.text.normalize import ZWNJ
 
 COLORS = ((0, 114, 178), (213, 94, 0), (0, 158, 115))
@@ -53,10 +55,22 @@ def write(
     anchor: str = "la",
 ) -> None:
     """Print a line in which runs of Arabic script are joined and run from right to left."""
+    glyphs = _ARABIC_RUN.sub(lambda run: _joined(run[0])[::-1], text).replace(ZWNJ, "")
+    draw.text(position, glyphs, color, font(size), anchor)
+
+
+def glyphs_of(text: str) -> str:
+    """A whole line as joined glyphs from left to right, with its numbers in order."""
+    return "".join(shape for _, shape in sweep(_joined(text), False)).replace(ZWNJ, "")
+
+
+@cache
+def font(size: int) -> ImageFont.FreeTypeFont:
+    path = files("fontpkg_ibm_plex_sans_arabic") / "files/IBMPlexSansArabic-Regular.ttf"
+    return ImageFont.truetype(str(path), size, layout_engine=ImageFont.Layout.BASIC)
+
+
+def _joined(text: str) -> str:
     from arabic_reshaper import ArabicReshaper
 
-    reshape = ArabicReshaper({"use_unshaped_instead_of_isolated": True}).reshape
-    glyphs = _ARABIC_RUN.sub(lambda run: reshape(run[0])[::-1], text).replace(ZWNJ, "")
-    path = files("fontpkg_ibm_plex_sans_arabic") / "files/IBMPlexSansArabic-Regular.ttf"
-    font = ImageFont.truetype(str(path), size, layout_engine=ImageFont.Layout.BASIC)
-    draw.text(position, glyphs, color, font, anchor)
+    return ArabicReshaper({"use_unshaped_instead_of_isolated": True}).reshape(text)

@@ -7,6 +7,7 @@ from fahr.imaging.decode import Pixels
 from fahr.imaging.pieces import Mask, Pieces, pen_width
 
 SOLID_DOT = 15  # a dark image with a side no longer than this is a tight crop of ink
+SMALLEST_PAGE = 400
 
 # Darkness is the share of the paper's light that a pixel lacks, in 255ths.
 FAINTEST = 15  # ink has at least this much
@@ -58,7 +59,8 @@ def _is_ink(dark: Mask) -> bool:
     if min(share, 1 - share) < 0.13 and min(dark.shape) > 24 and max(dark.shape) > 48:
         return bool(share < 0.5)
     rarer = dark if share < 0.5 else ~dark
-    if min(share, 1 - share) < 0.42 and pen_width(rarer) < 0.12 * min(dark.shape) - 1.5:
+    page = min(dark.shape) >= SMALLEST_PAGE  # its border may be the only dark thing, and thick
+    if min(share, 1 - share) < 0.42 and (page or pen_width(rarer) < 0.12 * min(dark.shape) - 1.5):
         return bool(share < 0.5)
     # A bold glyph can fill most of a tight crop. Its ground lies at the rim, in several pieces.
     rim = np.concatenate((dark[0], dark[-1], dark[:, 0], dark[:, -1])).mean()

@@ -37,9 +37,7 @@ def without_surroundings(pieces: Pieces, grey: Pixels) -> Pieces:
         mask[inside] = pieces.only(~_stands_beside(pieces, np.zeros(4)))[inside]
         inner = Pieces.of(mask)
     keep = _writing(inner, grey, np.array(depths), rim)
-    if keep is None:
-        return pieces
-    return inner if keep.all() else Pieces.of(inner.only(keep))
+    return pieces if keep is None else inner.among(keep)
 
 
 def rim_of(mask: Mask) -> int:

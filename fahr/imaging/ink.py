@@ -40,15 +40,16 @@ def load_ink(source: ImageSource) -> Ink:
     if callable(source):
         return source()
     grey, size = decode(source)
-    ink = _cleaned(grey)
+    ink = cleaned(binarize(grey), grey)
     x, y = size[0] / grey.shape[1], size[1] / grey.shape[0]
     left, top, right, bottom = ink.box
     box = round(left * x), round(top * y), round(right * x), round(bottom * y)
     return Ink(ink.mask.copy(), box)  # a view would keep the whole page alive
 
 
-def _cleaned(grey: Pixels) -> Ink:
-    pieces = without_surroundings(Pieces.of(binarize(grey)), grey)
+def cleaned(mask: Mask, grey: Pixels) -> Ink:
+    """The writing in a binarised image, without borders, dust and rules."""
+    pieces = without_surroundings(Pieces.of(mask), grey)
     keep = writing_among(pieces)
     if keep.any() and (unruled := without_rules(pieces, keep)) is not None:
         # A lone line is a blank form if there is a page around it, and else it is the writing.

@@ -52,6 +52,9 @@ class Pieces:
             mask[top:bottom, left:right] &= ~self.cropped(number)
         return mask
 
+    def among(self, keep: Flags) -> "Pieces":
+        return self if keep.all() else Pieces.of(self.only(keep))
+
 
 def as_bytes(mask: Mask) -> NDArray[np.uint8]:
     """What OpenCV takes for a mask."""

@@ -34,6 +34,8 @@ class Page:
     size: tuple[int, int]  # width, height
     lines: tuple[Line, ...] = ()
     language: str | None = None
+    doubts: tuple[str, ...] = ()  # why the lines may be wrong
+    error: str | None = None  # why the page could not be read
 
     @property
     def text(self) -> str:

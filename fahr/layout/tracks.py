@@ -1,0 +1,113 @@
+"""Where the lines of writing run: along the ridges of the ink, once it is smeared sideways.
+
+Lengths are in letter heights, so nothing depends on the resolution or the size of the hand.
+"""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from fahr.imaging.pieces import Mask, Pieces, as_bytes
+
+CELLS = 8  # to a letter height, in the reduced picture
+SMEAR = 1.8, 0.3  # deviations across and down
+FAINTEST = 0.12  # of a usual ridge's density
+NEAREST = 0.8, 1.5  # the bounds of how close two lines may be; within them, half the usual pitch
+
+
+@dataclass(frozen=True)
+class Track:
+    """The middle of a line, from left to right. Beyond its ends it goes on level."""
+
+    x: np.ndarray
+    y: np.ndarray
+
+    def at(self, x: np.ndarray) -> np.ndarray:
+        return np.interp(x, self.x, self.y)
+
+    def beyond(self, x: np.ndarray) -> np.ndarray:
+        return np.maximum(self.x[0] - x, x - self.x[-1]).clip(0)
+
+
+def find_tracks(mask: Mask, height: float) -> list[Track]:
+    """From top to bottom. `height` is that of a letter."""
+    step = max(height / CELLS, 1)
+    size = max(round(mask.shape[1] / step), 1), max(round(len(mask) / step), 1)
+    small = cv2.resize(as_bytes(mask) * np.uint8(255), size, interpolation=cv2.INTER_AREA)
+    unit = height / step
+    across, down = SMEAR[0] * unit, SMEAR[1] * unit
+    density = cv2.GaussianBlur(
+        small.astype(np.float32), (0, 0), across, sigmaY=down, borderType=cv2.BORDER_CONSTANT
+    )
+    rim = np.pad(density, ((1, 1), (0, 0)))
+    peaks = (density > rim[:-2]) & (density >= rim[2:])
+    if not peaks.any():
+        return []
+    usual = np.quantile(density[peaks], 0.5, weights=density[peaks], method="inverted_cdf")
+    nearest = np.clip(_pitch(peaks & (density > 0.5 * usual)) / 2, *np.multiply(NEAREST, unit))
+    inked = cv2.dilate(small, np.ones((round(unit) | 1,) * 2, np.uint8)) > 0
+    lines: list[Track] = []
+    for ridge in _ridges(peaks & inked & (density > FAINTEST * usual), density):
+        distances = [_distance(ridge, line, unit) for line in lines]
+        if lines and min(distances) < nearest:
+            closest = int(np.argmin(distances))
+            lines[closest] = _extended(lines[closest], ridge)
+        else:
+            lines.append(ridge)
+    lines = _joined(lines, nearest, unit)
+    scale = np.divide(mask.shape[::-1], size)
+    return [Track((line.x + 0.5) * scale[0], (line.y + 0.5) * scale[1]) for line in lines]
+
+
+def _pitch(peaks: Mask) -> float:
+    """The usual distance from one ridge down to the next."""
+    x, y = np.nonzero(peaks.T)
+    steps = np.diff(y)[np.diff(x) == 0]
+    return float(np.median(steps)) if len(steps) > 0.2 * len(x) else np.inf
+
+
+def _ridges(peaks: Mask, density: np.ndarray) -> list[Track]:
+    """The unbroken runs of peaks, heaviest first."""
+    y, x = np.nonzero(peaks)
+    labels = Pieces.of(peaks).labels[y, x]
+    order = np.lexsort((x, labels))
+    runs = np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(order) else []
+    runs.sort(key=lambda run: -density[y[run], x[run]].sum())
+    return [Track(x[run], y[run]) for run in runs]
+
+
+def _distance(ridge: Track, line: Track, unit: float) -> float:
+    """Up or down, where the two come closest sideways. Across a wide gap it counts for more."""
+    beyond = line.beyond(ridge.x)
+    close = beyond <= beyond.min() + unit
+    apart = np.abs(ridge.y[close] - line.at(ridge.x[close])).mean()
+    return float(apart + 0.05 * beyond.min())
+
+
+def _extended(line: Track, ridge: Track) -> Track:
+    """With the ridge's points in the columns where the line has none."""
+    new = ~np.isin(ridge.x, line.x)
+    x, y = np.append(line.x, ridge.x[new]), np.append(line.y, ridge.y[new])
+    order = x.argsort(kind="stable")
+    return Track(x[order], y[order])
+
+
+def _joined(lines: list[Track], nearest: float, unit: float) -> list[Track]:
+    """Parts of one line become one, however far apart; and the lines are put in order."""
+    whole: list[Track] = []
+    for part in sorted(lines, key=lambda line: -len(line.x)):
+        distances = [
+            _distance(part, line, unit) - 0.05 * line.beyond(part.x).min() for line in whole
+        ]
+        if whole and min(distances) < nearest:
+            closest = int(np.argmin(distances))
+            whole[closest] = _extended(whole[closest], part)
+        else:
+            whole.append(part)
+
+    def lines_above(line: Track) -> tuple[int, float]:
+        above = sum(np.mean(other.at(line.x) - line.y) < 0 for other in whole if other is not line)
+        return int(above), float(line.y.mean())
+
+    return sorted(whole, key=lines_above)

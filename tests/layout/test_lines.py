@@ -1,0 +1,154 @@
+from functools import cache
+
+import cv2
+import numpy as np
+import pytest
+
+from benchmarks.stacking import on_paper, stacked, turned
+from fahr.data.readers import read_samples
+from fahr.data.synthetic import draw_text
+from fahr.imaging.ink import Ink, load_ink
+from fahr.layout.doubts import COLUMNS, DRAWING, SIDEWAYS
+from fahr.layout.lines import find_lines
+from fahr.layout.several import has_several_lines
+
+TEXTS = [
+    "باران پاییزی بر شیشه پنجره می بارید و شب",
+    "کتاب را بستیم و تا صبح درباره سفر حرف زدیم",
+    "چراغ خیابان",
+    "هیچ کس نمی دانست قطار کی به شهر می رسد",
+    "پدربزرگ چای ریخت و قصه تازه ای آغاز کرد",
+    "پایان",
+]
+
+
+@cache
+def written(text, writer=0):
+    return Ink.of(np.asarray(draw_text(text, writer)) == 0).mask
+
+
+def page_of(gap=0.2):
+    return stacked([written(text) for text in TEXTS], gap)
+
+
+def found(grey):
+    return find_lines(grey, grey.shape[::-1])
+
+
+def shares_inside(layout, owners):
+    """(lines found, true lines): the share of each true line's ink inside each polygon."""
+    rows = []
+    for line in layout.lines:
+        inside = cv2.fillPoly(np.zeros_like(owners), [np.array(line.polygon)], 1)
+        inside = cv2.dilate(inside, np.ones((3, 3), np.uint8))
+        rows.append(np.bincount(owners[inside > 0], minlength=owners.max() + 1))
+    return (np.array(rows) / np.bincount(owners.ravel()))[:, 1:]
+
+
+def test_each_line_of_a_clean_page_gets_exactly_its_own_ink():
+    owners = page_of()
+    layout = found(np.where(owners, 0, 255).astype(np.uint8))
+    assert len(layout.inks) == len(TEXTS)
+    for number, (line, ink) in enumerate(zip(layout.lines, layout.inks, strict=True), 1):
+        truth = Ink.of(owners == number)
+        assert line.box == truth.box
+        assert (ink.mask != truth.mask).sum() <= 4
+        assert all(truth.box[1] < y < truth.box[3] for _, y in line.baseline)
+
+
+@pytest.mark.parametrize(
+    "gap, paper",
+    [
+        (-0.15, {}),
+        (0.2, {"degrees": 10}),
+        (0.2, {"degrees": -7, "shade": True}),
+        (0.2, {"degrees": 2, "rules": 40}),
+        (0.2, {"rules": 180, "shade": True}),
+        (0.2, {"degrees": -4, "border": True}),
+    ],
+    ids=["touching", "turned", "photographed", "ruled", "faintly ruled", "bordered"],
+)
+def test_lines_are_found_in_order_and_outlined_in_the_original(gap, paper):
+    layout = found(on_paper(page_of(gap), **paper))
+    owners = turned(page_of(gap), paper.get("degrees", 0))
+    assert len(layout.lines) == len(TEXTS)
+    assert shares_inside(layout, owners).diagonal().min() > 0.9
+    widths = [ink.mask.shape[1] for ink in layout.inks]
+    assert np.allclose(widths, [written(text).shape[1] for text in TEXTS], atol=12)
+    assert not layout.doubts
+
+
+def test_lines_may_slope_each_their_own_way():
+    lines = [turned(written(TEXTS[n]).view(np.uint8), d) > 0 for n, d in ((0, 4), (1, 0), (3, -4))]
+    layout = found(on_paper(owners := stacked(lines, 0.1)))
+    assert len(layout.lines) == 3
+    assert shares_inside(layout, owners).diagonal().min() > 0.99
+
+
+def test_places_are_in_the_pixels_of_an_original_that_was_reduced():
+    grey = on_paper(page_of(), 5)
+    larger = find_lines(grey, (3 * grey.shape[1], 3 * len(grey)))
+    boxes = [[line.box for line in layout.lines] for layout in (found(grey), larger)]
+    assert np.allclose(np.multiply(boxes[0], 3), boxes[1], atol=2)
+
+
+@pytest.mark.parametrize("text", ["گنج", "۷", "۱۰۰۰", TEXTS[0]])
+@pytest.mark.parametrize("margin", [0, 20, 400])
+def test_one_word_or_line_is_a_page(text, margin):
+    grey = np.where(np.pad(written(text), margin), 0, 255).astype(np.uint8)
+    [ink] = found(grey).inks
+    assert np.array_equal(ink.mask, load_ink(grey).mask)
+    assert not has_several_lines(ink.mask)
+
+
+@pytest.mark.parametrize(
+    "paper",
+    [{}, {"shade": True}, {"rules": 60, "degrees": 3}, {"border": True, "degrees": 2}],
+    ids=["white", "shaded", "ruled", "bordered"],
+)
+@pytest.mark.parametrize("specks", [0, 30])
+def test_a_blank_page_has_no_lines(paper, specks):
+    page = np.zeros((900, 700), np.uint8)
+    for y, x in np.random.default_rng(0).integers(0, 690, (specks, 2)):
+        page[y : y + 2, x : x + 3] = 1
+    layout = found(on_paper(page, **paper))
+    assert (layout.lines, layout.doubts) == ((), ())
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 300), (300, 1), (3, 3), (40, 40), (500, 500)])
+def test_noise_of_any_size_breaks_nothing(shape):
+    for grey in (np.random.default_rng(0).integers(0, 256, shape), np.zeros(shape)):
+        layout = found(grey.astype(np.uint8))
+        assert all(0 <= line.box[0] < line.box[2] <= shape[1] for line in layout.lines)
+
+
+def test_other_layouts_are_doubted():
+    page = page_of()
+    assert found(on_paper(np.hstack((page, page)))).doubts == (COLUMNS,)
+    assert found(on_paper(np.ascontiguousarray(page.T[::-1]))).doubts == (SIDEWAYS,)
+    drawing = np.zeros((500, page.shape[1]), np.uint8)
+    turns = np.linspace(0, 40, 900)
+    spiral = 250 + 6 * turns[:, None] * np.stack((np.cos(turns), np.sin(turns)), 1)
+    cv2.polylines(drawing, [spiral.astype(int)], False, 1, 3)
+    layout = found(on_paper(np.vstack((page, drawing))))
+    assert (len(layout.lines), layout.doubts) == (len(TEXTS), (DRAWING,))
+
+
+@pytest.mark.parametrize("degrees", [0, 10])
+def test_two_lines_are_several(degrees):
+    page = stacked([written(text) for text in TEXTS[:2]])
+    assert has_several_lines(load_ink(on_paper(page, degrees)).mask)
+
+
+def test_real_lines_and_words_are_not_several(shared_data):
+    for table, step in (("khatt/train.csv", 40), ("iranshahr/train.csv", 60)):
+        samples = read_samples(shared_data / table)[::step]
+        assert not any(has_several_lines(load_ink(sample.image).mask) for sample in samples)
+
+
+def test_real_lines_are_told_apart_when_stacked_tightly(shared_data):
+    samples = read_samples(shared_data / "khatt/train.csv")[:12]
+    owners = stacked([load_ink(sample.image).mask for sample in samples], 0)
+    layout = found(on_paper(owners))
+    assert len(layout.lines) == 12
+    assert shares_inside(layout, owners).diagonal().min() > 0.95
