@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from fahr.evaluation.differences import comparable, error_rate, right_words
 from fahr.evaluation.outcomes import Outcome
+from fahr.text.differences import comparable, error_rate, right_words
 
 TOP_K = (1, 5, 10)
 COVERAGES = (0.5, 0.8, 0.9, 0.95, 0.99, 1.0)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from fahr.data.sample import Sample
 from fahr.errors import ImageError
-from fahr.evaluation.differences import comparable, error_rate
 from fahr.evaluation.turning import load_turned
 from fahr.reading.reader import Reader
 from fahr.reading.results import Candidate
+from fahr.text.differences import comparable, error_rate
 from fahr.text.normalize import agree, label_key
 
 

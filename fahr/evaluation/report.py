@@ -12,12 +12,12 @@ import jinja2
 import numpy as np
 
 from fahr.drawing.pictures import picture
-from fahr.evaluation.differences import marked
 from fahr.evaluation.metrics import accuracy_by_coverage, confusions
 from fahr.evaluation.outcomes import Outcome, most_edited, worst_errors
 from fahr.evaluation.turning import load_turned
 from fahr.files.atomic import replacing
 from fahr.files.cells import as_text
+from fahr.text.differences import marked
 
 
 def write_predictions(outcomes: Sequence[Outcome], path: Path) -> None:

@@ -9,7 +9,7 @@ from torch import Tensor, nn
 
 from fahr.features.traits import TRAITS
 
-USUAL_SHARE = 0.97  # of right answers; the others count as strange
+USUAL_SHARE = 0.975  # of sure, right answers; the others count as strange
 FEWEST = 10  # right answers, to tell what is usual
 
 

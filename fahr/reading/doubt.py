@@ -36,14 +36,16 @@ def ceilings(
     for seen, (text, score, *_), place in zip(traits, best, places, strict=True):
         # Other labels may be mere names of classes, which say nothing about the ink.
         written = is_right_to_left(text) if of_words else len(text) == 1
-        by_rule = misfit(seen, text if written and not anything and place < 0 else None)
+        if familiarity and place >= 0:
+            written &= misfit(familiarity.means[place].cpu().numpy(), text) < 0.5
+        by_rule = misfit(seen, text if written and not anything else None)
         strangeness.append(max(by_rule, 1 + 5 * (recognizer.poor_score - score)))
     if familiarity:
         parts = traits, places, [each.score for each in best]
         seen, answers, scores = (torch.as_tensor(part, device=recognizer.device) for part in parts)
         learned = familiarity(seen, answers, fitness(recognizer, scores, features))
         strangeness = list(map(max, strangeness, learned.tolist()))
-    return [1.0 if each <= 1 else STRANGE * math.exp((1 - each) / 2) for each in strangeness]
+    return [1.0 if s <= 1 else STRANGE * math.exp(-((s - 1) ** 2) / 8) for s in strangeness]
 
 
 def fitness(recognizer: Scorer, scores: Tensor, features: Padded) -> Tensor:

@@ -55,15 +55,16 @@ def in_processes(
     items: Iterable[Any],
     chunk_size: int,
     workers: int | None,
+    fewest: int = 256,
 ) -> Iterator[U]:
     """Apply `each` to the items and `together` to chunks of those, in order.
 
-    None workers means one for each core.
+    None workers means one for each core. None is started for fewer than `fewest` items.
     """
     items = iter(items)
-    first = list(islice(items, 256))
+    first = list(islice(items, fewest))
     workers = default_workers() if workers is None else workers
-    if workers < 2 or len(first) < 256:  # processes would cost more than they save
+    if workers < 2 or len(first) < fewest:  # processes would cost more than they save
         parts = chunks(chain(first, items), chunk_size)
         return chain.from_iterable(together(list(map(each, part))) for part in parts)
     # What the first item compiles, the workers inherit and a later call finds again.

@@ -18,7 +18,7 @@ from fahr.layout.page import Box, Line, Page
 from fahr.layout.turning import Frame
 from fahr.reading.loading import in_processes
 from fahr.reading.protocols import Decoder, Scorer, Speller
-from fahr.reading.reader import UNCALIBRATED, Reader, Reading, _is_one_image
+from fahr.reading.reader import UNCALIBRATED, Reader, Reading, is_one_image
 from fahr.text.language import guess_language
 
 SAMPLED_LINES = 3  # the longest tell a page's language
@@ -42,14 +42,14 @@ class PageReader:
     def read(self, sources: Iterable[ImageSource], workers: int | None = 0) -> Iterator[Page]:
         """A page for each source in order. One that cannot be read has its `error`."""
         workers = workers if self.recognizer.device.type == "cpu" else 0
-        for page in in_processes(self.page, list, sources, 1, workers):
+        for page in in_processes(self.page, list, sources, 1, workers, FEWEST_TO_SHARE):
             for doubt in page.doubts:
                 warnings.warn(f"{page.path or 'image'}: {doubt}", FahrWarning, stacklevel=2)
             yield page
 
     def read_all(self, pages: Iterable[ImageSource] | ImageSource) -> list[Page]:
         """Of files, folders or images. Bad pages are named: in a warning, or if all are, raised."""
-        given: Iterable[Any] = [pages] if _is_one_image(pages) or hasattr(pages, "read") else pages
+        given: Iterable[Any] = [pages] if is_one_image(pages) or hasattr(pages, "read") else pages
         sources = (p for one in given for p in (find_pages([one]) if _is_path(one) else [one]))
         read = list(self.read(sources))
         failures = [f"{p.path or f'image {n}'}: {p.error}" for n, p in enumerate(read) if p.error]

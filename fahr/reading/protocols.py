@@ -92,6 +92,11 @@ class Decoder(Protocol):
     ) -> list[list[Decoded]]:
         """For each image its readings, best first. Given the ink, the best one has its words."""
 
+    def calibrate_text(
+        self, batches: Iterable[tuple[Padded, list[str]]], pattern: Pattern | None
+    ) -> None:
+        """Fit the confidences of `decode` to held-out features and their labels."""
+
 
 @runtime_checkable
 class Searcher(Protocol):

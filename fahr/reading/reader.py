@@ -81,7 +81,7 @@ class Reader:
 
     def read_all(self, images: Iterable[ImageSource] | ImageSource) -> list[list[Candidate]]:
         """Like `read`, but raises one ImageError that names every bad image."""
-        sources = [images] if _is_one_image(images) else list(images)
+        sources = [images] if is_one_image(images) else list(images)
         # Forked workers inherit the images, so that none has to be pickled.
         numbers, workers = range(len(sources)), workers_for(sources)
         readings = list(self.read(numbers, workers, lambda number: load_ink(sources[number])))
@@ -151,7 +151,7 @@ def _candidate(decoded: Decoded, outline: Outline | None = None) -> Candidate:
     return Candidate(decoded.text, decoded.score, decoded.confidence, words=tuple(words))
 
 
-def _is_one_image(images: Any) -> bool:
+def is_one_image(images: Any) -> bool:
     if hasattr(images, "ndim"):  # an array: grey, colour, or else a stack of images
         return images.ndim < 3 or (images.ndim == 3 and min(images.shape[::2]) <= 4)
     return isinstance(images, str | bytes | PathLike | Image.Image | Ink)

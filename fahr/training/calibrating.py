@@ -1,20 +1,89 @@
 """After training: fit what turns scores into confidences."""
 
-import torch
+from typing import NamedTuple
 
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn import functional as F
+
+from fahr.models.familiarity import Familiarity
+from fahr.ops.padded import Padded
+from fahr.reading.doubt import STRANGE, fitness
+from fahr.reading.protocols import Decoder, Searcher
 from fahr.recognizers.shared.base import Recognizer
+from fahr.text.pattern import Pattern
 from fahr.training import ranks, testing
 from fahr.training.corpus import Corpus
 
+SHORTLIST = 10
+
+
+class _Scored(NamedTuple):
+    """Validation images whose label is one of the recogniser's."""
+
+    scores: Tensor  # (images, n), as a reader sees them
+    truths: Tensor  # (images,) the label's column
+    targets: Tensor  # (images,) its place among the labels
+    fitness: Tensor  # (images,) of the best score
+    traits: Tensor  # (images, TRAITS)
+
 
 @torch.no_grad()
-def calibrate(recognizer: Recognizer, corpus: Corpus) -> None:
-    own = [(recognizer(ink.to(recognizer.device)).cpu(), targets) for ink, targets in corpus.val]
-    if batches := ranks.join(own):
-        scores, targets = (torch.cat(parts) for parts in zip(*batches, strict=True))
-        known = targets >= 0
-        recognizer.calibration.fit(
-            scores[known].to(recognizer.device), targets[known].to(recognizer.device)
+def calibrate(recognizer: Recognizer, corpus: Corpus, pattern: str | None = None) -> None:
+    if not any(ranks.gather(bool(corpus.val))):
+        if not recognizer.calibration.fitted:
+            testing.warn("with no validation data, confidences are not calibrated")
+        return
+    batches, texts = [], []
+    for number, (ink, targets) in enumerate(corpus.val):
+        features = recognizer.extract(ink.to(recognizer.device))
+        if isinstance(recognizer, Decoder):
+            texts.append((features.to("cpu"), corpus.val_labels[number]))
+        if (targets >= 0).any():
+            traits = torch.from_numpy(corpus.val_traits[number])
+            batches.append(_scored(recognizer, features, targets, traits))
+    if isinstance(recognizer, Decoder):
+        held = [(features.to(recognizer.device), labels) for features, labels in ranks.join(texts)]
+        recognizer.calibrate_text(held, Pattern(pattern) if pattern else None)
+    train = ranks.join(corpus.traits)
+    if batches := ranks.join(batches):
+        _fit(recognizer, _joined(batches), train)
+
+
+def _scored(recognizer: Recognizer, features: Padded, targets: Tensor, traits: Tensor) -> _Scored:
+    if isinstance(recognizer, Searcher):
+        scores, places = recognizer.shortlist(features, recognizer.labels, SHORTLIST)
+        # A first column of impossible scores stands for a label that the search has lost.
+        found = (places.cpu() == targets[:, None]) & scores.cpu().isfinite()
+        scores, truths = (
+            F.pad(scores, (1, 0), value=-torch.inf),
+            F.pad(found.int(), (1, 0)).argmax(1),
         )
     else:
-        testing.warn("with no validation data, confidences are not calibrated")
+        scores, truths = recognizer.score(features, recognizer.labels), targets
+    best = fitness(recognizer, scores.amax(1), features)
+    known = targets >= 0
+    return _Scored(*(part.cpu()[known] for part in (scores, truths, targets, best, traits)))
+
+
+def _joined(batches: list[_Scored]) -> _Scored:
+    width = max(batch.scores.shape[1] for batch in batches)
+    scores = [F.pad(b.scores, (0, width - b.scores.shape[1]), value=-torch.inf) for b in batches]
+    _, *others = zip(*batches, strict=True)
+    return _Scored(torch.cat(scores), *map(torch.cat, others))
+
+
+def _fit(recognizer: Recognizer, val: _Scored, train: list[tuple[np.ndarray, list[int]]]) -> None:
+    recognizer.calibration.fit(val.scores.to(recognizer.device), val.truths.to(recognizer.device))
+    if train:
+        traits, places = (
+            torch.from_numpy(np.concatenate(each)) for each in zip(*train, strict=True)
+        )
+        right = (val.scores.argmax(1) == val.truths) & val.fitness.isfinite()
+        # Only sure answers can be capped, so it is they that tell what is usual.
+        sure = recognizer.calibration(val.scores.to(recognizer.device)).amax(1).cpu()
+        right &= sure >= sure.quantile(0.4).clamp_max(STRANGE)
+        answers = val.traits[right], val.targets[right], val.fitness[right]
+        familiarity = Familiarity.fitted(len(recognizer.labels), (traits, places), answers)
+        recognizer.familiarity = familiarity.to(recognizer.device) if familiarity else None

@@ -91,14 +91,14 @@ def _learn(
     rehearsal = Rehearsal.of(recognizer, images, config.seed, ranks.workers(config.data.workers))
     course.fit(recognizer, list(map(rehearsal.added_to, stages)), corpus)
     if not splits.unlabelled:
-        calibrate(recognizer, corpus)
+        calibrate(recognizer, corpus, config.pattern)
         return metrics
     if not config.init:  # the rounds start from here, and go by its confidences
-        calibrate(recognizer, corpus)
+        calibrate(recognizer, corpus, config.pattern)
         metrics = course.once(lambda: measure_start(recognizer, course, splits))
     rounds = SelfTraining(recognizer, course, splits)
     metrics |= {"unlabelled": rounds.run(corpus, rehearsal)}
-    calibrate(recognizer, corpus)
+    calibrate(recognizer, corpus, config.pattern)
     rounds.write_table()
     return metrics
 

@@ -9,12 +9,12 @@ from rapidfuzz.distance import Levenshtein
 from torch import Tensor
 
 from fahr.data.sample import Sample
-from fahr.evaluation.differences import comparable
 from fahr.ops.padded import Padded
 from fahr.reading.protocols import Decoder, Speller
 from fahr.reading.reader import Reader
 from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.stages import Transcriber
+from fahr.text.differences import comparable
 from fahr.text.normalize import agree
 from fahr.training.config import Config
 

@@ -6,7 +6,8 @@ import pytest
 import torch
 
 import fahr
-from fahr.imaging.ink import Ink
+from fahr.data.synthetic import draw_text
+from fahr.imaging.ink import Ink, load_ink
 from fahr.reading import loading
 from fahr.reading.protocols import Decoded, WordSpan
 from fahr.recognizers.shared.base import Recognizer
@@ -43,6 +44,9 @@ class Fixed(Recognizer):
 class TwoWords(Fixed):
     def to_mask(self, shares, mask):
         return shares**2
+
+    def calibrate_text(self, batches, pattern):
+        pass
 
     def check_pattern(self, pattern):
         pass
@@ -105,3 +109,14 @@ def test_predict_gives_the_same_in_processes_whatever_the_images_are(monkeypatch
     monkeypatch.setattr(torch, "get_num_threads", lambda: 2)
     assert loading.workers_for(images) == 2
     assert [b.score for [b] in recognizer.predict(images, 1)] == pytest.approx(alone, abs=1e-3)
+
+
+@pytest.mark.parametrize("config", ["chaincode_svm", "gradient_hmm"])
+def test_a_line_a_page_and_noise_come_out_unsure(trained, config):
+    line = np.hstack(
+        [load_ink(draw_text("باران", n).resize((120, 60))).mask[:20] for n in range(9)]
+    )
+    noise = np.random.default_rng(0).random((60, 90)) < 0.3
+    strange = [Ink.of(mask) for mask in (line, np.tile(np.pad(line, 9), (12, 1)), noise)]
+    for model in trained(config), FIXTURES / f"{config}.safetensors":
+        assert all(best.confidence < 0.5 for [best] in fahr.load(model).predict(strange, 1))
