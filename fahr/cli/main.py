@@ -7,6 +7,7 @@ from importlib import import_module
 from pathlib import Path
 
 import fahr
+from fahr.cli.importing import import_for_good
 from fahr.errors import FahrError, show_warnings_plainly
 
 HYDRA_PROGRAMS = ("train", "evaluate")
@@ -24,7 +25,7 @@ def main(arguments: list[str] | None = None) -> int:
             import_module("fahr.cli.jobs").run(arguments[0], arguments[1:])
             return 0
         options = parser().parse_args(arguments)
-        return import_module(f"fahr.cli.{options.command}").run(options)
+        return import_for_good(f"fahr.cli.{options.command}").run(options)
     except BrokenPipeError:  # `fahr predict ... | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1

@@ -16,6 +16,8 @@ from fahr.cli.devices import checked_device
 from fahr.errors import ImageError
 from fahr.files.cells import as_piped_text, as_text
 from fahr.imaging.files import find_images
+from fahr.imaging.ink import Ink, load_ink
+from fahr.layout.several import has_several_lines
 from fahr.reading.reader import Reader, Reading
 from fahr.reading.results import Candidate
 
@@ -38,7 +40,8 @@ def run(options: Namespace) -> int:
 
     def records() -> Iterator[Record]:
         nonlocal failures
-        for name, reading in zip(names, reader.read(sources, options.workers), strict=True):
+        readings = reader.read(sources, options.workers, _load)
+        for name, reading in zip(names, readings, strict=True):
             if isinstance(reading, ImageError):
                 failures += 1
                 print(f"error: {name}: {reading}", file=sys.stderr)
@@ -46,6 +49,15 @@ def run(options: Namespace) -> int:
 
     {"text": _print_text, "csv": _print_csv, "jsonl": _print_jsonl}[options.format](records())
     return 1 if failures else 0
+
+
+def _load(path: str) -> Ink:
+    """It may run in a worker, so it speaks for itself. A field of two lines is still read."""
+    ink = load_ink(path)
+    if has_several_lines(ink.mask):
+        message = "it has several lines, and is read as one; use `fahr read` for pages"
+        print(f"warning: {path}: {message}", file=sys.stderr, flush=True)
+    return ink
 
 
 def _record(path: str, reading: Reading, min_confidence: float | None, calibrated: bool) -> Record:

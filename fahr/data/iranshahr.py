@@ -39,6 +39,8 @@ def tables(listed: list[Entry]) -> dict[str, str]:
     for part in ("train", "test"):
         own = sorted(entry for entry in listed if entry.part == part)
         subsets = {"": own, "-unseen": [e for e in own if e.unseen == (part == "test")]}
+        if part == "train":  # the first image of each word
+            subsets["-1"] = sorted({entry.label: entry for entry in reversed(own)}.values())
         for size in PAPER_LEXICONS:
             first = set(words[:size])
             subsets[f"-{size}"] = [entry for entry in own if entry.label in first]

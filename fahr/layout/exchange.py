@@ -77,7 +77,8 @@ class Document:
     def filled(self, lines: Sequence[Line], format: str, image: str | None = None) -> bytes:
         """The file with the text and words of `lines`, which go with those of `page`.
 
-        In its own format all else stays. In the other, its regions, lines and their ids do.
+        In its own format all else stays, even the image's name, by which its tool takes it back.
+        In the other, its regions, lines and their ids do.
         """
         root = deepcopy(self.root.getroottree()).getroot()
         pairs = list(zip(self.dialect.line_elements(root), lines, strict=True))

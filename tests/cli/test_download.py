@@ -129,7 +129,7 @@ def test_words_come_from_the_archive(genuine, server, tmp_path, monkeypatch):
 
 def test_the_word_tables_are_those_of_the_published_figures(shared_data):
     tables = iranshahr.tables(iranshahr.entries())
-    assert len(tables) == 9
+    assert len(tables) == 10
     for name, text in tables.items():
         assert (shared_data / "iranshahr" / name).read_bytes() == text.encode(), name
 

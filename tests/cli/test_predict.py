@@ -8,9 +8,14 @@ import sys
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
+import numpy as np
 import pytest
+from PIL import Image
 
 from fahr.cli.main import main
+from fahr.layout.page import Word
+from fahr.reading.reader import Reader
+from fahr.reading.results import Candidate
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "format1"
 MODEL, WORD = str(FIXTURES / "baseline_hmm.safetensors"), str(FIXTURES / "word-0.png")
@@ -97,3 +102,19 @@ def test_messages_stay_readable_under_a_code_page():
     with redirect_stderr(stream):
         assert main(["inspect", "نمونه.csv"]) == 1
     assert "نمونه.csv" in stream.buffer.getvalue().decode()
+
+
+@pytest.mark.parametrize("lines", [1, 3])
+def test_a_page_is_pointed_to_fahr_read(lines, tmp_path, capsys):
+    word = np.asarray(Image.open(WORD).convert("L"))
+    Image.fromarray(np.tile(word, (lines, 4))).save(tmp_path / "page.png")
+    assert main(["predict", MODEL, str(tmp_path / "page.png")]) == 0
+    assert ("`fahr read`" in capsys.readouterr().err) == (lines > 1)
+
+
+def test_jsonl_gives_the_words_of_a_line(monkeypatch, capsys):
+    line = Candidate("آب", -1, 0.5, words=(Word("آب", 0.75, (1, 2, 30, 40)),))
+    monkeypatch.setattr(Reader, "read", lambda *_: [[line]])
+    assert main(["predict", MODEL, WORD, "--format", "jsonl"]) == 0
+    (candidate,) = json.loads(capsys.readouterr().out)["candidates"]
+    assert candidate["words"] == [{"text": "آب", "confidence": 0.75, "box": [1, 2, 30, 40]}]
