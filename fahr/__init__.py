@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from importlib import import_module
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -42,6 +43,5 @@ def train(
     model: str, train: Any = None, val: Any = None, test: Any = None, **settings: Any
 ) -> Recognizer:
     """Train a recogniser on paths or on (image, label) pairs; `settings` are train.py's keys."""
-    from fahr.cli.api import train_from_python
-
-    return train_from_python(model, train, val, test, settings)
+    api = import_module("fahr.cli.api")  # by name: every layer may import this package
+    return api.train_from_python(model, train, val, test, settings)

@@ -6,7 +6,7 @@ import re
 from hydra.core.override_parser.types import Quote, QuotedString
 
 PATH_KEYS = re.compile(
-    r"\+*(data\.(train|val|test|unlabelled|text|root|labels)"
+    r"\+*(data\.(train|val|test|unlabelled|text|fonts|root|labels)"
     r"|checkpoint|lexicon|init|resume|hydra\.\w+\.dir)"
 )
 

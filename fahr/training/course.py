@@ -105,4 +105,8 @@ def _stopping_loudly(folder: Path) -> Iterator[None]:
     except SystemExit as stop:
         if ranks.rank() == 0:
             print(f"\nstopped; go on with resume={folder}", file=sys.stderr)
-        raise SystemExit(143 if isinstance(stop, SIGTERMException) else 130) from None
+        if isinstance(stop, SIGTERMException):
+            raise SystemExit(143) from None
+        if isinstance(stop.__context__, KeyboardInterrupt):
+            raise SystemExit(130) from None
+        raise  # a launcher's own status, by which it may ask to be queued again

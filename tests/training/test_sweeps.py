@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 
 import pytest
 import yaml
@@ -31,7 +32,26 @@ def test_optuna_maximises_the_validation_accuracy(small_run, tmp_path):
     assert best["best_value"] == max(trial["val"]["top1"] for trial in trials)
 
 
-def test_submitit_runs_the_jobs(small_run, tmp_path):
-    sweep = ["hydra/launcher=submitit_local", "seed=1,2", f"hydra.sweep.dir={tmp_path}"]
-    assert main(["train", "-m", *small_run("gradient_hmm"), *sweep]) == 0
-    assert len(list(tmp_path.glob("*/model.safetensors"))) == 2
+TIMEOUT = """
+import pathlib, signal
+from pytorch_lightning import Callback
+
+class Timeout(Callback):
+    def on_train_epoch_start(self, trainer, _):
+        with pathlib.Path(__file__).with_name("epochs").open("a+") as begun:
+            begun.write(str(trainer.current_epoch))
+            begun.seek(0)
+            first_time = begun.read() == "01"
+        if first_time:
+            signal.raise_signal(signal.SIGUSR2)  # as Slurm does when time runs out
+"""
+
+
+def test_submitit_runs_a_job_and_requeues_it_where_it_stopped(small_run, tmp_path, monkeypatch):
+    (tmp_path / "timing_out.py").write_text(TIMEOUT)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    sweep = ["hydra/launcher=submitit_local", f"hydra.sweep.dir={tmp_path}/${{now:%M%S%f}}"]
+    timeout = ["+callbacks.timeout._target_=timing_out.Timeout", "trainer.max_epochs=3"]
+    assert main(["train", "-m", *small_run("cnn"), *sweep, *timeout]) == 0
+    assert (tmp_path / "epochs").read_text() == "0112"
+    assert len(list(tmp_path.glob("*/0/model.safetensors"))) == 1
