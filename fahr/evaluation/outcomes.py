@@ -1,15 +1,21 @@
 """Read labelled samples and note how each went."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from fahr.data.sample import Sample
 from fahr.errors import ImageError
-from fahr.evaluation.turning import load_turned
-from fahr.reading.reader import Reader
+from fahr.evaluation.turning import Turned, load_turned
+from fahr.imaging.ink import ImageSource, Ink
+from fahr.layout.several import has_several_lines
+from fahr.reading.pages import PageReader
+from fahr.reading.reader import Reader, Reading
 from fahr.reading.results import Candidate
 from fahr.text.differences import comparable, error_rate
 from fahr.text.normalize import agree, label_key
+
+_SEVERAL_LINES = "several lines"
 
 
 @dataclass(frozen=True)
@@ -35,10 +41,17 @@ class Outcome:
 def read_labelled(
     reader: Reader, samples: Sequence[Sample], codes: Mapping[str, str], workers: int | None = 0
 ) -> Iterator[Outcome]:
-    """An answer is right if it looks like the label, or if `codes` gives it the sample's code."""
+    """An answer is right if it looks like the label, or if `codes` gives it the sample's code.
+
+    In free reading, an image of several lines is read as a page, and measured against all its text.
+    """
     key = reader.recognizer.labels.key
-    readings = reader.read((sample.image for sample in samples), workers, load_turned)
+    pages = reader.free and not reader.pattern and reader.recognizer.reads == "words"
+    load = _load_one_line if pages else load_turned
+    readings = reader.read((sample.image for sample in samples), workers, load)
     for sample, reading in zip(samples, readings, strict=True):
+        if isinstance(reading, ImageError) and str(reading) == _SEVERAL_LINES:
+            reading = _read_page(reader, sample.image)
         if isinstance(reading, ImageError):
             yield Outcome(sample, [], None, str(reading))
             continue
@@ -48,6 +61,24 @@ def read_labelled(
             for each in reading
         ]
         yield Outcome(sample, reading, hits.index(True) + 1 if any(hits) else None)
+
+
+def _load_one_line(source: ImageSource) -> Ink:
+    ink = load_turned(source)
+    if has_several_lines(ink.mask):
+        raise ImageError(_SEVERAL_LINES)
+    return ink
+
+
+def _read_page(reader: Reader, source: ImageSource) -> Reading:
+    """One candidate for all the lines, which is right only if each of them is."""
+    source = load_turned(source) if isinstance(source, Turned) else source
+    page = PageReader(reader.recognizer, reader.language).page(source)
+    if page.error:
+        return ImageError(page.error)
+    confidence = math.prod(line.confidence for line in page.lines) if page.lines else 0.0
+    words = tuple(word for line in page.lines for word in line.words)
+    return [Candidate(page.text, 0.0, confidence, words=words)]
 
 
 def most_edited(outcomes: Sequence[Outcome], count: int) -> list[Outcome]:

@@ -61,6 +61,7 @@ class Reader:
         self.recognizer = recognizer.eval()
         self._ranker = Ranker(recognizer, top_k, lexicon, free, pattern, language)
         self.lexicon, self.free = self._ranker.lexicon, self._ranker.free
+        self.pattern, self.language = pattern, language
         self.align = align and isinstance(recognizer, Aligner)
         self.calibrated = recognizer.calibrated_for(self.free)
 

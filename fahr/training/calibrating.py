@@ -12,19 +12,21 @@ from fahr.ops.padded import Padded
 from fahr.reading.doubt import STRANGE, fitness
 from fahr.reading.protocols import Decoder, Searcher
 from fahr.recognizers.shared.base import Recognizer
+from fahr.text.lexicon import Lexicon
 from fahr.text.pattern import Pattern
 from fahr.training import ranks, testing
 from fahr.training.corpus import Corpus
 
 SHORTLIST = 10
+ENOUGH = 20  # words to make a lexicon, and images to replace an inherited calibration
 
 
 class _Scored(NamedTuple):
-    """Validation images whose label is one of the recogniser's."""
+    """Validation images whose label is in the lexicon."""
 
     scores: Tensor  # (images, n), as a reader sees them
     truths: Tensor  # (images,) the label's column
-    targets: Tensor  # (images,) its place among the labels
+    targets: Tensor  # (images,) its place in the lexicon
     fitness: Tensor  # (images,) of the best score
     traits: Tensor  # (images, TRAITS)
 
@@ -35,25 +37,41 @@ def calibrate(recognizer: Recognizer, corpus: Corpus, pattern: str | None = None
         if not recognizer.calibration.fitted:
             testing.warn("with no validation data, confidences are not calibrated")
         return
-    batches, texts = [], []
-    for number, (ink, targets) in enumerate(corpus.val):
+    lexicon, batches, texts = _lexicon(recognizer, corpus), [], []
+    for (ink, _), labels, traits in zip(
+        corpus.val, corpus.val_labels, corpus.val_traits, strict=True
+    ):
         features = recognizer.extract(ink.to(recognizer.device))
         if isinstance(recognizer, Decoder):
-            texts.append((features.to("cpu"), corpus.val_labels[number]))
+            texts.append((features.to("cpu"), labels))
+        targets = torch.tensor([lexicon.index(label) for label in labels])
         if (targets >= 0).any():
-            traits = torch.from_numpy(corpus.val_traits[number])
-            batches.append(_scored(recognizer, features, targets, traits))
+            batches.append(
+                _scored(recognizer, lexicon, features, targets, torch.from_numpy(traits))
+            )
     if isinstance(recognizer, Decoder):
         held = [(features.to(recognizer.device), labels) for features, labels in ranks.join(texts)]
         recognizer.calibrate_text(held, Pattern(pattern) if pattern else None)
-    train = ranks.join(corpus.traits)
+    train = [] if recognizer.reads_freely else ranks.join(corpus.traits)
     if batches := ranks.join(batches):
         _fit(recognizer, _joined(batches), train)
 
 
-def _scored(recognizer: Recognizer, features: Padded, targets: Tensor, traits: Tensor) -> _Scored:
+def _lexicon(recognizer: Recognizer, corpus: Corpus) -> Lexicon:
+    """Its labels; or, if it has no closed list, the words of the validation set, if enough."""
+    if not recognizer.reads_freely:
+        return recognizer.labels
+    labels = sorted(ranks.join([label for labels in corpus.val_labels for label in labels]))
+    short = (label for label in labels if len(label.split()) <= 2 and recognizer.can_read(label))
+    words = Lexicon(short, key=recognizer.labels.key)
+    return words if len(words) >= ENOUGH else Lexicon()
+
+
+def _scored(
+    recognizer: Recognizer, lexicon: Lexicon, features: Padded, targets: Tensor, traits: Tensor
+) -> _Scored:
     if isinstance(recognizer, Searcher):
-        scores, places = recognizer.shortlist(features, recognizer.labels, SHORTLIST)
+        scores, places = recognizer.shortlist(features, lexicon, SHORTLIST)
         # A first column of impossible scores stands for a label that the search has lost.
         found = (places.cpu() == targets[:, None]) & scores.cpu().isfinite()
         scores, truths = (
@@ -61,7 +79,7 @@ def _scored(recognizer: Recognizer, features: Padded, targets: Tensor, traits: T
             F.pad(found.int(), (1, 0)).argmax(1),
         )
     else:
-        scores, truths = recognizer.score(features, recognizer.labels), targets
+        scores, truths = recognizer.score(features, lexicon), targets
     best = fitness(recognizer, scores.amax(1), features)
     known = targets >= 0
     return _Scored(*(part.cpu()[known] for part in (scores, truths, targets, best, traits)))
@@ -75,7 +93,10 @@ def _joined(batches: list[_Scored]) -> _Scored:
 
 
 def _fit(recognizer: Recognizer, val: _Scored, train: list[tuple[np.ndarray, list[int]]]) -> None:
-    recognizer.calibration.fit(val.scores.to(recognizer.device), val.truths.to(recognizer.device))
+    if len(val.scores) >= ENOUGH or not recognizer.calibration.fitted:
+        recognizer.calibration.fit(
+            val.scores.to(recognizer.device), val.truths.to(recognizer.device)
+        )
     if train:
         traits, places = (
             torch.from_numpy(np.concatenate(each)) for each in zip(*train, strict=True)

@@ -15,7 +15,7 @@ from fahr.evaluation.outcomes import Outcome, read_labelled
 from fahr.evaluation.report import write_predictions, write_report
 from fahr.evaluation.turning import turned
 from fahr.files.atomic import replacing
-from fahr.reading.reader import NO_FIT, Reader
+from fahr.reading.reader import NO_FIT, NO_MATCH, Reader
 from fahr.recognizers import model_file
 from fahr.recognizers.shared.base import Recognizer
 from fahr.text.normalize import label_key
@@ -93,7 +93,7 @@ def warn(message: str) -> None:
 
 def _is_bad(outcome: Outcome) -> bool:
     """A sound image that no word fits is the model's failure, and must not be skipped."""
-    return outcome.error not in ("", NO_FIT)
+    return outcome.error not in ("", NO_FIT, NO_MATCH)
 
 
 def _outside_lexicon(

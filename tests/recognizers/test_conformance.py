@@ -1,6 +1,7 @@
 """What every recogniser promises, for every model config."""
 
 import json
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -92,9 +93,11 @@ def test_one_sample_of_each_label_is_enough(small_run, config, images, tmp_path)
     rows = "".join(f"{image},{image.parent.name}\n" for image in images[1:3])
     (tmp_path / "few.csv").write_text("path,label\n" + rows, "utf-8")
     few = [f"data.train={tmp_path}/few.csv", "data.test=null", f"hydra.run.dir={tmp_path}"]
-    with pytest.warns(fahr.FahrWarning, match="not calibrated"):
+    preset = config == "primitives"
+    with nullcontext() if preset else pytest.warns(fahr.FahrWarning, match="not calibrated"):
         assert main(["train", *small_run(config), *few]) == 0
-    [candidates] = fahr.load(tmp_path).predict(images[1])
+    with nullcontext() if preset else pytest.warns(fahr.FahrWarning, match="not calibrated"):
+        [candidates] = fahr.load(tmp_path).predict(images[1])
     assert all(np.isfinite([c.score, c.confidence]).all() for c in candidates)
 
 
