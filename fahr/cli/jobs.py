@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import json
 import os
 import sys
@@ -10,7 +9,6 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +19,7 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from fahr.cli.importing import import_for_good
 from fahr.cli.overrides import quote_overrides
 from fahr.errors import FahrError, FahrWarning
 
@@ -41,7 +40,7 @@ def run(program: str, arguments: list[str]) -> None:
     mistakes: list[Exception] = []
 
     def task(config: DictConfig) -> float | None:
-        _import_lightning()
+        import_for_good("pytorch_lightning")
         try:
             if program == "train":
                 return _train(config)
@@ -90,17 +89,6 @@ def execute(job: Callable[..., None], settings: Config, folder: Path) -> dict[st
         print(f"{name}: {part['samples']} samples", *rates, sep=", ")
     print(f"results in {folder}")
     return metrics
-
-
-def _import_lightning() -> None:
-    """Its many objects live as long as we do, so the garbage collector need never walk them."""
-    if "pytorch_lightning" not in sys.modules and gc.isenabled():
-        gc.disable()
-        try:
-            import_module("pytorch_lightning")
-        finally:
-            gc.freeze()
-            gc.enable()
 
 
 def _train(config: DictConfig) -> float:

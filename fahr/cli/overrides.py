@@ -18,6 +18,8 @@ def quote_overrides(arguments: list[str]) -> list[str]:
 
 def _quote_override(argument: str, sweeping: bool) -> str:
     key, _, value = argument.partition("=")
+    if key in ("logger", "callbacks") and value.lower() in ("null", "false"):
+        return f"{key}=none"  # Hydra takes only names for a group
     is_path = PATH_KEYS.fullmatch(key)
     if is_path and os.path.exists(value):  # noqa: PTH110 (Path.exists raises on a long value)
         return f"{key}={_quoted(value)}"

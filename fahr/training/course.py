@@ -9,8 +9,9 @@ from typing import Any, TypeVar
 
 import torch
 from pytorch_lightning.callbacks import EarlyStopping
-from pytorch_lightning.utilities.exceptions import SIGTERMException
+from pytorch_lightning.utilities.exceptions import MisconfigurationException, SIGTERMException
 
+from fahr.errors import FahrError
 from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.stages import GradientStage, Stage
 from fahr.training import checkpoints, ranks
@@ -87,7 +88,7 @@ class Course:
             for group, _ in stage.rates:
                 for parameter in group:
                     parameter.requires_grad_(True)
-        with _stopping_loudly(self.folder):
+        with _stopping_loudly(self.folder), _naming_mistakes():
             trainer.fit(
                 module_for(recognizer.train(), stage, place, self.board, self.validation),
                 datamodule=StageData(corpus, stage),
@@ -95,6 +96,17 @@ class Course:
                 weights_only=True,
             )
         recognizer.requires_grad_(True)
+
+
+@contextmanager
+def _naming_mistakes() -> Iterator[None]:
+    """Some settings Lightning checks only as it runs, such as what a callback monitors."""
+    try:
+        yield
+    except (MisconfigurationException, RuntimeError) as error:
+        if isinstance(error, RuntimeError) and not str(error).startswith("Early stopping"):
+            raise
+        raise FahrError(f"bad trainer or callback setting: {error}") from error
 
 
 @contextmanager

@@ -117,7 +117,20 @@ def test_a_strangers_slurm_checkpoint_is_not_loaded(trained, train, tmp_path, mo
     torch.testing.assert_close(fahr.load(tmp_path).state_dict(), expected, rtol=0, atol=0)
 
 
-def test_diverging_is_an_error(train, tmp_path, capsys):
-    assert train("cnn", "model.rate=1e9", "trainer.precision=32-true") == 1
-    assert "training diverged" in capsys.readouterr().err
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("model.rate=1e9 trainer.precision=32-true", "training diverged"),
+        ("callbacks=early_stopping callbacks.early_stopping.monitor=val_loss", "`val/loss`"),
+        (
+            "logger=null +callbacks._target_=pytorch_lightning.callbacks.LearningRateMonitor",
+            "no logger",
+        ),
+        ("+callbacks.mine._target_=no.such", "callbacks.mine: cannot make no.such"),
+        ("+trainer.logger=csv", "use logger="),
+    ],
+)
+def test_a_bad_setting_ends_in_its_cause(train, arguments, cause, tmp_path, capsys):
+    assert train("cnn", *arguments.split(), "data.test=null") == 1
+    assert cause in capsys.readouterr().err.splitlines()[-1]
     assert not (tmp_path / "model.safetensors").exists()
