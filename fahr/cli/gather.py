@@ -39,10 +39,10 @@ def _table(runs: list[Path]) -> list[list[str]]:
     overrides = [_overrides(run) for run in runs]
     keys = dict.fromkeys(key for given in overrides for key in given)
     varied = [key for key in keys if len({given.get(key) for given in overrides}) > 1]
-    found = zip(runs, overrides, map(_metrics, runs), strict=True)
+    found = zip(runs, overrides, map(_results, runs), strict=True)
     rows = [
-        [str(run), *(given.get(key, "") for key in varied), *_figures(metrics)]
-        for run, given, metrics in sorted(found, key=lambda row: -_objective(row[2]))
+        [str(run), *(given.get(key, "") for key in varied), *figures]
+        for run, given, (_, figures) in sorted(found, key=lambda row: -row[2][0])
     ]
     names = [*map(" ".join, FIGURES), "seconds", *map(" ".join, ERROR_RATES)]
     return [["run", *varied, *names], *rows]
@@ -53,17 +53,15 @@ def _overrides(run: Path) -> dict[str, str]:
     return {key.lstrip("+"): value for key, _, value in (item.partition("=") for item in listed)}
 
 
-def _metrics(run: Path) -> dict[str, Any]:
+def _results(run: Path) -> tuple[float, list[str]]:
+    """The objective on validation, and the figures to show."""
     try:
-        return json.loads((run / "metrics.json").read_text("utf-8"))
-    except (OSError, ValueError):
+        metrics = json.loads((run / "metrics.json").read_bytes())
+        val = metrics.get("val", {})
+        return float(val.get("objective", val.get("top1", -math.inf))), _figures(metrics)
+    except (OSError, ValueError, TypeError, KeyError, AttributeError):
         print(f"warning: {run} has no results", file=sys.stderr)
-        return {}
-
-
-def _objective(metrics: dict[str, Any]) -> float:
-    val = metrics.get("val", {})
-    return val.get("objective", val.get("top1", -math.inf))
+        return -math.inf, _figures({})
 
 
 def _figures(metrics: dict[str, Any]) -> list[str]:

@@ -23,6 +23,19 @@ def test_a_grid_is_gathered_into_a_table(small_run, tmp_path, capsys):
     assert "model" not in rows["intensity"]
 
 
+def test_runs_are_ordered_by_their_objective_and_a_damaged_one_comes_last(tmp_path, capsys):
+    usual = {"top1": 0.1, "character_error_rate": 0.2}
+    runs = {"a": {"top1": None}, "b": usual | {"top1": 0.5}, "c": usual | {"objective": 0.8}}
+    for name, val in runs.items():
+        (tmp_path / name / ".hydra").mkdir(parents=True)
+        (tmp_path / name / ".hydra/overrides.yaml").write_text(f"[run={name}]")
+        (tmp_path / name / "metrics.json").write_text(json.dumps({"val": val}))
+    assert main(["gather", str(tmp_path), "--format", "csv"]) == 0
+    printed = capsys.readouterr()
+    assert [row[1] for row in csv.reader(io.StringIO(printed.out))][1:] == ["c", "b", "a"]
+    assert "has no results" in printed.err
+
+
 def test_optuna_maximises_the_validation_accuracy(small_run, tmp_path):
     sweep = ["experiment=optuna", "hydra.sweeper.n_trials=3", f"hydra.sweep.dir={tmp_path}"]
     assert main(["train", *small_run("gradient_hmm"), *sweep]) == 0
