@@ -1,5 +1,6 @@
 """The fitting in one run, which can be stopped after any epoch and resumed."""
 
+import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -74,8 +75,11 @@ class Course:
         validated = stage.validate and any(ranks.gather(bool(corpus.val)))
         if not (validated and isinstance(stage, GradientStage)):  # EM's last epoch is special
             own = [callback for callback in own if not isinstance(callback, EarlyStopping)]
+        options = dict(self.config.trainer)
+        if options.get("check_val_every_n_epoch") is None and not own:  # callbacks may count on it
+            options["check_val_every_n_epoch"] = _epochs_between_validations(stage, corpus)
         trainer = make_trainer(
-            self.config.trainer,
+            options,
             stage,
             self.device,
             callbacks=[*own, checkpoints.EachEpoch(path)],
@@ -96,6 +100,15 @@ class Course:
                 weights_only=True,
             )
         recognizer.requires_grad_(True)
+
+
+def _epochs_between_validations(stage: Stage, corpus: Corpus) -> int:
+    """Where it only draws curves, of ten points or more, it reads a quarter of what is learned."""
+    if not isinstance(stage, GradientStage) or stage.keep_best:
+        return 1
+    learned = sum(ranks.gather(sum(ink.shape[-1] for ink, _ in corpus.ink)))
+    read = sum(ranks.gather(sum(int(ink.widths.sum()) for ink, _ in corpus.val)))
+    return max(min(math.ceil(4 * read / learned), stage.epochs // 10), 1)
 
 
 @contextmanager

@@ -65,6 +65,12 @@ def test_open_reading_is_judged_by_characters(trained, train, reading, tmp_path)
     assert curves(tmp_path)["val/error"] == curves(tmp_path)["val/character_error_rate"]
 
 
+def test_a_large_validation_set_is_read_less_often(train, scans, tmp_path):
+    sets = [f"data.train={scans}/digits/test", f"data.val={scans}/digits/train", "data.test=null"]
+    assert train("cnn", *sets, "trainer.max_epochs=20", "model.batch_size=64") == 0
+    assert [len(curves(tmp_path)[tag]) for tag in ("network/loss", "val/top1")] == [20, 10]
+
+
 def test_early_stopping_ends_a_stage_for_good_and_csv_shows_it(train, tmp_path):
     never_better = ["callbacks.early_stopping.min_delta=2", "callbacks.early_stopping.patience=2"]
     assert train("cnn", "logger=csv", "callbacks=early_stopping", *never_better) == 0
