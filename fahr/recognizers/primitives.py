@@ -108,7 +108,8 @@ class Primitives(Recognizer):
         singles = Lexicon(letter for form in ALONE for letter in self.tables[form].letters)
         scores = self.score(features, singles)
         readings = [dict(zip(singles, row, strict=True)) for row in scores.tolist()]
-        unsure = features.present & (scores.amax(1, keepdim=True) < -self.settings.good_match)
+        good = self.settings.good_match if self.settings.matching == "templates" else 0
+        unsure = features.present & (scores.amax(1, keepdim=True) < -good)
         unsure &= features.values[..., Column.CUT].any(2)
         if unsure.any():
             chart, _ = self._chart(features.values[unsure])

@@ -56,7 +56,7 @@ def test_the_papers_matching_sees_only_names_and_dots():
     settings = {"matching": "names", "tables": {"isolated.yaml": table}}
     recognizer = build("primitives", settings, Lexicon(["ا", "د"]))
     upright = recognizer.batch([np.ones((60, 5), bool)])
-    assert recognizer(upright)[0].tolist() == pytest.approx([0, -2 * 0.2])
+    assert recognizer(upright)[0].tolist() == pytest.approx([0, -0.2 * 2 / 4])
 
 
 def test_it_reads_one_digit_one_letter_or_one_joined_piece(primitives):

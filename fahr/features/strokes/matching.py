@@ -146,8 +146,8 @@ class NameTable(Table):
     """The paper's matching: by the primitives' names and the dots, with no size or direction."""
 
     def differences(self, sweeps: Tensor, spans: Spans) -> tuple[Tensor, Tensor, Tensor]:
-        """A shape costs what it takes to edit the names into the rule's; a match is free."""
-        from rapidfuzz.distance import Levenshtein
+        """A shape costs the share of the names, seen or in the rule, that the other lacks."""
+        from rapidfuzz.distance import Indel
         from rapidfuzz.process import cdist
 
         rows = sweeps[..., Column.PRIMITIVE].long().tolist()
@@ -155,8 +155,9 @@ class NameTable(Table):
         parts = zip(spans.sweep.tolist(), spans.start.tolist(), spans.stop.tolist(), strict=True)
         seen = [_once(steps[sweep][start:stop]) for sweep, start, stop in parts]
         wanted = [_once(names(rule.shape)) for rule in self.rules]
-        edits = torch.from_numpy(cdist(seen, wanted, scorer=Levenshtein.distance, dtype="float32"))
-        shape = self.weights.primitive * edits.to(sweeps)
+        unmatched = cdist(seen, wanted, scorer=Indel.normalized_distance)
+        share = (spans.stop - spans.start)[:, None] / STEPS
+        shape = self.weights.primitive * share * torch.from_numpy(unmatched).to(sweeps)
         return shape, self.weights.dots * self._dots(sweeps, spans), torch.zeros_like(shape)
 
 
