@@ -14,3 +14,4 @@ weight_decay: 0.1
 distortion: 1.0    # the strength of the augmentation
 rehearsal: 0.3     # with init=pretrained: synthetic writing added for each word of yours
 letter_bonus: 1.5  # added to a word's score for each letter
+language_model: true  # read freely with the language models that the file holds

@@ -25,6 +25,8 @@ from fahr.recognizers.shared.finetune import finetune_stages, with_rivals
 from fahr.recognizers.shared.letter_hmm import Direction, Layout, LetterHMM
 from fahr.recognizers.shared.settings import Amount, Count, FineTune, Settings, Size
 from fahr.recognizers.shared.stages import Progress, Stage, Statistics, StatisticsStage
+from fahr.recognizers.shared.ways import arrays
+from fahr.search.beam import Beam
 from fahr.text.forms import SPACE, letter_forms
 from fahr.text.lexicon import Lexicon, Shapes
 from fahr.text.normalize import DOTTED_YEH, YEH, word_key
@@ -32,6 +34,7 @@ from fahr.text.normalize import DOTTED_YEH, YEH, word_key
 ROW_DEVIATION = 22  # pixels: the spread of the ink's rows in a word scanned at 300 dpi
 MAX_HEIGHT, MAX_WIDTH = 192, 1536
 MAX_STATES = 16
+BEAM = Beam(2000)
 
 
 class BaselineSettings(Settings, frozen=True):
@@ -102,6 +105,17 @@ class BaselineHMM(LetterHMM):
     def emit(self, features: Padded) -> tuple[Padded, Tensor]:
         emissions = Padded.frames(self.gaussians(self._frames(features)), features.lengths)
         return emissions, self.gaussians.transitions.log_softmax(1)
+
+    @torch.no_grad()
+    def shortlist(self, features: Padded, lexicon: Lexicon, top_k: int) -> tuple[Tensor, Tensor]:
+        ways = self.search(lexicon)
+        if ways.are_few:
+            scores = self.score(features, lexicon)
+            return scores, torch.arange(len(lexicon), device=self.device).expand_as(scores)
+        emissions, transitions = self.emit(features)
+        moves = transitions.float().cpu().numpy()
+        found = [ways.best(frames, BEAM, top_k, moves) for frames in arrays(emissions)]
+        return ways.ranked(found, top_k, self.device)
 
     def fits(self, label: str, width: int) -> bool:
         """Whether ink of this width is long enough for a path that skips every other state."""

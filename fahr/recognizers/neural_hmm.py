@@ -1,7 +1,7 @@
 """Letter HMMs with emissions from a convolutional network, trained through the forward sum."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import pairwise
 from typing import Literal
@@ -10,41 +10,33 @@ import msgspec
 import numpy as np
 import torch
 from torch import Tensor
-from torch.nn import functional as F
 
 from fahr.drawing.pictures import with_stripes
 from fahr.errors import FahrError
 from fahr.imaging import line
 from fahr.imaging.geometry import standard_word, widen
 from fahr.imaging.ink import Mask
-from fahr.models.calibration import Calibration
 from fahr.models.frame_network import HEIGHT, STRIDE, FrameNetwork
-from fahr.models.hmm.spelling import beam_search
 from fahr.models.line_network import LineNetwork
 from fahr.ops.distort import distort, vary_pen
 from fahr.ops.padded import Padded
 from fahr.ops.stripes import reverse
 from fahr.reading.results import Panel
 from fahr.recognizers.shared.base import Recognizer
-from fahr.recognizers.shared.letter_hmm import Direction, Layout, LetterHMM
-from fahr.recognizers.shared.settings import Amount, Distortion, Positive, Settings, Share, Size
+from fahr.recognizers.shared.ctc import CTCLetters, CTCSettings
+from fahr.recognizers.shared.settings import Amount, Distortion, Positive, Share, Size
 from fahr.recognizers.shared.stages import GradientStage, Stage
 from fahr.recognizers.shared.transcripts import Transcripts
-from fahr.text.alphabet import own_spelling, plain_letters
-from fahr.text.direction import to_logical
-from fahr.text.forms import writing_order
+from fahr.text.alphabet import plain_letters
 from fahr.text.lexicon import Lexicon, Shapes
 from fahr.text.units import swept, written_ways
 
-BLANK = 0  # the state between letters; letter n has the state n + 1
 WORD_WIDTH = 1024  # at most, for the network of `words`
 COLUMNS_TO_A_WORD = 125
 INHERITED = ("network", "channels", "hidden", "dilations")  # from the model to start from
 
 
-class NeuralSettings(Settings, frozen=True):
-    direction: Direction = "auto"
-    letters: tuple[str, ...] = ()  # known before the labels' own, as from a model to start from
+class NeuralSettings(CTCSettings, frozen=True):
     network: Literal["words", "lines"] = "words"
     channels: Size = 24
     hidden: Size = 192
@@ -57,21 +49,15 @@ class NeuralSettings(Settings, frozen=True):
     weight_decay: Amount = 0.1
     distortion: Distortion = 1.0
     rehearsal: Share = 0.0
-    letter_bonus: Amount = 1.5
 
 
-class NeuralHMM(LetterHMM):
-    """The topology is CTC's: one state for each letter, and an optional blank between them."""
-
+class NeuralHMM(CTCLetters):
     name = "neural_hmm"
     settings_type = NeuralSettings
     settings: NeuralSettings
-    sums_paths = True
-    entries = 2
-    transitions: Tensor
 
     def __init__(self, settings: NeuralSettings, labels: Lexicon) -> None:
-        super().__init__(settings, labels, settings.direction, settings.letters)
+        super().__init__(settings, labels)
         states = 1 + len(self.alphabet)
         self._lines = settings.network == "lines"
         self.margin, sizes = 8 if self._lines else 6, (settings.channels, settings.hidden)
@@ -80,9 +66,6 @@ class NeuralHMM(LetterHMM):
             if self._lines
             else FrameNetwork(states, *sizes, settings.dropout)
         )
-        self.calibration = Calibration(open_set=True)
-        self.register_buffer("transitions", torch.zeros(states, 3), persistent=False)
-        self.transitions[BLANK, 2] = -torch.inf  # no letter is skipped
         self._adopted = False
 
     def prepare(self, mask: Mask) -> np.ndarray:
@@ -100,28 +83,8 @@ class NeuralHMM(LetterHMM):
         frames = Padded.frames(logits.values.log_softmax(2), logits.lengths)
         return reverse(frames) if self.right_to_left else frames
 
-    def score(self, features: Padded, lexicon: Lexicon, temperature: float = 0.0) -> Tensor:
-        """An unsure network favours short words, so each letter earns a bonus.
-
-        It is counted from the number of letters seen, so that scores still compare across images.
-        """
-        chances = features.values[..., 1:].exp() * features.present[..., None]
-        seen = (chances * (1 - F.pad(chances, (0, 0, 1, -1)))).sum((1, 2))
-        search = self.search(lexicon)  # a word's ways are equally long
-        sizes = search.sizes.new_zeros(len(lexicon)).scatter(0, search.words, search.sizes)
-        letters = sizes.to(self.device) // 2
-        bonus = self.settings.letter_bonus * (letters - seen[:, None])
-        return super().score(features, lexicon) + bonus
-
-    def emit(self, features: Padded) -> tuple[Padded, Tensor]:
-        return features, self.transitions
-
     def ways_of(self, word: str) -> list[Shapes]:
         return [plain_letters(word)] if self.labels.format1 else [*map(tuple, written_ways(word))]
-
-    def lay_out(self, units: Sequence[tuple[int, int]]) -> Layout:
-        pairs = [[(number + 1, place), (BLANK, -1)] for number, place in units]
-        return [(BLANK, -1), *(state for pair in pairs for state in pair)]
 
     def fits(self, label: str, width: int) -> bool:
         """Whether ink of this width has a frame for each letter, and a blank between twins."""
@@ -147,19 +110,6 @@ class NeuralHMM(LetterHMM):
         )
         return [stage]
 
-    def spell(self, features: Padded, top_k: int) -> list[list[tuple[str, float]]]:
-        own = own_spelling(self.labels)
-
-        def text(states: tuple[int, ...]) -> str:
-            units = tuple(self.alphabet.units[state - 1] for state in states)
-            if not self.labels.format1:
-                return to_logical("".join(units).translate(own), self.right_to_left)
-            order = writing_order(units, self.right_to_left)  # its own inverse
-            return "".join(units[place] for place in order).translate(own)
-
-        beams = (beam_search(frames, top_k) for frames in features.unbind())
-        return [[(text(states), score) for states, score in beam if states] for beam in beams]
-
     def adopt(self, earlier: Recognizer) -> "NeuralHMM":
         if not isinstance(earlier, NeuralHMM):
             raise FahrError(f"neural_hmm cannot start from a {earlier.name} model")
@@ -170,6 +120,7 @@ class NeuralHMM(LetterHMM):
             settings = msgspec.structs.replace(settings, direction="rtl")
         model = NeuralHMM(settings, self.labels.under(earlier.labels.key))  # its rules of text
         model.calibration.load_state_dict(earlier.calibration.state_dict())
+        model.spelling.take_over(earlier.spelling)
         state = earlier.network.state_dict()
         for key, fresh in model.network.head.state_dict().items():  # new letters come last
             known = state[f"head.{key}"]

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from fahr.ops.compiling import compiled
+from fahr.search.steps import log_add, loop
 
 TINY = 1e-280  # below this, a chance may have lost parts of itself to underflow
 
 
-@compiled
+@loop
 def all_paths(
     frames: np.ndarray, parents: np.ndarray, units: np.ndarray, ends: np.ndarray, least: np.ndarray
 ) -> np.ndarray:
@@ -51,7 +51,13 @@ def all_paths(
     return scores
 
 
-@compiled
+def one_text(frames: np.ndarray, units: np.ndarray) -> float:
+    """The log sum over all alignments of these units."""
+    parents, end = np.arange(len(units), dtype=np.int32), np.array([len(units)])
+    return all_paths(frames, parents, units, end, end)[0]
+
+
+@loop
 def _in_logs(frames: np.ndarray, parents: np.ndarray, units: np.ndarray, node: int) -> float:
     """Backwards in time, as the tree's links point that way."""
     after_blank, after_either = np.zeros(len(frames) + 1), np.zeros(len(frames) + 1)
@@ -71,13 +77,7 @@ def _in_logs(frames: np.ndarray, parents: np.ndarray, units: np.ndarray, node: i
     return after_either[0]
 
 
-@compiled
-def log_add(first: float, second: float) -> float:
-    high, low = max(first, second), min(first, second)
-    return high + math.log1p(math.exp(low - high)) if low > high - 16 else high
-
-
-@compiled
+@loop
 def best_path(frames: np.ndarray, units: np.ndarray) -> np.ndarray:
     """(units, 2): each unit's first frame in the best alignment, and the one after its last."""
     places = 2 * len(units) + 1  # blanks are the even ones

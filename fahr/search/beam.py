@@ -15,7 +15,7 @@ class Beam(NamedTuple):
     width: int  # the best so many
     margin: float = np.inf  # but none that is so far behind the best
     states: int = 0  # and the best of each of so many states, so that variants cannot fill the beam
-    state_margin: float = np.inf  # the margin for those
+    unit_margin: float = np.inf  # a language model is not asked about units so far behind
 
 
 class Found(NamedTuple):
@@ -33,9 +33,6 @@ class Found(NamedTuple):
         return trace(self.history, self.last_steps[place])
 
 
-_CTC = np.zeros((0, 3), np.float32)
-
-
 def search(
     frames: np.ndarray, graph: Graph, beam: Beam, transitions: np.ndarray | None = None
 ) -> Found:
@@ -47,9 +44,8 @@ def search(
     """
     from fahr.search.sweep import sweep
 
-    moves = _CTC if transitions is None else np.ascontiguousarray(transitions, np.float32)
-    frames = np.ascontiguousarray(frames, np.float32)
-    limits = int(beam.width), float(beam.margin), int(beam.states), float(beam.state_margin)
-    scores, states, history, steps = sweep(frames, moves, graph, *limits)
-    order = np.argsort(-scores, kind="stable")
-    return Found(scores[order], states[order], history, steps[order])
+    moves = None if transitions is None else np.ascontiguousarray(transitions, np.float32)
+    beam = Beam(int(beam.width), float(beam.margin), int(beam.states), float(beam.unit_margin))
+    ends, history = sweep(np.ascontiguousarray(frames, np.float32), moves, graph, beam)
+    order = (-ends["score"]).argsort(kind="stable")
+    return Found(ends["score"][order], ends["state"][order], history, ends["step"][order])

@@ -26,6 +26,7 @@ class Graph(NamedTuple):
     fallback_weights: np.ndarray = np.zeros(0, np.float32)  # (states,)
     unit_symbols: np.ndarray = np.zeros(0, np.int32)  # (units,)
     floor: float = -np.inf  # no symbol weighs less
+    ceiling: float = 0.0  # nor, but for a few, more
 
 
 def first_arcs(sources: np.ndarray, states: int) -> np.ndarray:

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import torch
 from torch import Tensor, nn
 
-from fahr.search.graph import NOWHERE, Graph, first_arcs, ranges
+from fahr.search.graph import NOWHERE, Graph, first_arcs
+from fahr.search.mixing import mixture
 from fahr.search.ngrams import ROOT, SPACE, UNSEEN, Grams, estimate
 
 ORDER = 7
@@ -22,7 +24,7 @@ _RUNS = {
     NUMBER: re.compile(rf"\d[\d{re.escape(_JOINERS[NUMBER])}]*"),
     LATIN: re.compile("[A-Za-z]+"),
 }
-_UNKNOWN = "\u7fff"  # stands for the code points that int16 cannot hold
+_UNKNOWN = "\ufffd"  # stands for the code points that two bytes cannot hold
 _BEYOND = re.compile(f"[{_UNKNOWN}-\U0010ffff]")
 _SHARES = {NUMBER: 0.01, LATIN: 0.001}  # of all words: word lists and prose have too few
 
@@ -31,7 +33,7 @@ class LanguageModel(nn.Module):
     """Texts are strings of the recogniser's units. A new model is empty, and so false."""
 
     first_arcs: Tensor
-    symbols: Tensor
+    symbols: Tensor  # (arcs, 2) bytes: processes cannot exchange 16-bit integers
     targets: Tensor
     weights: Tensor
     fallbacks: Tensor
@@ -70,49 +72,37 @@ class LanguageModel(nn.Module):
         if not self or not other:
             return self or other
         model = LanguageModel()
-        model._keep(_mixture([self, other], np.array([1 - share, share])))
+        model._keep(mixture([self.plain(), other.plain()], np.array([1 - share, share])))
         return model
 
     def graph(self, units: Sequence[str], weight: float = 1.0, bonus: float = 0.0) -> Graph:
         """For frames over a blank and these units. Each symbol scores `weight * log p + bonus`."""
-        first, symbols, targets, weights, fallbacks, fallback_weights = self._arrays()
-        weights, fallback_weights = weight * weights + bonus, weight * fallback_weights
-        fallback_weights[0] += bonus
-        for token, joiners in _JOINERS.items():  # a state in which the run goes on for nothing
-            after, inside = self._after(token), len(fallbacks)
-            onward = np.sort([ord(c) for c in token + joiners])
-            targets = np.where(symbols == ord(token), inside, targets)
-            first = np.append(first, first[-1] + len(onward))
-            symbols, targets = (
-                np.append(symbols, onward),
-                np.append(targets, [inside] * len(onward)),
-            )
-            weights = np.append(weights, np.zeros(len(onward), np.float32))
-            fallbacks, fallback_weights = (
-                np.append(fallbacks, after),
-                np.append(fallback_weights, 0),
-            )
-        unit_symbols = [SPACE, *(ord(_tokens(unit)[:1] or " ") for unit in units)]
-        return Graph(
-            self._after(" "),
-            first.astype(np.int32),
-            symbols.astype(np.int32),
-            targets.astype(np.int32),
-            weights=weights.astype(np.float32),
-            fallbacks=fallbacks.astype(np.int32),
-            fallback_weights=fallback_weights.astype(np.float32),
-            unit_symbols=np.array(unit_symbols, np.int32),
+        plain = self.plain(" ")
+        graph = plain._replace(
+            weights=weight * plain.weights + bonus,
+            fallback_weights=weight * plain.fallback_weights,
+            unit_symbols=np.array([SPACE, *(ord(_tokens(u)[:1] or " ") for u in units)], np.int32),
             floor=float(weight * FLOOR + bonus),
+            ceiling=max(float(bonus), 0.0),
         )
+        graph.fallback_weights[0] += bonus
+        for token, joiners in _JOINERS.items():
+            graph = _with_run(graph, token, joiners, _after(plain, token))
+        return graph
 
-    def _after(self, character: str) -> int:
-        """The state whose context is this one character."""
-        [arcs] = np.nonzero(self.symbols[: self.first_arcs[1]].cpu().numpy() == ord(character))
-        return int(self.targets[arcs[0]]) if len(arcs) else 0
-
-    def _arrays(self) -> list[np.ndarray]:
-        """The buffers, with the floats widened."""
-        return [(b.float() if b.is_floating_point() else b).cpu().numpy() for b in self.buffers()]
+    def plain(self, context: str = "") -> Graph:
+        """As it is stored, starting after one character or none."""
+        arrays = {name: buffer.cpu().numpy() for name, buffer in self.named_buffers()}
+        graph = Graph(
+            0,
+            arrays["first_arcs"],
+            arrays["symbols"].view(">u2").ravel().astype(np.int32),
+            arrays["targets"],
+            weights=arrays["weights"].astype(np.float32),
+            fallbacks=arrays["fallbacks"],
+            fallback_weights=arrays["fallback_weights"].astype(np.float32),
+        )
+        return graph._replace(start=_after(graph, context)) if context else graph
 
     def _keep(self, grams: Grams) -> None:
         """A state for each context that something follows, and an arc for each n-gram."""
@@ -125,7 +115,7 @@ class LanguageModel(nn.Module):
         fallbacks[0], backoffs[0] = NOWHERE, backoffs[0] * UNSEEN
         arrays = {
             "first_arcs": first_arcs(numbers[parents], is_state.sum()),
-            "symbols": grams.symbols[1:].astype(np.int16),
+            "symbols": np.stack(np.divmod(grams.symbols[1:], 256), 1).astype(np.uint8),
             "targets": numbers[reached[1:]].astype(np.int32),
             "weights": np.log(grams.chances[1:]).astype(np.float16),
             "fallbacks": fallbacks.astype(np.int32),
@@ -141,45 +131,25 @@ def _tokens(text: str) -> str:
     return _BEYOND.sub(_UNKNOWN, " ".join(text.split()))
 
 
-def _mixture(models: Sequence[LanguageModel], shares: np.ndarray) -> Grams:
-    """The n-grams of all the models, each weighted by its chance of the context."""
-    from fahr.search.sweep import follow_all
+def _after(graph: Graph, character: str) -> int:
+    """The state whose context is this one character."""
+    [arcs] = np.nonzero(graph.symbols[: graph.first_arcs[1]] == ord(character))
+    return int(graph.targets[arcs[0]]) if len(arcs) else 0
 
-    arrays = [model._arrays() for model in models]
-    graphs = [
-        Graph(0, first, symbols.astype(np.int32), targets)._replace(
-            weights=weights, fallbacks=fallbacks, fallback_weights=fallback_weights
-        )
-        for first, symbols, targets, weights, fallbacks, fallback_weights in arrays
-    ]
-    kinds, levels = ord(_UNKNOWN) + 1, [ROOT]
-    # For each model and each context of the last level: its state, and the context's chance.
-    states, joint = np.zeros((len(graphs), 1), np.int32), shares[:, None]
-    keys, start, earlier = (
-        ROOT.symbols,
-        0,
-        0,
-    )  # the last level; where it and the one before it start
-    newest = np.full(len(graphs), -1)  # states are in order of length: those beyond are whole
-    while True:
-        steps = []
-        for graph, own, known in zip(graphs, states, newest, strict=True):
-            [contexts] = np.nonzero(own > known)
-            firsts = graph.first_arcs[own[contexts]]
-            counts = graph.first_arcs[own[contexts] + 1] - firsts
-            steps.append(contexts.repeat(counts) * kinds + graph.symbols[ranges(firsts, counts)])
-        level = np.unique(np.concatenate(steps))
-        if not len(level):
-            return Grams(*map(np.concatenate, zip(*levels, strict=True)))
-        contexts, symbols = np.divmod(level, kinds)
-        shorter = (levels[-1].suffixes[contexts] - earlier) * kinds + symbols
-        suffixes = start + keys.searchsorted(shorter) if start else np.zeros_like(level)
-        followed = [
-            follow_all(g, s[contexts], symbols) for g, s in zip(graphs, states, strict=True)
-        ]
-        newest, before = np.maximum(newest, states.max(1)), joint[:, contexts]
-        states, weights = map(np.stack, zip(*followed, strict=True))
-        joint = before * np.exp(weights)
-        uses = joint.sum(0)
-        levels.append(Grams(start + contexts, suffixes, symbols, uses / before.sum(0), uses))
-        keys, start, earlier = level, start + len(keys), start
+
+def _with_run(graph: Graph, token: str, joiners: str, fallback: int) -> Graph:
+    """The token leads to one more state, in which its run goes on for nothing."""
+    inside, onward = len(graph.fallbacks), sorted(map(ord, token + joiners))
+    graph = graph._replace(targets=np.where(graph.symbols == ord(token), inside, graph.targets))
+    added: dict[str, Any] = {
+        "first_arcs": [len(graph.symbols) + len(onward)],
+        "symbols": onward,
+        "targets": [inside] * len(onward),
+        "weights": [0] * len(onward),
+        "fallbacks": [fallback],
+        "fallback_weights": [0],
+    }
+    for name, values in added.items():
+        old = getattr(graph, name)
+        added[name] = np.append(old, np.array(values, old.dtype))
+    return graph._replace(**added)

@@ -28,13 +28,13 @@ class Layout(NamedTuple):
     wide: bool = False  # a run crosses all but Arabic letters, and not just one separator
 
     def role(self, unit: str) -> int:
-        if unit.isalpha() and is_right_to_left(unit):
+        if unit[0].isalpha() and is_right_to_left(unit):
             return LETTER
-        if not self.worded or unicodedata.bidirectional(unit) in ("L", "EN", "AN"):
+        if not self.worded or unicodedata.bidirectional(unit[0]) in ("L", "EN", "AN"):
             return RUNNING if unit.isalnum() or not self.worded else JOINING
         return JOINING if self.wide or unit in SEPARATORS else NEUTRAL
 
-    def logical(self, swept: str) -> list[tuple[int, str]]:
+    def logical(self, swept: Sequence[str]) -> list[tuple[int, str]]:
         """The units in logical order, each with its place in the sweep."""
         roles = [self.role(unit) for unit in swept]
         ordered, start, end = list(enumerate(swept)), 0, 0  # of the latest run
@@ -43,7 +43,7 @@ class Layout(NamedTuple):
             if not end or set(gap) - {JOINING} or (len(gap) > 1 and not self.wide):
                 start = place
             end = place + 1
-            ordered[start:end] = [(n, _mirrored(swept[n])) for n in reversed(range(start, end))]
+            ordered[start:end] = [(n, mirror(swept[n])) for n in reversed(range(start, end))]
         return ordered
 
 
@@ -78,7 +78,7 @@ class _Place(NamedTuple):
 def _swept(logical: Automaton, units: Sequence[str], layout: Layout) -> Automaton | None:
     """The automaton of the same texts in the order of the sweep, unless it is too large."""
     numbers = {unit: number for number, unit in enumerate(units)}
-    mirrored = logical.moves[:, [numbers.get(_mirrored(unit), numbers[unit]) for unit in units]]
+    mirrored = logical.moves[:, [numbers.get(mirror(unit), numbers[unit]) for unit in units]]
     roles = [layout.role(unit) for unit in units]
     columns, kinds = np.unique([roles, *logical.moves, *mirrored], axis=1, return_inverse=True)
     roles, (onward, backward) = columns[0], np.split(columns[1:].astype(np.int16), 2)
@@ -155,5 +155,5 @@ def _graph(automaton: Automaton) -> Graph:
     return Graph(1, first_arcs(sources, len(ends)), symbols, targets, to_go.astype(np.int32))
 
 
-def _mirrored(unit: str) -> str:
+def mirror(unit: str) -> str:
     return MIRRORED.get(unit, unit)

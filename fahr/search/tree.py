@@ -46,9 +46,6 @@ class PrefixTree:
         """The numbers and scores of the entries that `search` finds, best first."""
         found = search(frames, self.graph, beam, transitions)
         nodes, scores = found.states, found.scores
-        if transitions is not None:
-            places = np.sort(np.unique(nodes, return_index=True)[1])
-            nodes, scores = nodes[places], scores[places]
         starts = self._first_entries[nodes]
         counts = self._first_entries[nodes + 1] - starts
         return self._entries[ranges(starts, counts)], scores.repeat(counts)

@@ -69,7 +69,18 @@ class Pattern:
         )
 
     def automaton(self, units: Sequence[str]) -> Automaton:
-        """Accepts the matching texts, in logical order."""
+        """Accepts the matching texts, in logical order. A unit may be a ligature."""
+        spellings = [written(unit) or unit for unit in units]
+        characters = list(dict.fromkeys("".join(spellings)))
+        moves, ends = self._by_character(characters)
+        columns = []
+        for spelling in spellings:
+            columns.append(np.arange(len(moves), dtype=np.int32))
+            for character in spelling:
+                columns[-1] = moves[columns[-1], characters.index(character)]
+        return Automaton(np.stack(columns, 1), ends)
+
+    def _by_character(self, units: Sequence[str]) -> Automaton:
         tests = {repr(node): node for node, _ in self._takes.values()}
         passed = {key: [_matches(node, unit) for unit in units] for key, node in tests.items()}
         for key, (operation, code) in tests.items():

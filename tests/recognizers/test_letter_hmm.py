@@ -10,7 +10,7 @@ from fahr.data.synthetic import draw_text
 from fahr.imaging.ink import load_ink
 from fahr.ops.padded import Padded
 from fahr.recognizers.registry import build
-from fahr.recognizers.shared import letter_hmm
+from fahr.recognizers.shared import ways
 from fahr.text.lexicon import Lexicon
 
 both = pytest.mark.parametrize("config", ["baseline_hmm_tuned", "neural_hmm"])
@@ -70,17 +70,21 @@ def test_another_script_runs_left_to_right(tmp_path):
     assert best.letters[0].box[0] < best.letters[2].box[0]
 
 
-def test_a_shortlist_gives_the_exact_best_scores(trained, monkeypatch):
-    recognizer = fahr.load(trained("neural_hmm"))
+@pytest.mark.parametrize("config", ["neural_hmm", "baseline_hmm_tuned"])
+def test_a_shortlist_gives_the_exact_best_scores(config, trained, monkeypatch):
+    recognizer = fahr.load(trained(config))
     lexicon = [*recognizer.labels, *(a + b + c for a in "بکسم" for b in "ادری" for c in "نبمه")]
     images = [draw_text(word, 101) for word in recognizer.labels]
-    exact = recognizer.predict(images, 1, lexicon)
-    monkeypatch.setattr(letter_hmm, "EXACT_UP_TO", 40)
-    for [found], [expected] in zip(recognizer.predict(images, 1, lexicon), exact, strict=True):
-        assert (found.label, found.score) == (
-            expected.label,
-            pytest.approx(expected.score, abs=1e-4),
+    words = recognizer.readable(filter(recognizer.can_read, lexicon))
+    with torch.no_grad():
+        exact = recognizer(recognizer.batch(load_ink(image).mask for image in images), words).topk(
+            3
         )
+    for limit in (2000, 10):
+        monkeypatch.setattr(ways, "EXACT_UP_TO", limit)
+        for found, scores, places in zip(recognizer.predict(images, 3, words), *exact, strict=True):
+            assert [each.label for each in found] == [words[place] for place in places]
+            assert [each.score for each in found] == pytest.approx(scores.tolist(), abs=1e-2)
 
 
 def test_free_spelling_scores_a_text_as_a_lexicon_does(trained):

@@ -5,7 +5,7 @@ from fahr.search import language_model
 from fahr.search.beam import Beam, search
 from fahr.search.language_model import LanguageModel
 from fahr.search.ngrams import UNSEEN, estimate
-from fahr.search.sweep import follow_all, weigh
+from fahr.search.walking import follow_all, weigh
 
 TEXTS = ["باب بابا", "آب با نان", "بابا نان داد", "داد آب"] * 2
 WORDS = {"نان": 900, "باد": 30, "دانا": 2, "آباد": 0}
@@ -36,9 +36,9 @@ def test_the_chances_in_every_state_sum_to_one(kind, monkeypatch):
     if kind == "mixed":
         model = model.mixed(LanguageModel.learn(["ژاژ دان", "باب"], order=3), 0.3)
     assert (len(model.symbols) < 40) == (kind == "pruned")
-    known = model.symbols.unique().tolist()
-    symbols = np.array([*known, *range(5000, 5256 - len(known))])
     graph = model.graph(UNITS)
+    known = graph.symbols[: graph.first_arcs[1]]
+    symbols = np.array([*known, *range(5000, 5256 - len(known))])
     for state in range(len(model.fallbacks)):
         _, weights = follow_all(graph, np.full(256, state, np.int32), symbols)
         assert np.exp(weights).sum() == pytest.approx(1, abs=0.01)

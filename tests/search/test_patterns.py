@@ -89,7 +89,7 @@ def test_a_match_is_found_however_badly_the_frames_fit(random_frames):
     frames = random_frames(0, 30, 1 + len(UNITS)) - 30
     frames[:, 0] = 0
     [graph] = pattern_graphs(Pattern(r"\d{12}"), UNITS).values()
-    assert len(search(frames, graph, Beam(4, 5, states=16)).units(0)) == 12
+    assert len(search(frames, graph, Beam(4, states=16)).units(0)) == 12
 
 
 @pytest.mark.parametrize(

@@ -13,14 +13,15 @@ from torch import Tensor
 from fahr.drawing.pictures import with_letters
 from fahr.errors import FahrError
 from fahr.imaging.ink import Mask
-from fahr.models.hmm.chains import Chains, pad_words, pick_words
-from fahr.models.hmm.forest import Forest, shared_emissions
+from fahr.models.hmm.chains import Chains, pad_words
+from fahr.models.hmm.forest import shared_emissions
 from fahr.models.hmm.recursion import ALL_PATHS, BEST_PATH
 from fahr.ops.padded import Padded
 from fahr.reading.protocols import Span
 from fahr.reading.results import Panel
 from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.settings import Settings
+from fahr.recognizers.shared.ways import Ways
 from fahr.text.alphabet import Alphabet, own_spelling
 from fahr.text.direction import is_right_to_left
 from fahr.text.forms import SPACE, split_unit, writing_order
@@ -30,9 +31,6 @@ from fahr.text.units import sweep_units
 
 Direction = Literal["auto", "rtl", "ltr"]
 Layout = list[tuple[int, int]]  # a word's states, each with the place of its unit or else -1
-
-EXACT_UP_TO = 2000  # words; beyond, only a shortlist is scored over all paths
-SHORTLIST = 32
 
 
 class LetterHMM(Recognizer):
@@ -48,12 +46,12 @@ class LetterHMM(Recognizer):
     ) -> None:
         super().__init__(settings, labels)
         labels, units = self.labels, list(units)
-        script = labels if labels.format1 else [*labels, *units]
+        script = labels if labels.format1 else [*labels, *units, *labels.alphabet]
         self.right_to_left = is_right_to_left(script) if direction == "auto" else direction == "rtl"
         self.alphabet = Alphabet(labels.alphabet or [*units, *self._units_of_labels()])
         self.ways = self._ways_in(labels)
         self._targets = {way: n for n, way in enumerate(self.ways)}
-        self._searches: WeakKeyDictionary[Lexicon, _Search] = WeakKeyDictionary()
+        self._searches: WeakKeyDictionary[Lexicon, Ways] = WeakKeyDictionary()
 
     @abstractmethod
     def ways_of(self, word: str) -> list[Shapes]:
@@ -69,23 +67,13 @@ class LetterHMM(Recognizer):
 
     def score(self, features: Padded, lexicon: Lexicon, temperature: float = 0.0) -> Tensor:
         search = self.search(lexicon)
-        scores = self.score_ways(*self.emit(features), search)
-        if len(search.words) == len(lexicon):
-            return scores
-        by_word = scores.new_full((len(scores), len(lexicon)), -torch.inf)
-        words = search.words.to(self.device).expand_as(scores)
-        return by_word.scatter_reduce(1, words, scores, "amax")
+        return search.by_word(self.score_ways(*self.emit(features), search))
 
-    def score_ways(self, emissions: Padded, transitions: Tensor, search: "_Search") -> Tensor:
+    def score_ways(self, emissions: Padded, transitions: Tensor, search: Ways) -> Tensor:
         """(batch, ways) scores."""
-        shortlisted = self.sums_paths and len(search.words) > EXACT_UP_TO
-        semiring = ALL_PATHS if self.sums_paths and not shortlisted else BEST_PATH
+        semiring = ALL_PATHS if self.sums_paths else BEST_PATH
         emit = shared_emissions(emissions.values)
-        scores = search.forest.score(emit, emissions.lengths, transitions, semiring, self.entries)
-        if not shortlisted:
-            return scores
-        best = scores.topk(SHORTLIST).indices
-        return scores.scatter(1, best, self.likelihood(emissions, transitions, search.states(best)))
+        return search.forest.score(emit, emissions.lengths, transitions, semiring, self.entries)
 
     def likelihood(self, emissions: Padded, transitions: Tensor, states: Tensor) -> Tensor:
         """(batch, rivals) scores of each image under words of its own (places, batch, rivals)."""
@@ -94,11 +82,11 @@ class LetterHMM(Recognizer):
         own = _own_emissions(emissions.values, states)
         return chains.likelihood(own, lengths, not self.sums_paths).view(states.shape[1:])
 
-    def search(self, lexicon: Lexicon) -> "_Search":
+    def search(self, lexicon: Lexicon) -> Ways:
         if lexicon not in self._searches:
             ways = self.ways if lexicon is self.labels else self._ways_in(lexicon)
             chains = [[state for state, _ in self._layout(lexicon[n], way)] for n, way in ways]
-            self._searches[lexicon] = _Search([n for n, _ in ways], chains)
+            self._searches[lexicon] = Ways([n for n, _ in ways], chains, self.sums_paths)
         return self._searches[lexicon]
 
     def target(self, label: str, shapes: Shapes) -> int:
@@ -201,20 +189,6 @@ class LetterHMM(Recognizer):
 
     def __setstate__(self, state: dict[str, object]) -> None:
         super().__setstate__({**state, "_searches": WeakKeyDictionary()})
-
-
-class _Search:
-    """A lexicon, compiled: every way of writing its words, as states."""
-
-    def __init__(self, words: list[int], chains: list[list[int]]) -> None:
-        self.words = torch.tensor(words, device="cpu")  # (ways,) the place in the lexicon
-        self.forest = Forest(chains)
-        self.table = pad_words(chains)
-        self.sizes = torch.tensor([len(chain) for chain in chains], device="cpu")
-
-    def states(self, ways: Tensor) -> Tensor:
-        """(...) numbers of ways to (places, ...) states."""
-        return pick_words(self.table, ways)
 
 
 def _own_emissions(emissions: Tensor, states: Tensor) -> Tensor:

@@ -1,0 +1,228 @@
+"""From a network's frame scores to finished readings, with no lexicon."""
+
+import math
+from collections.abc import Iterable, Sequence
+from copy import deepcopy
+from typing import Any, NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from fahr.models.calibration import OUTSIDE_SHARE, Calibration
+from fahr.models.logistic import Logistic
+from fahr.reading.protocols import Decoded, WordSpan
+from fahr.recognizers.shared.languages import SHORT, Languages
+from fahr.recognizers.shared.wording import Text, Wording
+from fahr.search.beam import Beam, search
+from fahr.search.evidence import Words, weigh_whole, weigh_words
+from fahr.search.free import Units, best_texts, read_freely, with_lone_units
+from fahr.search.graph import Graph
+from fahr.search.patterns import Layout, pattern_graphs
+from fahr.text.differences import comparable, error_rate, right_words
+from fahr.text.lexicon import Lexicon
+from fahr.text.pattern import Pattern
+
+RIVALS = 5  # at least so many texts are compared, so that confidences do not depend on top-k
+FORMAT1_RIVALS = 32
+TUNING = range(1000, 15_000)  # weights are fitted on so many characters, if there are enough
+
+Sample = tuple[np.ndarray, str]  # frames, and their label
+
+
+class Reading(NamedTuple):
+    """What the search found in one image."""
+
+    texts: list[Text]  # best first
+    frames: np.ndarray  # as they were searched
+    model: Graph
+    misfit: float = 0.0  # how much likelier the best text outside the pattern is
+
+
+class Spelling(nn.Module):
+    """Frames are (time, 1 + units) log chances. Inside, they always run from right to left."""
+
+    fitted: Tensor
+
+    def __init__(
+        self, units: Sequence[str], labels: Lexicon, right_to_left: bool, language_model: bool
+    ) -> None:
+        super().__init__()
+        self.wording = Wording(units, labels, right_to_left)
+        self.units, self.gaps = self.wording.units, self.wording.gaps
+        self.languages = Languages(self.units, language_model and not labels.format1)
+        # The chance to be right: of a word in a line, a line, a word alone, and a pattern's match.
+        self.of_word = Logistic([0.9, 0.6, -0.4, 0.25, 0.25, 0.35, -0.4, 1.0])
+        self.of_line = Logistic([0.0, 1.0, -1.0])
+        self.of_field = Logistic([0.0, 0.7, -0.6, 0.3, 0.0, 0.0])
+        self.of_match = Logistic([0.5, 0.7, -0.6, 0.1, 0.0, 0.0])
+        self.register_buffer("fitted", torch.tensor(False))
+        self.register_load_state_dict_pre_hook(_keep_what_is_missing)
+        self._patterns: dict[str, dict[Layout, Graph]] = {}
+
+    def take_over(self, earlier: "Spelling") -> None:
+        """Its language models, weights and confidences, none of which depends on the units."""
+        self.languages.models = deepcopy(earlier.languages.models)
+        self.load_state_dict(earlier.state_dict())
+
+    def compiled(self, pattern: Pattern) -> dict[Layout, Graph]:
+        if pattern.expression not in self._patterns:
+            if len(self._patterns) > 32:
+                self._patterns.clear()
+            self._patterns[pattern.expression] = pattern_graphs(pattern, self.units)
+        return self._patterns[pattern.expression]
+
+    def decode(
+        self,
+        frames: np.ndarray,
+        top_k: int = 1,
+        pattern: Pattern | None = None,
+        language: str | None = None,
+        calibration: Calibration | None = None,
+    ) -> list[Decoded]:
+        """The best one has its words, as shares of the frames from the left.
+
+        A format 1 model gives its `calibration`, which serves its free readings too.
+        """
+        calibration = None if pattern else calibration
+        most = max(top_k, FORMAT1_RIVALS if calibration else RIVALS)
+        reading = self._read(frames, most, pattern, language)
+        if not reading.texts:
+            return []
+        scores, words = np.array([text.score for text in reading.texts]), self._words(reading)
+        chances = self.of_word(words.features) if words and not pattern else None
+        if calibration:
+            confidences = calibration(calibration.sharpness.new_tensor(scores[None]))[0].tolist()
+        elif chances is not None:
+            confidences = _shared_out(self.of_line(_all_right(chances)), scores)
+        else:
+            best = (self.of_match if pattern else self.of_field)(self._whole(reading))
+            # Validation data cannot teach how writing outside the pattern looks: Bayes's rule can.
+            fits = 1 / (1 + OUTSIDE_SHARE * math.expm1(min(reading.misfit, 500)))
+            confidences = [fits * confidence for confidence in _shared_out(best, scores)]
+        edges = (1 - words.edges / len(frames)).tolist() if words else [1.0, 0.0]
+        spans = tuple(  # a word is right whenever the whole is
+            WordSpan(word, max(confidences[0], _at(chances, n)), edges[n + 1], edges[n])
+            for word, n in self.wording.words(reading.texts[0])
+        )
+        return [
+            Decoded(text.label, text.score, confidences[place], () if place else spans)
+            for place, text in enumerate(reading.texts[:top_k])
+        ]
+
+    def fit(self, samples: Sequence[Sample], pattern: Pattern | None = None) -> None:
+        """Fit the language models' weights and the confidences."""
+        if not pattern and self.languages.known:
+            for short in (False, True):
+                own = [sample for sample in samples if (len(sample[0]) <= SHORT) == short]
+                self._tune(own, self.languages.weights[int(short)])
+        wholes, lines = [], []
+        judged: list[tuple[np.ndarray, bool]] = []
+        for frames, label in samples:
+            if not (reading := self._read(frames, RIVALS, pattern, None)).texts:
+                continue
+            right = len(set(comparable(label, reading.texts[0].label))) == 1
+            if pattern or not (words := self._words(reading)):
+                wholes.append((self._whole(reading), right))
+            else:
+                texts, places = zip(*self.wording.words(reading.texts[0]), strict=True)
+                judged += zip(words.features[list(places)], right_words(label, texts), strict=True)
+                lines.append((words.features, right))
+        (self.of_match if pattern else self.of_field).fit(wholes)
+        self.of_word.fit(judged)
+        self.of_line.fit([(_all_right(self.of_word(words)), right) for words, right in lines])
+        self.fitted |= bool(wholes or lines)
+
+    def _tune(self, samples: Sequence[Sample], weights: Tensor) -> None:
+        """Walk to fewer character errors. More weight needs more bonus, so they move together."""
+        size = sum(len(label) for _, label in samples)
+        some = samples[:: math.ceil(size / TUNING.stop) or 1]
+        errors: dict[tuple[float, ...], float] = {}
+
+        def error(point: tuple[float, ...]) -> float:
+            if point not in errors:
+                weights.copy_(torch.tensor(point))
+                found = ((label, self._read(f, 1, None, None).texts) for f, label in some)
+                pairs = [
+                    comparable(label, texts[0].label if texts else "") for label, texts in found
+                ]
+                errors[point] = error_rate(pairs)
+            return errors[point]
+
+        here, before = tuple(round(value, 2) for value in weights.tolist()), None
+        while here != before and size >= TUNING.start:
+            steps = ((0, 0), (0.15, 0.3), (-0.15, -0.3), (0, 0.4), (0, -0.4))
+            near = [(round(here[0] + a, 2), round(here[1] + b, 2)) for a, b in steps]
+            here, before = min((point for point in near if 0 < point[0] < 1.2), key=error), here
+        weights.copy_(torch.tensor(here))
+
+    def _read(
+        self, frames: np.ndarray, most: int, pattern: Pattern | None, asked: str | None
+    ) -> Reading:
+        frames = frames if self.wording.right_to_left else frames[::-1]
+        frames, short = np.ascontiguousarray(frames, np.float32), len(frames) <= SHORT
+        language = asked or self.languages.choose(frames)
+        frames, languages = self.languages.frames(frames, language), self.languages
+        spelling = asked, language, languages.usual
+        if not pattern:
+            model = languages.graph(language, short)
+            found = read_freely(frames, model, self.gaps, most)
+            if short and language in languages.known:
+                found = with_lone_units(found, frames, languages.lone_weights)
+            texts = (self.wording.text(units, score, spelling) for units, score in found)
+            return Reading(_distinct(texts), frames, model)
+
+        frames, model = self.gaps.lenient(torch.from_numpy(frames)).numpy(), languages.graph(None)
+        matches: dict[Units, Text] = {}
+        for layout, graph in self.compiled(pattern).items():
+            ends = search(frames, graph, Beam(2 * most + 16, states=128))
+            for units, score in best_texts(ends, self.gaps, most):
+                matches.setdefault(units, self.wording.text(units, score, spelling, layout))
+        kept = _distinct(text for text in matches.values() if pattern.matches(text.label))
+        free = search(frames, model, Beam(8, 7, unit_margin=7)).scores
+        return Reading(kept, frames, model, max(free[0] - kept[0].score, 0) if kept else 0)
+
+    def _words(self, reading: Reading) -> Words | None:
+        """Unless the best text is one word."""
+        if self.gaps.space not in (units := reading.texts[0].units):
+            return None
+        return weigh_words(
+            reading.frames, np.array(units, np.int32), self.gaps.space, reading.model
+        )
+
+    def _whole(self, reading: Reading) -> np.ndarray:
+        best, scores = reading.texts[0], np.array([text.score for text in reading.texts])
+        features = weigh_whole(reading.frames, np.array(best.units, np.int32), scores)
+        return np.array([*features, any(map(str.isdigit, best.label))])
+
+
+def _distinct(texts: Iterable[Text]) -> list[Text]:
+    """Best first. Units that are shown alike give one text."""
+    kept: dict[str, Text] = {}
+    for text in sorted(texts, key=lambda text: -text.score):
+        if text.score > -math.inf:
+            kept.setdefault(text.label, text)
+    return list(kept.values())
+
+
+def _at(chances: np.ndarray | None, place: int) -> float:
+    return 0.0 if chances is None else float(chances[place])
+
+
+def _all_right(chances: np.ndarray) -> np.ndarray:
+    """A line's features: the log chance that all of its words are right, and that they are not."""
+    whole = np.log(chances.clip(1e-9, 1 - 1e-9)).sum()
+    return np.array([whole, np.log(-np.expm1(whole))])
+
+
+def _shared_out(best: float, scores: np.ndarray) -> list[float]:
+    """All confidences from the best one's: they fall with the scores, and sum to one at most."""
+    ratios = np.exp(scores[1:] - scores[0])
+    others = ratios * min(best, (1 - best) / max(ratios.sum(), 1e-300))
+    return [float(best), *others.tolist()]
+
+
+def _keep_what_is_missing(module: nn.Module, state: dict[str, Any], prefix: str, *_: Any) -> None:
+    """Format 1 files have no part of this module."""
+    if not any(key.startswith(prefix) for key in state):
+        state.update(module.state_dict(prefix=prefix))
