@@ -68,7 +68,6 @@ class Corpus:
         stages = recognizer.stages(max(len(train), 1))
         by_gradient = {isinstance(stage, GradientStage) for stage in stages}
         fits = recognizer.fits if isinstance(recognizer, Transcriber) else lambda *_: True
-        exact = recognizer.labels.format1  # so that a run of that time ends as it would have
         # Blocks and their seeds do not depend on the number of ranks, so neither does the model.
         blocks = list(enumerate(chunks(train, min(256, math.ceil(len(train) / 8)))))[ranks.share()]
         val = val[ranks.share()]
@@ -97,7 +96,7 @@ class Corpus:
                 if number % math.ceil(len(blocks) / 8) == 0:
                     corpus.preview += [ink for ink, _ in examples[:3]]
                 if True in by_gradient:
-                    corpus.ink += [(Packed.of(ink, exact), target) for ink, target in examples]
+                    corpus.ink += [(Packed.of(ink), target) for ink, target in examples]
                 if False in by_gradient:
                     seed_from(seed, number)
                     corpus.features += _extract(recognizer, examples)

@@ -19,9 +19,9 @@ class Packed:
     dtype: type
 
     @classmethod
-    def of(cls, ink: np.ndarray, exact: bool = False) -> "Packed":
+    def of(cls, ink: np.ndarray) -> "Packed":
         if ink.dtype != bool:
-            shaded = not exact and ink.size and ink.min() >= 0 and ink.max() <= 1
+            shaded = ink.size and ink.min() >= 0 and ink.max() <= 1
             ink = (ink * 255 + 0.5).astype(np.uint8) if shaded else ink.astype(np.float32)
         inked = ink != 0
         values = b"" if ink.dtype == bool else ink[inked].tobytes()
