@@ -81,7 +81,7 @@ def _strokes_are_light(grey: Pixels) -> bool:
 def _against_paper(grey: Pixels) -> Mask:
     """Dark strokes. Each look finds the pen's width, so that the next can follow shadows closer."""
     smooth = cv2.GaussianBlur(grey, (0, 0), 0.6 + min(grey.shape) / 2000)
-    reach = max(10, min(min(grey.shape) // 6, 40 + min(grey.shape) // 16))
+    reach = max(10, min(min(grey.shape) // 6, 50 + min(grey.shape) // 40))
     while True:
         darkness, floor = _darkness(smooth, reach)
         counts = _histogram(darkness)

@@ -35,6 +35,8 @@ def writing_among(pieces: Pieces) -> Flags:
     strokes = areas >= SMALLEST_STROKE * pen**2
     writing = (strokes & (areas >= 0.1 * most)) | (areas == most)
     gaps, reach, level = _gaps(boxes, writing, pen)
+    if gaps.max() <= reach:
+        return writing | (areas > SMALLEST_DOT * pen**2)
 
     # Many specks far out are dust for sure, and tell how large the dust near the writing is.
     far = areas[(gaps > reach) & ~level & (areas < 0.05 * most + SMALLEST_STROKE * pen**2)]
@@ -69,7 +71,7 @@ def _gaps(boxes: np.ndarray, writing: Flags, pen: float) -> tuple[np.ndarray, fl
     """Each box's distance from the writing's box, how far away a letter's dot usually may lie,
     and which boxes are level with the writing.
     """
-    left, top, right, bottom = around(boxes[writing]).tolist()
+    left, top, right, bottom = around(boxes[writing])
     height = bottom - top
     reach = max(0.6 * height, min(0.25 * (right - left), 14 * pen), 6 * pen)
     across = np.maximum(left - boxes[:, 2], boxes[:, 0] - right)

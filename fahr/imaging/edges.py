@@ -23,7 +23,7 @@ def without_surroundings(pieces: Pieces, grey: Pixels) -> Pieces:
     rim = rim_of(pieces.mask)
     if np.count_nonzero(pieces.mask[:, 2 * rim : -2 * rim].any(1)) > TALLEST * height:
         return pieces
-    margins = _margins(around(pieces.boxes)[None], pieces.mask)[0].tolist()
+    margins = _margins(np.array(around(pieces.boxes)), pieces.mask).tolist()
     if min(margins) >= rim:
         return pieces
     depths = _border_depths(pieces.mask, grey, rim, margins)

@@ -60,5 +60,5 @@ def cleaned(mask: Mask, grey: Pixels) -> Ink:
             keep = writing_among(pieces)  # anew: the rule had a say in what counted as dust
     if not keep.any():
         raise ImageError("the image is blank")
-    left, top, right, bottom = around(pieces.boxes[keep]).tolist()
+    left, top, right, bottom = around(pieces.boxes[keep])
     return Ink(pieces.only(keep)[top:bottom, left:right], (left, top, right, bottom))

@@ -19,23 +19,19 @@ class Pieces:
     mask: Mask
     labels: np.ndarray  # like the mask
     boxes: np.ndarray  # (pieces, 4): left, top, right, bottom
+    sizes: np.ndarray  # (pieces, 2): width and height
     areas: np.ndarray  # (pieces,)
 
     @classmethod
     def of(cls, mask: Mask) -> "Pieces":
-        kind = cv2.CV_16U if np.count_nonzero(mask) < 2**16 - 1 else cv2.CV_32S  # thrice as fast
+        kind = cv2.CV_16U if _has_few_pieces(mask) else cv2.CV_32S  # thrice as fast
         _, labels, stats, _ = cv2.connectedComponentsWithStats(as_bytes(mask), ltype=kind)
         table = stats[1:].astype(np.int64)
-        table[:, 2:4] += table[:, :2]
-        return cls(mask, labels, table[:, :4], table[:, 4])
+        starts, sizes = table[:, :2], table[:, 2:4]
+        return cls(mask, labels, np.concatenate((starts, starts + sizes), 1), sizes, table[:, 4])
 
     def __len__(self) -> int:
         return len(self.areas)
-
-    @property
-    def sizes(self) -> np.ndarray:
-        """(pieces, 2): width and height."""
-        return self.boxes[:, 2:] - self.boxes[:, :2]
 
     def cropped(self, number: int) -> Mask:
         left, top, right, bottom = self.boxes[number].tolist()
@@ -43,7 +39,7 @@ class Pieces:
 
     def only(self, keep: Flags) -> Mask:
         """The mask without the other pieces; itself if there are none."""
-        dropped = np.flatnonzero(~keep).tolist()
+        dropped = (~keep).nonzero()[0].tolist()
         if len(dropped) > 50 + self.mask.size / 2000:
             return np.append(False, keep)[self.labels]
         mask = self.mask.copy() if len(dropped) else self.mask
@@ -56,14 +52,23 @@ class Pieces:
         return self if keep.all() else Pieces.of(self.only(keep))
 
 
+def _has_few_pieces(mask: Mask) -> bool:
+    """Whether 16 bits can count them: a label only starts with paper above and to the left."""
+    room = 2**16 - 2 - sum(mask.shape)
+    if np.count_nonzero(mask) < room:
+        return True
+    return bool(np.count_nonzero(mask[1:, 1:] > (mask[:-1, 1:] | mask[1:, :-1])) < room)
+
+
 def as_bytes(mask: Mask) -> NDArray[np.uint8]:
     """What OpenCV takes for a mask."""
     return np.ascontiguousarray(mask).view(np.uint8)
 
 
-def around(boxes: np.ndarray) -> np.ndarray:
-    """The box that holds (n, 4) boxes."""
-    return np.concatenate((boxes[:, :2].min(0), boxes[:, 2:].max(0)))
+def around(boxes: np.ndarray) -> tuple[int, int, int, int]:
+    """The box that holds (n, 4) boxes. For a word's few, lists are quicker than arrays."""
+    lefts, tops, rights, bottoms = boxes.T.tolist()
+    return min(lefts), min(tops), max(rights), max(bottoms)
 
 
 def pen_width(mask: Mask) -> float:

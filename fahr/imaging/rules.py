@@ -42,7 +42,7 @@ class _Line:
 
 def without_rules(pieces: Pieces, keep: Flags) -> Mask | None:
     """The page without the rules among the pieces `keep`, or None if there are none."""
-    left, top, right, bottom = around(pieces.boxes[keep]).tolist()
+    left, top, right, bottom = around(pieces.boxes[keep])
     widths, heights = pieces.sizes[keep].T
     page_height, page_width = pieces.mask.shape
     flat = ((widths >= SHORTEST / 2) & (heights < 2 + widths / 8)).any()

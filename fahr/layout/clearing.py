@@ -12,28 +12,39 @@ SOLID = 4  # no stroke is this wide
 STRAIGHT = 16  # a rule keeps to its rows for this long, however it bends or slopes
 SHORTEST_RULE = 60
 
-DARKEST_SHADOW = 0.35  # of the paper's light: what is darker lies beside the paper
+DARKER, DARKEST_SHADOW = 0.65, 0.3  # of the paper's light
 
 
 def usual_pen(mask: Mask) -> float:
     """The median thickness of the ink, down and across. What reaches a page's edge has no say."""
-    views = [mask[::3], mask[:, ::3].T]
-    if min(mask.shape) >= SMALLEST_PAGE:
-        views = [view & ~_from_left(view) & ~_from_left(view[:, ::-1])[:, ::-1] for view in views]
-    medians = [np.median(runs) for runs in map(_runs, views) if runs.size]
+    inner = min(mask.shape) >= SMALLEST_PAGE
+    lengths = _runs(mask[::3], inner), _runs(mask[:, ::3].T, inner)
+    medians = [np.median(runs) for runs in lengths if runs.size]
     return max(float(np.mean(medians)), 1.5) if medians else 1.5
 
 
 def without_table(mask: Mask, grey: Pixels, pen: float) -> Mask:
-    """Without the grain of a dark table or lid around the paper."""
+    """Without the grain of a darker table around the paper.
+
+    In a shadow, ink still takes away the same share of the light. Grain takes less.
+    """
     step = round(2 * pen)
-    ground = cv2.medianBlur(np.ascontiguousarray(grey[::step, ::step]), 9)
-    under = ground[mask[::step, ::step]]
-    if not under.size or not (beside := ground < DARKEST_SHADOW * np.percentile(under, 70)).any():
+    tones, inked = np.ascontiguousarray(grey[::step, ::step]), mask[::step, ::step]
+    if not inked.any():
         return mask
-    regions = Pieces.of(beside)
-    beside = _dilated(regions.only(regions.sizes.max(1) > min(beside.shape) / 3), 3, 3)
-    return mask & ~beside.repeat(step, 0).repeat(step, 1)[: len(mask), : mask.shape[1]]
+    ground = cv2.medianBlur(tones, 9)
+    paper, darkness = np.percentile(ground[inked], 90, method="lower"), 1 - tones / ground.clip(1)
+    ink = np.median(darkness[inked & (ground >= 0.9 * paper)])
+    regions = Pieces.of(ground < DARKER * paper)
+    tables = regions.sizes.max(1) > min(ground.shape) / 3
+    for number in np.flatnonzero(tables):
+        if (marks := inked & (regions.labels == number + 1)).any():
+            black = np.median(ground[marks]) < DARKEST_SHADOW * paper
+            tables[number] = black or np.median(darkness[marks]) < DARKER * ink
+    if ink < 0 or not tables.any():  # light ink has no table
+        return mask
+    table = _dilated(regions.only(tables), 3, 3).repeat(step, 0).repeat(step, 1)
+    return mask & ~table[: len(mask), : mask.shape[1]]
 
 
 def without_border(mask: Mask, pen: float) -> Mask:
@@ -52,21 +63,32 @@ def without_border(mask: Mask, pen: float) -> Mask:
     return cleared
 
 
-def faint_lines(grey: Pixels, pen: float) -> Mask:
+def faint_lines(grey: Pixels, mask: Mask, pen: float) -> Mask:
     """What is narrow and a little darker than smooth paper: it shows the whole of a pale rule."""
     smooth = cv2.blur(grey, (3, 3))
     paper = cv2.morphologyEx(smooth, cv2.MORPH_CLOSE, np.ones((round(2 * pen) | 5,) * 2, np.uint8))
     faint = (paper - smooth > paper // 32 + 8) & (grey <= smooth)
-    return faint & (cv2.blur(as_bytes(faint) * np.uint8(100), (round(10 * pen),) * 2) < 30)
+    grain = as_bytes(faint & ~_dilated(mask, 3, 3)) * np.uint8(100)
+    return faint & (cv2.blur(grain, (round(10 * pen),) * 2) < 20)
 
 
 def without_ruling(mask: Mask, faint: Mask, pen: float) -> tuple[Mask, np.ndarray]:
     """The mask without level and upright rules, and the columns where the upright ones were."""
-    level, crossed, _ = _rules(mask, faint, pen)
+    pieces = Pieces.of(mask)
+    dots = pieces.only(pieces.sizes[:, 1] <= 1.5 * pen)
+    dotted, length = _dilated(dots, round(7 * pen), 1), round(STRAIGHT * pen)
+    level, crossed, _ = _rules(mask, faint | dotted, pen)
+    if np.count_nonzero(level & dotted) > np.count_nonzero(level) / 4:
+        # On dotted paper, a short row of dots is what shows of a rule between words.
+        level |= dots & _dilated(_eroded(dotted, length, 1), length, 1)
     upright, also_crossed, boxes = _rules(_flipped(mask), _flipped(faint), pen)
     upright = _flipped(upright)
     rules = (level & ~crossed) | (upright & ~_flipped(also_crossed)) | (level & upright)
-    return mask & ~rules, boxes[:, 1]
+    if not rules.any():
+        return mask, boxes[:, 1]
+    rest, side = mask & ~rules, 3 if pen >= 4 else 2 if pen >= 2.5 else 1
+    shreds = _dilated(rules, 7, 7) & ~_dilated(_eroded(rest, side, side), side, side)
+    return rest & ~shreds, boxes[:, 1]
 
 
 def _flipped(mask: Mask) -> Mask:
@@ -96,14 +118,11 @@ def _rules(mask: Mask, faint: Mask, pen: float) -> tuple[Mask, Mask, np.ndarray]
     return bands, crossed, pieces.boxes[rules]
 
 
-def _from_left(mask: Mask) -> Mask:
-    return np.logical_and.accumulate(mask, axis=1)
-
-
-def _runs(mask: Mask) -> np.ndarray:
-    """The lengths of the runs of ink along the rows."""
-    edges = np.flatnonzero(np.diff(mask, axis=1, prepend=False, append=False))
-    return edges[1::2] - edges[::2]
+def _runs(mask: Mask, inner: bool = False) -> np.ndarray:
+    """The lengths of the runs of ink along the rows; if `inner`, of those that reach no side."""
+    edges = np.flatnonzero(np.diff(mask, axis=1, prepend=False, append=False)) % (mask.shape[1] + 1)
+    starts, ends = edges[::2], edges[1::2]
+    return (ends - starts)[(starts > 0) & (ends < mask.shape[1])] if inner else ends - starts
 
 
 def _eroded(mask: Mask, width: int, height: int) -> Mask:

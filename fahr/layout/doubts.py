@@ -20,6 +20,8 @@ MOST_POSTS = 6  # upright rules: margins, a frame and the paper's edges
 
 def has_columns(inks: Sequence[Ink], posts: np.ndarray, height: float) -> bool:
     """Whether a gutter, or an upright rule at one of `posts`, parts most lines that reach it."""
+    if len(posts) > 2 * MOST_POSTS and np.diff(np.sort(posts)).max() < 5 * height:
+        posts = posts[:0]  # squared paper
     if len(inks) < FEWEST_LINES or len(posts) > MOST_POSTS:
         return len(inks) >= FEWEST_LINES
     inked = np.zeros((len(inks), max(ink.box[2] for ink in inks)), np.int32)

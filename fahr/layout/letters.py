@@ -45,18 +45,17 @@ def is_shape(pieces: Pieces, height: float) -> Flags:
     return shapes
 
 
-def is_stray(pieces: Pieces, height: float, frame: Frame) -> Flags:
+def is_stray(pieces: Pieces, height: float, pen: float, frame: Frame) -> Flags:
     """The pieces in groups that stand apart and are no words: specks, or bits of a paper's edge."""
     step = max(round(height / 4), 1)
     y, x = np.divmod(np.flatnonzero(pieces.mask), pieces.mask.shape[1])
     small = np.zeros(np.add(pieces.mask.shape, step) // step, np.uint8)
     small[y // step, x // step] = 1
-    groups = Pieces.of(cv2.dilate(small, np.ones((7, 13), np.uint8)).view(bool))
+    groups = Pieces.of(cv2.dilate(small, np.ones((7, 9), np.uint8)).view(bool))
     group = np.zeros(len(pieces), int)
     group[pieces.labels[y, x] - 1] = groups.labels[y // step, x // step]
     middles = np.array(frame.points((pieces.boxes[:, :2] + pieces.boxes[:, 2:]) / 2)) / frame.size
     inside = (np.abs(middles - 0.5) < 0.5 - MARGIN).all(1)
-    letters = is_winding(pieces, height) | (
-        inside & (pieces.sizes[:, 1] > SMALLEST_LETTER * height)
-    )
-    return ~np.isin(group, group[letters])
+    tall = pieces.sizes[:, 1] > SMALLEST_LETTER * height
+    worded = np.bincount(group, pieces.areas * is_winding(pieces, height)) > 3 * pen * height
+    return ~(worded[group] | np.isin(group, group[inside & tall]))

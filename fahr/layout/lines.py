@@ -23,7 +23,7 @@ from fahr.layout.owners import owners_of
 from fahr.layout.page import Line
 from fahr.layout.several import has_several_lines
 from fahr.layout.tracks import Track, find_tracks
-from fahr.layout.turning import Frame, slope_of
+from fahr.layout.turning import Frame, slope_of, slope_of_rules
 
 # In pen widths.
 LOWEST_PAGE = 100  # a lower image may be the crop of a word or line
@@ -46,8 +46,9 @@ def find_lines(grey: Pixels, size: tuple[int, int]) -> Layout:
     pen = usual_pen(raw)
     mask = without_border(without_table(raw, grey, pen), pen)
     angle, sideways = slope_of(mask, pen)
-    frame = Frame.of(grey.shape, size, angle)
-    mask, posts = without_ruling(frame.upright(mask), frame.upright(faint_lines(grey, pen)), pen)
+    faint = faint_lines(grey, mask, pen)
+    frame = Frame.of(grey.shape, size, slope_of_rules(mask | faint, angle))
+    mask, posts = without_ruling(frame.upright(mask), frame.upright(faint), pen)
     cropped = len(raw) < LOWEST_PAGE * pen and (abs(angle) < 3 or raw.shape[1] < LONG * pen)
     if cropped and not has_several_lines(mask, strict=False):
         return _as_one_line(grey, raw, Frame.of(grey.shape, size))
@@ -60,7 +61,11 @@ def find_lines(grey: Pixels, size: tuple[int, int]) -> Layout:
     shapes = is_shape(pieces, height)
     drawn = pieces.areas[shapes & (pieces.sizes.min(1) > 3 * height)].sum() / pieces.areas.sum()
     pieces = pieces.among(~shapes)
-    found = _cut(pieces.among(~is_stray(pieces, height, frame)), height, pen) if len(pieces) else []
+    found = (
+        _cut(pieces.among(~is_stray(pieces, height, pen, frame)), height, pen)
+        if len(pieces)
+        else []
+    )
     inks = tuple(ink for ink, _ in found)
     signs = {
         SIDEWAYS: sideways and len(pieces) > 30,

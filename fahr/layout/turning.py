@@ -11,6 +11,7 @@ from fahr.layout.page import Box, Points
 STEEPEST = 20  # degrees
 LEAST = 1.0  # lines are followed along such a slope, and their pixels stay as they are
 NARROWEST = 100  # pen widths: less writing, a word or two, has a slope of its own
+RULED = 0.55  # of the page's width is the least that shows of a rule
 
 
 def slope_of(mask: Mask, pen: float) -> tuple[float, bool]:
@@ -34,6 +35,18 @@ def slope_of(mask: Mask, pen: float) -> tuple[float, bool]:
     angle = max((coarse + step / 5 for step in range(-4, 5)), key=sharpness)
     beyond = max(map(sharpness, range(STEEPEST + 4, 178 - STEEPEST, 3)))
     return angle if np.ptp(x) > NARROWEST * pen else 0, beyond > 1.5 * sharpness(angle)
+
+
+def slope_of_rules(mask: Mask, near: float) -> float:
+    """The angle of a ruled line within some degrees of the writing's, or else that one."""
+    edges = np.zeros(mask.shape, np.uint8)
+    edges[1:, ::8] = mask[1:, ::8] & ~mask[:-1, ::8]
+    low, high = np.radians((84 + near, 96 + near))
+    votes = max(round(RULED * mask.shape[1] / 8), 20)
+    lines = cv2.HoughLines(edges, 2, np.radians(0.1), votes, min_theta=low, max_theta=high)
+    if lines is None or not len(lines):
+        return near
+    return float(np.degrees(np.median(lines[:9, ..., 1]))) - 90
 
 
 @dataclass(frozen=True)

@@ -78,6 +78,22 @@ def test_lines_are_found_in_order_and_outlined_in_the_original(gap, paper):
     assert not layout.doubts
 
 
+@pytest.mark.parametrize("paper", ["squared", "dotted", "on a wooden table"])
+def test_the_paper_and_its_surroundings_are_no_writing(paper):
+    owners = np.pad(page_of(), 150 * ("table" in paper))
+    y, x = np.indices(owners.shape)
+    grain = cv2.resize(np.random.default_rng(0).normal(90, 16, (90, 20)), owners.shape[::-1])
+    grey = {
+        "squared": np.where((y % 47 < 2) | (x % 47 < 2), 150, 235),
+        "dotted": np.where((y % 83 < 3) & (x % 11 < 3), 30, 235),
+        "on a wooden table": np.where(np.pad(page_of() >= 0, 150 * ("table" in paper)), 235, grain),
+    }[paper]
+    layout = found(np.where(owners, 30, grey).astype(np.uint8))
+    widths = [ink.mask.shape[1] for ink in layout.inks]
+    assert np.allclose(widths, [written(text).shape[1] for text in TEXTS], atol=12)
+    assert not layout.doubts
+
+
 def test_lines_may_slope_each_their_own_way():
     lines = [turned(written(TEXTS[n]).view(np.uint8), d) > 0 for n, d in ((0, 4), (1, 0), (3, -4))]
     layout = found(on_paper(owners := stacked(lines, 0.1)))
