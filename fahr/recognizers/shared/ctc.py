@@ -18,7 +18,8 @@ from fahr.search.beam import BLANK, Beam
 from fahr.text.lexicon import Lexicon
 from fahr.text.pattern import Pattern
 
-BEAM = Beam(200, 30)
+BEAM = Beam(100, 20)
+FURTHER = 5  # more margin for each further candidate
 
 
 class CTCSettings(Settings, frozen=True):
@@ -118,7 +119,8 @@ class CTCLetters(LetterHMM):
         return Padded(self.spelling.gaps.lenient(features.values), features.sizes)
 
     def _best(self, frames: np.ndarray, ways: Ways, top_k: int) -> Scored:
-        numbers, scores = ways.best(frames, BEAM, top_k)
+        beam = Beam(BEAM.width + 4 * (top_k - 1), BEAM.margin + FURTHER * (top_k - 1))
+        numbers, scores = ways.best(frames, beam, top_k)
         bonus = self.settings.letter_bonus * (ways.sizes.numpy()[numbers] // 2)
         best = (-scores - bonus).argsort()[: 2 * top_k + SHORTLIST]
         return numbers[best], ways.tree.exact(frames, numbers[best]) + bonus[best]
