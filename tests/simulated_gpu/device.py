@@ -18,6 +18,7 @@ TAKE_SCALARS = INDEXING | {"fill_", "masked_fill", "masked_fill_", "where", "ind
 FLOAT_ONLY = {"mm", "bmm", "addmm", "baddbmm", "mv", "addmv", "dot", "convolution", "avg_pool2d"}
 VIEWS = {"as_strided", "view", "_reshape_alias", "unfold", "view_as_real", "view_as_complex"}
 ONE_KERNEL = {"copy_", "convolution", "convolution_backward"}  # though the CPU has none of its own
+BARE_NUMBERS = ("remainder", "fmod", "bitwise_")  # are handed some, which only the packet takes
 CPU_KEYS = torch._C.DispatchKeySet(torch._C.DispatchKey.CPU)
 
 
@@ -62,8 +63,7 @@ def _on_device(host, into=None):
 class _Kernel:
     def __init__(self, operator, name, on_cuda):
         self.name, self.on_cuda = name, on_cuda
-        # These two are handed bare numbers, which only the packet takes.
-        self.operator = operator.overloadpacket if name in ("remainder", "fmod") else operator
+        self.operator = operator.overloadpacket if name.startswith(BARE_NUMBERS) else operator
         self.takes_scalars = torch.Tag.pointwise in operator.tags or name in TAKE_SCALARS
 
     def __call__(self, *arguments, **options):

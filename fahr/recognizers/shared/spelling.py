@@ -131,7 +131,8 @@ class Spelling(nn.Module):
         (self.of_match if pattern else self.of_field).fit(wholes)
         self.of_word.fit(judged)
         self.of_line.fit([(_all_right(self.of_word(words)), right) for words, right in lines])
-        self.fitted |= bool(wholes or lines)
+        if wholes or lines:
+            self.fitted.fill_(True)
 
     def _tune(self, samples: Sequence[Sample], weights: Tensor) -> None:
         """Walk to fewer character errors. More weight needs more bonus, so they move together."""
