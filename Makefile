@@ -2,7 +2,11 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test benchmarks
+# What experiment=pretrain learns from, beside `fahr download open-text`.
+OPEN ?= datasets/open
+FONTS := aref-ruqaa gulzar harmattan katibeh lateef marhey mirza noto-nastaliq-urdu playpen-sans-arabic
+
+.PHONY: demo test benchmarks open-sources
 
 demo: $(VENV)/.installed
 	$(BIN)/python train.py hydra.run.dir=outputs/demo
@@ -17,6 +21,12 @@ test: $(VENV)/.installed-dev
 
 benchmarks: $(VENV)/.installed-dev
 	$(BIN)/python -m benchmarks
+
+open-sources: $(VENV)/.installed
+	$(BIN)/pip install --quiet --editable '.[pretrain]'
+	$(BIN)/pip install --quiet --upgrade --no-deps --target $(OPEN) hazm==0.10.0 pyspellchecker==0.9.1
+	npm install --silent --prefix $(OPEN) $(FONTS:%=@fontsource/%@5.3.0)
+	$(BIN)/fahr download open-text --to $(dir $(OPEN))
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

@@ -2,6 +2,7 @@
 
 import torch
 from torch import Tensor, nn
+from torch.nn import functional as F
 
 from fahr.ops.padded import Padded, within
 
@@ -24,7 +25,7 @@ class FrameNetwork(nn.Module):
                 _block(4 * c, 4 * c, (3, 3)),
             ]
         )
-        self.fold = nn.Sequential(
+        self.fold = _Block(
             nn.Conv2d(4 * c, hidden, (HEIGHT // 8, 1), bias=False),
             nn.BatchNorm2d(hidden),
             nn.ReLU(),
@@ -38,8 +39,7 @@ class FrameNetwork(nn.Module):
         x, widths = ink.values[:, None].contiguous(memory_format=torch.channels_last), ink.widths
 
         def cut(x: Tensor) -> Tensor:
-            """Padding must look like the image's edge. Training batches have none."""
-            return x if self.training else x * within(widths, x.shape[3])[:, None, None]
+            return x if self.training else without_padding(x, widths)
 
         for number, block in enumerate(self.image):
             widths = (widths + 1) // 2 if number < 2 else widths
@@ -47,7 +47,39 @@ class FrameNetwork(nn.Module):
         x = cut(self.fold(x))
         for block in self.context:
             x = cut(x + block(self.dropout(x)))
-        return Padded.frames(self.head(self.dropout(x)[:, :, 0].mT).float(), widths)
+        return Padded.frames(logits(self.head, self.dropout(x)), widths)
+
+
+def without_padding(x: Tensor, widths: Tensor) -> Tensor:
+    """(batch, channels, height, width) with zeros beyond each width, as beyond an image's edge.
+
+    Training batches have no padding.
+    """
+    inside = within(widths, x.shape[3])[:, None, None].to(x.dtype)
+    return x * inside if torch.is_grad_enabled() else x.mul_(inside)
+
+
+def logits(head: nn.Linear, x: Tensor) -> Tensor:
+    """(batch, features, 1, time) to (batch, time, outputs), always in float32."""
+    frames = x[:, :, 0].mT
+    with torch.autocast("cpu", enabled=False):
+        return head(frames.float() if frames.is_cpu else frames).float()
+
+
+class _Block(nn.Sequential):
+    """A convolution, a batch norm and a ReLU. For reading, the norm is folded into the kernel."""
+
+    def forward(self, x: Tensor) -> Tensor:
+        if self.training or torch.is_grad_enabled():
+            return super().forward(x)
+        convolution, norm, _ = self
+        scale = norm.weight * (norm.running_var + norm.eps).rsqrt()
+        kernel, bias = (
+            convolution.weight * scale.view(-1, 1, 1, 1),
+            norm.bias - norm.running_mean * scale,
+        )
+        layout = convolution.stride, convolution.padding, convolution.dilation
+        return F.conv2d(x, kernel, bias, *layout).relu_()
 
 
 def _block(
@@ -59,4 +91,4 @@ def _block(
 ) -> nn.Module:
     padding = (kernel[0] // 2, kernel[1] // 2 * dilation)
     convolution = nn.Conv2d(inputs, outputs, kernel, stride, padding, (1, dilation), bias=False)
-    return nn.Sequential(convolution, nn.BatchNorm2d(outputs), nn.ReLU(inplace=True))
+    return _Block(convolution, nn.BatchNorm2d(outputs), nn.ReLU(inplace=True))

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor, nn
 
-from fahr.ops.padded import Padded, within
+from fahr.models.frame_network import logits, without_padding
+from fahr.ops.padded import Padded
 
 
 class LineNetwork(nn.Module):
@@ -50,8 +51,7 @@ class LineNetwork(nn.Module):
         x, widths = ink.values[:, None].contiguous(memory_format=torch.channels_last), ink.widths
 
         def cut(x: Tensor) -> Tensor:
-            """Padding must look like the image's edge. Training batches have none."""
-            return x if self.training else x * within(widths, x.shape[3])[:, None, None]
+            return x if self.training else without_padding(x, widths)
 
         def normalised(x: Tensor, number: int) -> Tensor:
             return self.dropout(self.norms[number](x.movedim(1, 3)).movedim(3, 1))
@@ -63,4 +63,4 @@ class LineNetwork(nn.Module):
         x = self.fold(x)
         for number, convolution in enumerate(self.context):
             x = x + convolution(cut(normalised(x, number))).relu_()
-        return Padded.frames(self.head(normalised(x, -1)[:, :, 0].mT).float(), widths)
+        return Padded.frames(logits(self.head, normalised(x, -1)), widths)

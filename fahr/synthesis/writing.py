@@ -23,10 +23,9 @@ UNITS = LETTERS + DIGITS + SIGNS + " " + ZWNJ
 def write(text: str, hand: Hand, font: Font | None = None) -> Ink:
     """`text` is in `UNITS`, as they lie on the paper from right to left.
 
-    The letters' bodies come from the font, or else from the table of pen paths.
+    The letters' bodies come from the font, or else from the table of pen paths. A font may also
+    have characters beyond `UNITS`.
     """
-    if unknown := set(text) - set(UNITS):
-        raise FahrError(f"cannot write {''.join(sorted(unknown))!r}")
     strokes: list[Stroke] = []
     edge, level, gap, last = 0.0, 0.0, 0.0, ""
     for piece in _pieces(text):
@@ -56,9 +55,11 @@ def _pieces(text: str) -> Iterator[str]:
 
 
 def _drawn(piece: str, hand: Hand, font: Font | None) -> list[Stroke]:
-    if piece[0] not in LETTERS:
+    if piece in DIGITS + SIGNS:
         return write_sign(piece, hand)
     strokes = font.write_piece(piece, hand) if font else []
+    if not strokes and piece.strip(LETTERS):
+        raise FahrError(f"cannot write {piece!r}")
     descent = hand.normal(0.05) + (hand.descent / 3 if strokes else hand.descent)
     strokes = strokes or write_piece(piece, hand)
     start, end = _extent(strokes)

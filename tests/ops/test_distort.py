@@ -20,3 +20,10 @@ def test_images_are_redrawn_at_the_given_widths():
     bent = distort(INK, widths=torch.tensor([20, 20]))
     assert bent.values.shape == (2, 12, 20)
     assert bent.values[1, :, 15:19].any()
+
+
+def test_the_ends_of_a_long_line_stay_in_the_picture():
+    ink = torch.zeros(64, 40, 2000)
+    ink[:, 14:26, 8:12] = ink[:, 14:26, -12:-8] = 1
+    left, right = distort(Padded.whole(ink)).values.chunk(2, 2)
+    assert min(left.sum((1, 2)).min(), right.sum((1, 2)).min()) > 20  # of 48

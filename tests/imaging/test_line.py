@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+
+from fahr.imaging.ink import Ink
+from fahr.imaging.line import HEIGHT, column_edges, standard_line
+from fahr.synthesis.hand import Hand
+from fahr.synthesis.writing import write
+
+WORD = np.pad(write("مدرسه کتاب", Hand(3, 0)).mask, ((0, 0), (8, 8)))
+
+
+def bent(mask, rise):
+    """Each column moved down by `rise` of its place."""
+    shifts = np.rint(rise(np.arange(mask.shape[1]))).astype(int)
+    page = np.zeros((len(mask) + np.ptp(shifts), mask.shape[1]), bool)
+    for x, shift in enumerate(shifts - shifts.min()):
+        page[shift : shift + len(mask), x] = mask[:, x]
+    return Ink.of(page).mask
+
+
+@pytest.mark.parametrize("times", [2, 8, 30])
+def test_a_word_is_as_wide_in_a_line_as_alone(times):
+    alone, line = standard_line(WORD), standard_line(np.tile(WORD, times))
+    assert line.shape == (HEIGHT, pytest.approx(times * alone.shape[1], rel=0.1))
+
+
+def test_the_resolution_hardly_matters():
+    large = standard_line(np.kron(WORD, np.ones((4, 4), bool)))
+    assert large.shape[1] == pytest.approx(standard_line(WORD).shape[1], rel=0.03)
+    assert large.mean() == pytest.approx(standard_line(WORD).mean(), rel=0.1)
+
+
+@pytest.mark.parametrize("rise", [lambda x: 0.12 * x, lambda x: 25 * np.sin(x / 250)])
+def test_slopes_and_waves_are_straightened(rise):
+    line = standard_line(bent(np.tile(WORD, 8), rise))
+    rows = [part.sum(1) @ np.arange(HEIGHT) / part.sum() for part in np.array_split(line, 8, 1)]
+    assert np.ptp(rows) < 5
+    assert line.shape[1] == pytest.approx(standard_line(np.tile(WORD, 8)).shape[1], rel=0.15)
+
+
+def test_a_long_gap_shrinks_and_the_edges_say_so():
+    mask = np.concatenate([WORD, np.zeros((len(WORD), 2 * WORD.shape[1]), bool), WORD], 1)
+    line, edges = standard_line(mask), column_edges(mask)
+    assert (len(edges), edges[0], edges[-1]) == (line.shape[1] + 1, 0, pytest.approx(mask.shape[1]))
+    in_gap = (edges[:-1] > mask.shape[1] / 4) & (edges[1:] < 3 * mask.shape[1] / 4)
+    assert in_gap.mean() < 0.3
+    assert not line[:, in_gap].any()

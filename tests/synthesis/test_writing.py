@@ -1,0 +1,107 @@
+import random
+import re
+
+import numpy as np
+import pytest
+from scipy import ndimage
+
+from fahr.data.composing import compose_numbers, compose_text
+from fahr.data.sample import Sample
+from fahr.errors import FahrError
+from fahr.imaging.ink import Ink
+from fahr.synthesis.fonts import Font
+from fahr.synthesis.hand import Hand
+from fahr.synthesis.numbers import compose
+from fahr.synthesis.prose import Prose, number
+from fahr.synthesis.shapes import table
+from fahr.synthesis.writing import DIGITS, LETTERS, SIGNS, UNITS, write
+
+
+def pieces(text, seed):
+    """The boxes of a neat hand's pieces of ink, from right to left."""
+    labels = ndimage.label(write(text, Hand(seed, 0)).mask, np.ones((3, 3)))[0]
+    return sorted(ndimage.find_objects(labels), key=lambda box: -box[1].stop)
+
+
+def test_every_part_that_a_shape_names_exists():
+    named = {
+        name for ways in table().values() for way in ways if type(way) is tuple for name in way
+    }
+    assert named
+    assert named <= table().keys()
+
+
+@pytest.mark.parametrize("unit", LETTERS + DIGITS + SIGNS)
+def test_every_unit_is_written_in_every_position(unit):
+    for seed, text in enumerate([unit, f"{unit}س", f"س{unit}س", f"س{unit}", f"ل{unit}"] * 2):
+        assert write(text, Hand(seed)).mask.any()
+
+
+def test_the_seed_fixes_the_image():
+    first, again, other = (write("سلام ۱۲", Hand(seed)).mask for seed in (1, 1, 2))
+    assert np.array_equal(first, again)
+    assert not np.array_equal(first, other)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_letters_join_and_run_from_right_to_left(seed):
+    assert len(pieces("سلس", seed)) == 1
+    assert len(pieces("سل\u200cس", seed)) == 2
+    (_, alef), (_, rest) = pieces("اسس", seed)
+    assert alef.stop - alef.start < (rest.stop - rest.start) / 3
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_dots_lie_on_their_own_side(seed):
+    def dot_is_above(text):
+        dot, body = sorted(pieces(text, seed), key=lambda box: box[1].stop - box[1].start)
+        return dot[0].start < body[0].start
+
+    assert dot_is_above("نس")
+    assert not dot_is_above("بس")
+
+
+def test_what_cannot_be_written_is_named(tmp_path):
+    with pytest.raises(FahrError, match="語"):
+        write("語", Hand(0))
+    (tmp_path / "a.ttf").write_text("no font")
+    with pytest.raises(FahrError, match=r"a\.ttf: not a font"):
+        Font.at(tmp_path / "a.ttf")
+
+
+def test_prose_has_lines_words_letters_and_numbers_in_known_units():
+    prose = Prose(["این یک جمله است", "with Latin"], {"كتاب": 5, "علي": 0, "abc": 9})
+    labels = [sample.label for sample in compose_text([prose], [], 300, 0)]
+    assert set("".join(labels)) <= set(UNITS)
+    for kind in (r"\S+( \S+){3,}", "کتاب", r"\D", r"\d+/\d+/\d+"):
+        assert any(re.fullmatch(kind, label) for label in labels)
+
+
+def test_numbers_have_runs_of_zeros_and_thousands():
+    chance = random.Random(0)
+    numbers = [number(chance) for _ in range(500)]
+    assert any(text.endswith("۰۰۰۰") for text in numbers)
+    assert all(re.fullmatch(r"\d{1,3}(,\d{3})+", text) for text in numbers if "," in text)
+
+
+def test_composed_digits_keep_their_order_and_sometimes_touch():
+    wide, narrow = np.ones((40, 30), bool), np.ones((40, 8), bool)
+    counts = []
+    for seed in range(40):
+        labels, count = ndimage.label(compose([wide, narrow], 40, Hand(seed)).mask)
+        counts.append(count)
+        if count == 2:
+            left, right = sorted(
+                (x.start, x.stop - x.start) for _, x in ndimage.find_objects(labels)
+            )
+            assert left[1] > 2 * right[1]
+    assert set(counts) == {1, 2}
+
+
+def test_composed_numbers_are_spelled_as_their_digits_and_need_them_all():
+    digits = [Sample(str(n), Ink.of(np.ones((30, 9 + n), bool)), str(n)) for n in range(10)]
+    samples = compose_numbers(digits, 50, 0)
+    assert all(re.fullmatch("[0-9/:,%-]+", sample.label) for sample in samples)
+    assert all(sample.image().mask.any() for sample in samples)
+    with pytest.raises(FahrError, match="none of ۹"):
+        compose_numbers(digits[:9], 5, 0)
