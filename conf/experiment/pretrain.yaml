@@ -5,18 +5,19 @@ defaults:
   - override /data: files
 
 model:
-  channels: 32
+  channels: 24
   hidden: 256
   dropout: 0.0
-  images: 2000000
-  batch_size: 80
+  images: 100000000  # so that the epochs decide
+  epochs: 5
+  batch_size: 96
   rate: 0.005
   distortion: 0.5
 
 data:
   root: datasets
   compose: text
-  composed: 250000
+  composed: 200000
   text:
     - open/fa.txt
     - open/ar.txt

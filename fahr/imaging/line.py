@@ -11,7 +11,7 @@ MAX_WIDTH = 8192
 
 # Lengths are in spreads: the ink's usual distance from its middle line, by a mean of roots,
 # which one long bar does not sway.
-_REACH = 3.0  # from the middle line to an edge, if far rows were not squeezed
+_REACH = 2.5  # from the middle line to an edge, if far rows were not squeezed
 _SWAY = 9.0  # the middle line follows no wave that is much shorter than this
 _LETTER = 2.0  # upright strokes are counted over about this length
 _COLUMNS = 2.05  # sets the letters' width, to about 13 columns
@@ -28,9 +28,9 @@ def standard_line(mask: Mask) -> Grey:
     zoom = min(1, 7 / spread)  # first down to about the final size, so that no stroke is missed
     size = max(round(mask.shape[1] * zoom), 1), max(round(len(mask) * zoom), 1)
     small = cv2.resize(mask.view(np.uint8) * np.uint8(255), size, interpolation=cv2.INTER_AREA)
-    small = cv2.GaussianBlur(np.pad(small, 2), (3, 3), 0.09 * spread * zoom)
+    small = cv2.GaussianBlur(np.pad(small, 2), (3, 3), 0.07 * spread * zoom)
     x = (edges[:-1] + edges[1:]) / 2
-    rows = _REACH * spread * np.sinh(1.5 * np.linspace(-1, 1, HEIGHT)) / 1.5
+    rows = _REACH * spread * np.sinh(1.8 * np.linspace(-1, 1, HEIGHT)) / 1.8
     y = np.interp(x, np.arange(len(middle)) + 0.5, middle) + rows[:, None]
     across = np.broadcast_to(x * size[0] / mask.shape[1] + 1.5, (HEIGHT, width))
     down = y * size[1] / len(mask) + 1.5

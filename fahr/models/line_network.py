@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import torch
 from torch import Tensor, nn
+from torch.nn import functional as F
 
-from fahr.models.frame_network import logits, without_padding
+from fahr.models.frame_network import STRIDE, logits, without_padding
 from fahr.ops.padded import Padded
 
 
@@ -48,7 +49,12 @@ class LineNetwork(nn.Module):
         self.to(memory_format=torch.channels_last)
 
     def forward(self, ink: Padded) -> Padded:
-        x, widths = ink.values[:, None].contiguous(memory_format=torch.channels_last), ink.widths
+        # Whole frames, as in training: a network that never saw half of one reads a comma there.
+        x = F.pad(ink.values, (0, -ink.values.shape[2] % STRIDE))[:, None]
+        x, widths = (
+            x.contiguous(memory_format=torch.channels_last),
+            ink.widths + -ink.widths % STRIDE,
+        )
 
         def cut(x: Tensor) -> Tensor:
             return x if self.training else without_padding(x, widths)
@@ -57,7 +63,7 @@ class LineNetwork(nn.Module):
             return self.dropout(self.norms[number](x.movedim(1, 3)).movedim(3, 1))
 
         for number, convolution in enumerate(self.image):
-            widths = (widths + 1) // 2 if number < 2 else widths
+            widths = widths // 2 if number < 2 else widths
             found = cut(convolution(x).relu_())
             x = x + found if number in (2, 4) else found
         x = self.fold(x)

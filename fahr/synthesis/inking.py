@@ -41,7 +41,7 @@ def ink(strokes: list[Stroke], hand: Hand) -> Mask:
 def _warped(points: Stroke, hand: Hand) -> Stroke:
     """The hand's proportions, and waves of several lengths."""
     x, y = points.real, points.imag
-    y = y + (hand.tall - 1) * np.maximum(y - 3, 0) + (hand.deep - 1) * np.minimum(y, 0)
+    y = hand.deep * np.minimum(y, 0) + hand.low * y.clip(0, 3) + hand.tall * np.maximum(y - 3, 0)
     lengths = np.array([6, 7, 9, 12, 16, 22, 30, 45])
     waves = hand.noise.normal(0, 4.5 / lengths, (2, len(lengths)))
     phases = np.stack([x, y], 1)[:, :, None] * waves

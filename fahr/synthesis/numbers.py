@@ -25,7 +25,8 @@ def compose(parts: Sequence[Mask | str], usual_height: float, hand: Hand) -> Ink
     evenness = chance.choice([0, 0, chance.random(), 1])
     digits = [part for part in parts if not isinstance(part, str)]
     pen = np.median([pen_width(np.pad(digit, 1)) for digit in digits]) * _HEIGHT / usual_height
-    hand.pen, hand.wide, hand.tall, hand.deep = float(min(pen / PIXELS, 1.5)), 1, 1, 1
+    hand.pen = float(min(pen / PIXELS, 1.5))
+    hand.wide = hand.tall = hand.low = hand.deep = 1
     usual_gap, slope = chance.uniform(-0.03, 0.4), hand.normal(0.025)
     placed, x = [], 0.0
     for part in parts:

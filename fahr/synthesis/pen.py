@@ -104,7 +104,7 @@ def _draw(name: str, hand: Hand) -> _Glyph:
             glyph.path = _grown(glyph.path, glyph.path[0], hand)
             glyph.anchors = [_grown(anchor, glyph.path[0], hand) for anchor in glyph.anchors]
         elif name.startswith(("ک", "kaf")):
-            glyph.extras = [_grown(bar, bar[-1], hand, 1.4) for bar in glyph.extras]
+            glyph.extras = [_grown(bar, bar[-1], hand, 1.1) for bar in glyph.extras]
         return glyph
     glyph = _draw(variant[0], hand)
     for part in (_draw(name, hand) for name in variant[1:]):
