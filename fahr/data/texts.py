@@ -4,8 +4,7 @@ import gzip
 import re
 import zlib
 from collections import Counter, defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
 from itertools import islice
 from pathlib import Path
 
@@ -13,15 +12,11 @@ import msgspec
 
 from fahr.errors import FahrError
 from fahr.files.decoding import decode_text, read_bytes
+from fahr.text.corpus import Text
 from fahr.text.language import Language, guess_language
+from fahr.text.normalize import ARABIC_DIGITS
 
 _COUNTED = re.compile(r"([^\t]+)\t(\d+)(?:\t.*)?")
-
-
-@dataclass
-class Text:
-    lines: list[str] = field(default_factory=list)
-    counts: Counter[str] = field(default_factory=Counter)
 
 
 def read_texts(paths: Iterable[Path], language: Language | None) -> dict[Language, Text]:
@@ -42,6 +37,19 @@ def read_texts(paths: Iterable[Path], language: Language | None) -> dict[Languag
             text.lines += part.lines
             text.counts.update(part.counts)
     return dict(texts)
+
+
+def with_labels(
+    texts: Mapping[Language, Text], labels: list[str], language: Language | None
+) -> dict[Language, Text]:
+    """The texts, and each label among those of its language. Most tell it only by the others."""
+    everything = " ".join(labels[:2000])
+    usual = guess_language(everything, "ar" if set(everything) & set(ARABIC_DIGITS) else "fa")
+    joined = {name: Text([*text.lines], text.counts) for name, text in texts.items()}
+    for label in labels:
+        own = guess_language(label, usual) if label.count(" ") >= 3 else usual
+        joined.setdefault(language or own, Text()).lines.append(label)
+    return joined
 
 
 def _read(path: Path) -> Text:

@@ -24,3 +24,8 @@ def precise(values: Tensor) -> Tensor:
 def at_once(device: torch.device, on_cpu: int) -> int:
     """How much work makes a tile: on a CPU what fits its cache, elsewhere enough to fill a GPU."""
     return on_cpu if device.type == "cpu" else 256 * on_cpu
+
+
+def cpu_has_bfloat16() -> bool:
+    """In hardware: emulated, it is slower than float32."""
+    return torch.cpu._is_avx512_bf16_supported()

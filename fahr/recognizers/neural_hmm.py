@@ -1,7 +1,8 @@
 """Letter HMMs with emissions from a convolutional network, trained through the forward sum."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
 from functools import cached_property
 from itertools import pairwise
 from typing import Literal
@@ -18,6 +19,7 @@ from fahr.imaging.geometry import standard_word, widen
 from fahr.imaging.ink import Mask
 from fahr.models.frame_network import HEIGHT, STRIDE, FrameNetwork
 from fahr.models.line_network import LineNetwork
+from fahr.ops.devices import cpu_has_bfloat16
 from fahr.ops.distort import distort, vary_pen
 from fahr.ops.padded import Padded
 from fahr.ops.stripes import reverse
@@ -28,6 +30,8 @@ from fahr.recognizers.shared.settings import Amount, Distortion, Positive, Share
 from fahr.recognizers.shared.stages import GradientStage, Stage
 from fahr.recognizers.shared.transcripts import Transcripts
 from fahr.text.alphabet import plain_letters
+from fahr.text.corpus import Text
+from fahr.text.language import Language
 from fahr.text.lexicon import Lexicon, Shapes
 from fahr.text.units import swept, written_ways
 
@@ -79,7 +83,11 @@ class NeuralHMM(CTCLetters):
         return np.interp(shares, np.linspace(0, 1, len(edges)), edges / mask.shape[1])
 
     def extract(self, ink: Padded, temperature: float = 0.0) -> Padded:
-        logits = self.network(ink)
+        # Reading in bfloat16 is twice as fast. A small network would gain nothing by it.
+        reading = ink.values.is_cpu and not torch.is_grad_enabled()
+        quick = reading and self.settings.hidden >= 128 and cpu_has_bfloat16()
+        with torch.autocast("cpu", torch.bfloat16) if quick else nullcontext():
+            logits = self.network(ink)
         frames = Padded.frames(logits.values.log_softmax(2), logits.lengths)
         return reverse(frames) if self.right_to_left else frames
 
@@ -128,6 +136,13 @@ class NeuralHMM(CTCLetters):
         model.network.load_state_dict(state)
         model._adopted = True
         return model
+
+    def learn_languages(self, texts: Mapping[Language, Text]) -> None:
+        if self.spelling.languages.enabled:
+            lines = {language: text.lines for language, text in texts.items()}
+            self.spelling.languages.learn(
+                lines, {name: text.counts for name, text in texts.items()}
+            )
 
     @property
     def rehearsal(self) -> float:

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 from fahr.data.composing import compose_numbers, compose_text, is_digit
 from fahr.data.sample import Sample
-from fahr.data.texts import Text
 from fahr.errors import FahrError
 from fahr.synthesis.fonts import Font
 from fahr.synthesis.prose import Prose
+from fahr.text.corpus import Text
 from fahr.text.language import Language
 from fahr.training import ranks
 from fahr.training.config import Config

@@ -16,7 +16,7 @@ from pytorch_lightning.utilities.exceptions import MisconfigurationException
 from torch.nn.parallel import DistributedDataParallel
 
 from fahr.errors import FahrError
-from fahr.ops.devices import has_float64
+from fahr.ops.devices import cpu_has_bfloat16, has_float64
 from fahr.recognizers.shared.stages import GradientStage, Stage, StatisticsStage
 from fahr.training import checkpoints, ranks
 
@@ -100,7 +100,7 @@ def _own_buffers() -> dict[str, Any]:
 def _fast_bfloat16(device: torch.device | None) -> bool:
     if device and device.type == "cuda":
         return torch.cuda.is_bf16_supported(including_emulation=False)
-    return device is not None and device.type == "cpu" and torch.cpu._is_avx512_bf16_supported()
+    return device is not None and device.type == "cpu" and cpu_has_bfloat16()
 
 
 class _Bar(TQDMProgressBar):

@@ -9,6 +9,8 @@ from typing import Any
 import torch
 from torch import Tensor
 
+from fahr.ops.devices import cpu_has_bfloat16
+
 
 class Muon(torch.optim.AdamW):
     def step(self, closure: Callable[[], Any] | None = None) -> Any:
@@ -35,7 +37,7 @@ class Muon(torch.optim.AdamW):
 
 def orthogonalized(matrix: Tensor) -> Tensor:
     """The matrix with its singular values pushed towards one, by Newton-Schulz steps."""
-    fast = not matrix.is_cpu or torch.cpu._is_avx512_bf16_supported()
+    fast = not matrix.is_cpu or cpu_has_bfloat16()
     x = (matrix / (matrix.norm() + 1e-7)).to(torch.bfloat16 if fast else matrix.dtype)
     for _ in range(5):
         gram = x @ x.T

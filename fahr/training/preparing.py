@@ -1,9 +1,11 @@
 """From samples to an untrained recogniser and its corpus. Every bad sample is named."""
 
+import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import torch
+from bidi.mirror import MIRRORED
 
 from fahr.data.sample import Sample
 from fahr.errors import FahrError
@@ -13,7 +15,7 @@ from fahr.recognizers.registry import build, recognizer_type
 from fahr.recognizers.shared.base import Adapter, Recognizer
 from fahr.text.lexicon import Lexicon
 from fahr.text.normalize import label_key
-from fahr.text.units import swept, written
+from fahr.text.units import written
 from fahr.training import ranks, testing
 from fahr.training.config import Config
 from fahr.training.corpus import Corpus, clean, seed_from
@@ -37,6 +39,7 @@ def prepare(
         testing.warn(f"passing over {len(unread)} unlabelled scans:{_causes(unread)}")
     val = [sample for sample in splits.val if sample.name not in failures]
     corpus = Corpus.load(recognizer.to(device), splits.train, val, config.seed, workers)
+    corpus.checksum += zlib.crc32(b"".join(scan.image.bits for scan in splits.unlabelled))
     failures = corpus.failures | failures
     mostly_too_long = 2 * len(corpus.too_long) > len(splits.train) - len(corpus.failures)
     if mostly_too_long:
@@ -99,8 +102,8 @@ def _untrained(config: Config, samples: Sequence[Sample], format1: bool) -> Reco
 
 def _letters(samples: Iterable[Sample]) -> list[str]:
     """All their units, as they look from either side."""
-    characters = "".join({character for sample in samples for character in written(sample.label)})
-    return sorted({unit for side in (True, False) for unit in swept(f"ا{characters}ا", side)[1:-1]})
+    units = {unit for sample in samples for unit in written(sample.label)}
+    return sorted(units | {MIRRORED.get(unit, unit) for unit in units})
 
 
 def _causes(failures: Mapping[str, str]) -> str:

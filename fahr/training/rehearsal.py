@@ -1,5 +1,6 @@
 """While a model learns a new hand, it goes on seeing synthetic writing, and so forgets little."""
 
+import random
 from dataclasses import dataclass, replace
 
 import torch
@@ -11,7 +12,7 @@ from fahr.recognizers.neural_hmm import NeuralHMM
 from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.stages import GradientStage, Stage
 from fahr.synthesis.prose import Prose
-from fahr.synthesis.writing import UNITS
+from fahr.synthesis.writing import LETTERS, UNITS
 from fahr.training.corpus import Corpus
 from fahr.training.packing import Packed
 
@@ -35,9 +36,16 @@ class Rehearsal:
             return cls([])
         seen = images * recognizer.stages(images)[0].epochs
         count = min(16 + seen // IMAGES_TO_A_DRAWING, MOST_DRAWINGS)
+        chance, languages = random.Random(seed), recognizer.spelling.languages
+        texts = [
+            [languages.invent(language, 60, chance) for _ in range(count // 8)]
+            for language in languages.known
+        ]
         # The user's labels too, in more hands than a few images can show.
-        sources = [Prose(lines, {}) for lines in (UNITS.split(), recognizer.labels.words)]
-        samples = compose_text([prose for prose in sources if prose], [], count, seed)
+        sources = [Prose(lines, {}) for lines in (*texts, recognizer.labels.words)]
+        samples = compose_text(
+            list(filter(None, sources)) or [Prose([*LETTERS], {})], [], count, seed
+        )
         ink = Corpus.load(recognizer, samples, [], seed, workers).ink
         return cls(sorted(ink, key=lambda example: example[0].shape), recognizer.rehearsal)
 

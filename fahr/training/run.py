@@ -11,7 +11,7 @@ from pytorch_lightning.callbacks import EarlyStopping
 
 import fahr
 from fahr.data.sample import Sample
-from fahr.data.texts import read_texts
+from fahr.data.texts import read_texts, with_labels
 from fahr.errors import FahrError
 from fahr.evaluation.metrics import measure
 from fahr.files.wordlists import read_lexicon
@@ -53,9 +53,12 @@ def train(
     spells = issubclass(kind, Adapter) and not format1
     splits = Splits.read(config.data, kind.reads, config.seed, True, given, spells)
     texts = read_texts(paths(config.data.text, config.data), config.language)
+    labels = list(dict.fromkeys(sample.label for sample in splits.train))  # none of them composed
     if config.data.compose:
         compose(config, splits, texts)
     recognizer, corpus = prepare(config, splits, device, format1)
+    if isinstance(recognizer, Adapter):
+        recognizer.learn_languages(with_labels(texts, labels, config.language))
     saved = checkpoints.on_same_data(saved, config, folder, corpus.checksum)
     validation = Validation.of(recognizer, config, splits.val)
     _check_validation(recognizer, validation, splits.val)

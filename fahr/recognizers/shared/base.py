@@ -2,7 +2,7 @@
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any, ClassVar, Protocol, runtime_checkable
@@ -25,6 +25,8 @@ from fahr.reading.results import Candidate, Panel
 from fahr.recognizers.shared import storage
 from fahr.recognizers.shared.settings import Settings
 from fahr.recognizers.shared.stages import Stage
+from fahr.text.corpus import Text
+from fahr.text.language import Language
 from fahr.text.lexicon import Lexicon, Shapes
 from fahr.text.normalize import Key, word_key
 
@@ -198,3 +200,6 @@ class Recognizer(nn.Module, ABC):
 class Adapter(Protocol):
     def adopt(self, earlier: Recognizer) -> Recognizer:
         """A recogniser for these labels that starts from what `earlier` has learned."""
+
+    def learn_languages(self, texts: Mapping[Language, Text]) -> None:
+        """Mix these texts into its language models."""

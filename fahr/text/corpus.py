@@ -1,0 +1,12 @@
+"""What a language model learns from."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+
+@dataclass
+class Text:
+    """Running text of one language, and its words with their counts."""
+
+    lines: list[str] = field(default_factory=list)
+    counts: Counter[str] = field(default_factory=Counter)
