@@ -9,6 +9,8 @@ FONTS := aref-ruqaa gulzar harmattan katibeh lateef marhey mirza noto-nastaliq-u
 .PHONY: demo test benchmarks open-sources
 
 demo: $(VENV)/.installed
+	@echo "A synthetic page, written by fahr's own synthesiser and easier than a real one:"
+	$(BIN)/fahr read docs/page.png
 	$(BIN)/python train.py hydra.run.dir=outputs/demo
 	$(BIN)/fahr predict outputs/demo/model.safetensors docs/word.png
 

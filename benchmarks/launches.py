@@ -6,7 +6,7 @@ A launch costs a real GPU some microseconds however small its work, so loops of 
 import torch
 
 from fahr.data.iranshahr import entries
-from fahr.data.synthetic import draw_text
+from fahr.data.synthetic import LABELS, draw_text
 from fahr.imaging.ink import load_ink
 from fahr.models.svm import SVM
 from fahr.recognizers.registry import build
@@ -20,7 +20,9 @@ def counts() -> dict[str, int]:
     torch.manual_seed(0)
     names = Lexicon(entry.label for entry in entries()).words
     labels = Lexicon(Lexicon([*names, *(name[::-1] for name in names)]).words[:WORDS])
-    masks = [load_ink(draw_text(word, n)).mask for n, word in enumerate(labels.words[:IMAGES])]
+    masks = [
+        load_ink(draw_text(word, n)).mask for n, word in enumerate((2 * LABELS["words"])[:IMAGES])
+    ]
     gradient, baseline, neural = (
         build(name, {}, labels) for name in ("gradient_hmm", "baseline_hmm", "neural_hmm")
     )

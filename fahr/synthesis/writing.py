@@ -57,7 +57,8 @@ def _pieces(text: str) -> Iterator[str]:
 def _drawn(piece: str, hand: Hand, font: Font | None) -> list[Stroke]:
     if piece in DIGITS + SIGNS:
         return write_sign(piece, hand)
-    strokes = font.write_piece(piece, hand) if font else []
+    # Fonts give a lone heh the shape that it has in lists.
+    strokes = font.write_piece(piece, hand) if font and piece != "ه" else []
     if not strokes and piece.strip(LETTERS):
         raise FahrError(f"cannot write {piece!r}")
     descent = hand.normal(0.05) + (hand.descent / 3 if strokes else hand.descent)

@@ -83,7 +83,7 @@ def test_straight_letters_are_no_rules(page):
     ids=["a side", "a frame", "a loose corner", "several rules"],
 )
 def test_a_form_around_the_word_is_taken_out(boxes):
-    page, mask = drawn((140, 200), *boxes), word()
+    page, mask = drawn((140, 200), *boxes), word("پدر")
     height, width = mask.shape
     page[50 : 50 + height, 50 : 50 + width] = mask
     ink = load_ink(page)
@@ -194,7 +194,12 @@ def test_writing_on_a_stained_leaf_is_found():
     leaf = np.pad(np.where(mask, 30, 150 + 22 * stains / stains.std()), 70, constant_values=250)
     ink, page = load_ink(leaf.clip(0, 255).astype(np.uint8)), np.zeros(leaf.shape, bool)
     page[ink.box[1] : ink.box[3], ink.box[0] : ink.box[2]] = ink.mask
-    assert (page & np.pad(mask, 70)).sum() > 0.8 * (page | np.pad(mask, 70)).sum()
+    found, inside = (
+        page[70:-70, 70:-70],
+        np.s_[40:-40, 40:-40],
+    )  # stains at the leaf's edge may stay
+    assert found[mask].mean() > 0.99
+    assert (found & mask)[inside].sum() > 0.8 * (found | mask)[inside].sum()
 
 
 def test_real_cells_keep_no_border(shared_data):

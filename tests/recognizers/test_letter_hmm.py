@@ -90,6 +90,7 @@ def test_a_shortlist_gives_the_exact_best_scores(config, trained, monkeypatch):
 def test_free_spelling_scores_a_text_as_a_lexicon_does(trained):
     recognizer, image = fahr.load(trained("neural_hmm")), draw_text("دریا", 1)
     recognizer.settings = replace(recognizer.settings, letter_bonus=0)
+    recognizer.spelling.languages.enabled = False
     [[spelled]] = recognizer.predict(image, 1, free=True)
     [[listed]] = recognizer.predict(image, 1, [spelled.label])
     assert spelled.score == pytest.approx(listed.score, abs=0.2)

@@ -63,7 +63,7 @@ class Ways:
         while True:
             ways, scores = self.tree.best(frames, beam, moves)
             enough = len(set(self.words.numpy()[ways].tolist())) >= min(top_k, self._count)
-            if enough or beam.width > len(self.tree.graph.to_go):
+            if enough or (beam.width > len(self.tree.graph.to_go) and beam.margin == np.inf):
                 return ways, scores
             beam = Beam(4 * beam.width, 2 * beam.margin if beam.margin < 200 else np.inf)
 

@@ -1,0 +1,52 @@
+"""The shipped model, as it is."""
+
+from pathlib import Path
+
+import pytest
+
+import fahr
+from fahr.data.readers import read_samples
+from fahr.data.synthetic import draw_text
+from fahr.recognizers.model_file import PRETRAINED
+from fahr.synthesis.writing import UNITS
+
+DOCS = Path(__file__).parents[1] / "docs"
+
+
+@pytest.fixture(scope="module")
+def model():
+    return fahr.load("pretrained")
+
+
+def test_it_is_small_and_whole(model):
+    assert PRETRAINED.stat().st_size <= 15_000_000
+    assert set(model.alphabet.units) == set(UNITS)
+    assert model.spelling.languages.known == ["fa", "ar"]
+    assert model.calibrated_for(free=True)
+    assert model.calibrated_for(free=False)
+
+
+@pytest.mark.parametrize(
+    ("text", "language"),
+    [("کتاب را به مدرسه برد", "fa"), ("ذهب علي إلى المدرسة", "ar"), ("سال ۱۳۹۸/۰۷", "fa")],
+)
+def test_it_reads_a_neat_line_and_boxes_its_words(model, text, language):
+    [[best]] = model.predict(draw_text(text, 1), 1, language=language)
+    assert best.label == text
+    assert [word.text for word in best.words] == text.split()
+    lefts = [word.box[0] for word in best.words]
+    assert lefts == sorted(lefts, reverse=True)
+
+
+def test_it_reads_the_page_of_the_demo():
+    [page] = fahr.read(DOCS / "page.png")
+    assert len(page.lines) == 3
+    assert "مدرسه" in page.text
+
+
+def test_it_reads_real_words(model, shared_data):
+    samples = read_samples(shared_data / "iranshahr/train-1.csv")[::5]
+    lexicon = shared_data / "iranshahr/lexicon.txt"
+    readings = model.predict([sample.image for sample in samples], 1, lexicon)
+    right = sum(best.label == s.label for [best], s in zip(readings, samples, strict=True))
+    assert right > 0.8 * len(samples)

@@ -1,0 +1,95 @@
+"""From `pretrained`: with a few labels, with none, and from single digits."""
+
+import csv
+import json
+
+import pytest
+
+import fahr
+from fahr.cli.main import main
+from fahr.data.readers import read_samples
+from fahr.data.synthetic import draw_text
+from fahr.training import self_training
+from fahr.training.self_training import surest
+
+START = ["train", "model=neural_hmm", "init=pretrained", "data=files"]
+QUICK = ["model.epochs=2", "trainer.enable_progress_bar=false"]
+
+
+def adapt(folder, *overrides):
+    assert main([*START, *QUICK, f"hydra.run.dir={folder}", *overrides]) == 0
+    return json.loads((folder / "metrics.json").read_text("utf-8"))
+
+
+def test_the_surest_of_each_reading_are_chosen():
+    guesses = [("a", 0.99), ("a", 0.98), ("b", 0.5), ("b", 0.6), ("c", 0.2), ("d", 0.7), ("e", 0.8)]
+    assert surest(guesses, 0.5) == [0, 3, 5, 6]
+    assert surest(guesses, 1.0) == [0, 1, 2, 3, 5, 6]
+
+
+def test_a_few_labels_leave_other_words_readable(scans, tmp_path):
+    metrics = adapt(tmp_path, f"data.train={scans}/words/train", f"data.test={scans}/words/test")
+    assert metrics["test"]["top1"] >= metrics["test_before"]["top1"] > 0.9
+    [[best]] = fahr.load(tmp_path).predict(draw_text("خانه برادر", 1), 1, free=True, language="fa")
+    assert best.label == "خانه برادر"
+
+
+def test_scans_alone_give_a_table_to_hand_back(scans, tmp_path, monkeypatch):
+    monkeypatch.setattr(self_training, "SHARES", (0.5, 0.9))
+    words = [folder.name for folder in (scans / "words/test").iterdir()]
+    (tmp_path / "words.txt").write_text("\n".join(words), "utf-8")
+    (tmp_path / "broken.png").write_text("no image")
+    unlabelled = f"data.unlabelled=[{scans}/words/test,{tmp_path}/broken.png]"
+    with pytest.warns(fahr.FahrWarning) as caught:
+        adapt(tmp_path, unlabelled, f"lexicon={tmp_path}/words.txt")
+    said = " ".join(str(warning.message) for warning in caught)
+    assert "broken.png" in said
+    assert "nothing shows that the model became better" in said
+    samples = read_samples(tmp_path / "readings.csv")
+    assert len(samples) == 15
+    assert all(sample.label == sample.image.parent.name for sample in samples)
+    with (tmp_path / "readings.csv").open(encoding="utf-8-sig") as table:
+        confidences = [float(row["confidence"]) for row in csv.DictReader(table)]
+    assert confidences == sorted(confidences)
+    assert set(fahr.load(tmp_path).labels) == set(words)
+
+
+def test_a_run_that_ends_worse_says_so(scans, tmp_path):
+    data = [f"data.train={scans}/digits/test", f"data.val={scans}/words/test", "free=true"]
+    with pytest.warns(fahr.FahrWarning, match="worse than at the start"):
+        adapt(tmp_path, *data, "model.rate=0.3", "model.rehearsal=0", "model.batch_size=1")
+
+
+def test_numbers_are_composed_from_digits(scans, tmp_path):
+    data = [f"data.train={scans}/digits/train", f"data.val={scans}/digits/test"]
+    metrics = adapt(tmp_path, *data, "data.compose=numbers", "data.composed=100")
+    assert (metrics["train"]["samples"], metrics["val"]["samples"]) == (100, 10)
+    [[best]] = fahr.load(tmp_path).predict(draw_text("۱۳۹۸/۰۷", 1), 1, pattern=r"\d{4}/\d\d")
+    assert best.label == "۱۳۹۸/۰۷"
+
+
+def test_text_alone_makes_a_model_with_both_yehs_and_a_language_model(tmp_path):
+    (tmp_path / "ar.txt").write_text("ذهب علي إلى المدرسة\n", "utf-8")
+    data = [f"data.text={tmp_path}/ar.txt", "data.fonts=null", "data.val=null", "data.composed=60"]
+    small = ["model.channels=4", "model.hidden=16", "data.val_fraction=0", *QUICK]
+    with pytest.warns(fahr.FahrWarning, match="not calibrated"):
+        assert (
+            main(["train", "experiment=pretrain", *data, *small, f"hydra.run.dir={tmp_path}"]) == 0
+        )
+    model = fahr.load(tmp_path)
+    assert {"ي", "ى"} <= set(model.alphabet.units)
+    assert (len(model.labels), model.spelling.languages.known) == (0, ["ar"])
+
+
+@pytest.mark.parametrize(
+    ("overrides", "cause"),
+    [
+        (["model=cnn", "data.unlabelled=."], "needs model=neural_hmm"),
+        (["model=neural_hmm", "data.unlabelled=."], "init=pretrained"),
+        (["model=neural_hmm", "init=pretrained", "data.unlabelled=nowhere"], "no such file"),
+        (["model=neural_hmm", "data.compose=text"], "data.text"),
+    ],
+)
+def test_what_cannot_work_is_refused(overrides, cause, tmp_path, capsys):
+    assert main(["train", *overrides, f"hydra.run.dir={tmp_path}"]) == 1
+    assert cause in capsys.readouterr().err
