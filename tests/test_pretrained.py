@@ -28,7 +28,7 @@ def test_it_is_small_and_whole(model):
 
 @pytest.mark.parametrize(
     ("text", "language"),
-    [("کتاب را به مدرسه برد", "fa"), ("ذهب علي إلى المدرسة", "ar"), ("سال ۱۳۹۸/۰۷", "fa")],
+    [("کتاب را به مدرسه برد", "fa"), ("ذهب أخي إلى المدرسة", "ar"), ("سال ۱۳۹۸/۰۷", "fa")],
 )
 def test_it_reads_a_neat_line_and_boxes_its_words(model, text, language):
     [[best]] = model.predict(draw_text(text, 1), 1, language=language)

@@ -17,6 +17,7 @@ def test_the_wheel_trains_and_reads_from_an_unrelated_folder(tmp_path):
     [wheel] = tmp_path.glob("*.whl")
     run(sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--target", site, wheel)
     assert str(site) in run(sys.executable, "-c", "import fahr.cli.jobs as j; print(j.CONF)")
+    assert "مدرسه" in run(site / "bin/fahr", "read", ROOT / "docs/page.png")
     run(site / "bin/fahr", "train", "hydra.run.dir=run")
     assert "اصفهان" in run(
         site / "bin/fahr", "predict", "run", ROOT / "docs/word.png", "--top-k", "1"

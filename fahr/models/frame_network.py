@@ -1,5 +1,7 @@
 """A small convolutional network that turns an image into a sequence of frame scores."""
 
+from typing import Any
+
 import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
@@ -72,7 +74,8 @@ class _Block(nn.Sequential):
     def forward(self, x: Tensor) -> Tensor:
         if self.training or torch.is_grad_enabled():
             return super().forward(x)
-        convolution, norm, _ = self
+        convolution: Any = self[0]
+        norm: Any = self[1]
         scale = norm.weight * (norm.running_var + norm.eps).rsqrt()
         kernel, bias = (
             convolution.weight * scale.view(-1, 1, 1, 1),

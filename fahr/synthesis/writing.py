@@ -92,7 +92,8 @@ def _crossed_out(hand: Hand) -> list[Stroke]:
 def _strays(length: float, hand: Hand) -> list[Stroke]:
     """Specks, and the tips of the lines above and below."""
     strays = []
-    while hand.chance.random() < min(0.05 + length / 700, 0.4) * min(hand.haste, 1) ** 2:
+    untidiness = min(hand.haste, 1) ** 2 * (hand.haste >= 0.4)
+    while hand.chance.random() < min(0.05 + length / 700, 0.4) * untidiness:
         height = hand.chance.choice([-1, 1]) * hand.chance.uniform(9, 13) + 3
         place = complex(hand.chance.uniform(0, length), height)
         strays += write_mark(hand.chance.choice(["dot", "dot", "slash", "madda"]), place, hand)

@@ -24,7 +24,7 @@ from fahr.training.splits import Splits
 
 TABLE = "readings.csv"
 SHARES = (0.5, 0.65, 0.8, 0.88, 0.94, 0.97)  # of the scans, that each round learns from
-ROUND = 0.1  # of a whole training's epochs
+ROUND = 0.05  # of a whole training's epochs
 LEAST_SURE, SURE = 0.3, 0.9
 MOST_CHANGED = 0.1  # of the readings that were sure at the start
 

@@ -23,7 +23,7 @@ TEXTS = [
 
 
 @cache
-def written(text, writer=0):
+def written(text, writer=4):
     return Ink.of(np.asarray(draw_text(text, writer)) == 0).mask
 
 

@@ -18,13 +18,14 @@ FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format1"
 MODEL = FORMAT_1 / "gradient_hmm.safetensors"
 
 
+@pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_1.with_name("format2")], ids=["1", "2"])
 @pytest.mark.parametrize("name", RECOGNIZERS)
-def test_format_1_files_still_open_and_read_the_same(name):
+def test_stored_files_still_open_and_read_the_same(name, folder):
     """These files stand for what users have stored: never make them anew."""
-    recognizer = fahr.load(FORMAT_1 / f"{name}.safetensors")
-    expected = json.loads((FORMAT_1 / "readings.json").read_text("utf-8"))[name]
+    recognizer = fahr.load(folder / f"{name}.safetensors")
+    expected = json.loads((folder / "readings.json").read_text("utf-8"))[name]
     for image, candidates in expected.items():
-        [found] = recognizer.predict(FORMAT_1 / image, len(candidates))
+        [found] = recognizer.predict(folder / image, len(candidates))
         assert [c.label for c in found] == [label for label, *_ in candidates]
         for candidate, (_, *figures) in zip(found, candidates, strict=True):
             assert [candidate.score, candidate.confidence] == pytest.approx(figures, 1e-3, 1e-3)

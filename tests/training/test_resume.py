@@ -121,6 +121,16 @@ def test_a_format_1_checkpoint_still_resumes(tmp_path, monkeypatch):
     assert fahr.load("stopped").predict("word-0.png")[0][0].label == "باران"
 
 
+def test_a_format_2_checkpoint_still_resumes(tmp_path, monkeypatch):
+    """Never make it anew."""
+    shutil.copytree(Path(__file__).parents[1] / "fixtures", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path / "format2")
+    assert checkpoints.read(Path("stopped/last.ckpt"))["format"] == 2
+    assert train("resume=stopped") == 0
+    assert torch.load("stopped/last.ckpt")["epoch"] == 3
+    assert "باران" in fahr.load("stopped").labels
+
+
 @pytest.fixture
 def released(tmp_path, monkeypatch):
     """Runs that the first release stopped: never make them anew.

@@ -14,7 +14,7 @@ from fahr.search.beam import Beam, search
 from fahr.search.graph import Graph
 from fahr.search.language_model import LATIN, NUMBER, LanguageModel
 from fahr.text.direction import is_right_to_left
-from fahr.text.language import LANGUAGES, spelled
+from fahr.text.language import LANGUAGES, Language, spelled
 from fahr.text.normalize import DIGITS, DOTLESS_YEH, DOTTED_YEH
 from fahr.text.units import swept, written
 
@@ -59,8 +59,8 @@ class Languages(nn.Module):
 
     def learn(
         self,
-        texts: Mapping[str, Iterable[str]],
-        words: Mapping[str, Mapping[str, float]] | None = None,
+        texts: Mapping[Language, Iterable[str]],
+        words: Mapping[Language, Mapping[str, float]] | None = None,
     ) -> None:
         """From each language's lines, and its words with counts. What is known is mixed in."""
         sizes = dict.fromkeys(LANGUAGES, 0)
