@@ -45,9 +45,8 @@ def _even_aspect(mask: Mask, deviation: float) -> float:
     """Width over height. The upright strokes tell the number of letters better than the width does,
     which depends on how far a writer draws out the joins.
     """
-    padded = np.pad(mask, 1)
-    upright = np.count_nonzero(padded[:, 1:] != padded[:, :-1])
-    level = np.count_nonzero(padded[1:] != padded[:-1])
+    upright = np.count_nonzero(mask[:, 1:] != mask[:, :-1]) + np.count_nonzero(mask[:, [0, -1]])
+    level = np.count_nonzero(mask[1:] != mask[:-1]) + np.count_nonzero(mask[[0, -1]])
     pen = 2 * np.count_nonzero(mask) / (upright + level)
     even = 0.19 * (mask.shape[1] / pen) ** 0.25 * (upright / deviation) ** 0.5
     plain = 0.28 * mask.shape[1] / deviation
@@ -57,4 +56,5 @@ def _even_aspect(mask: Mask, deviation: float) -> float:
 def widen(ink: np.ndarray, margin: int, least: int = 0) -> np.ndarray:
     """Add blank columns on both sides: `margin`, or as many as make the image `least` wide."""
     side = max(margin, -((ink.shape[1] - least) // 2))
-    return np.pad(ink, ((0, 0), (side, side)))
+    blank = np.zeros((len(ink), side), ink.dtype)
+    return np.concatenate((blank, ink, blank), 1)

@@ -58,7 +58,11 @@ def without_padding(x: Tensor, widths: Tensor) -> Tensor:
     Training batches have no padding.
     """
     inside = within(widths, x.shape[3])[:, None, None].to(x.dtype)
-    return x * inside if torch.is_grad_enabled() else x.mul_(inside)
+    if torch.is_grad_enabled() or not x.is_cpu:
+        return x * inside
+    narrowest = int(widths.min())
+    x[..., narrowest:] *= inside[..., narrowest:]
+    return x
 
 
 def logits(head: nn.Linear, x: Tensor) -> Tensor:
