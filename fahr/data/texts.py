@@ -3,9 +3,9 @@
 import gzip
 import re
 import zlib
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from itertools import islice
+from heapq import nlargest
 from pathlib import Path
 
 import msgspec
@@ -16,14 +16,16 @@ from fahr.text.corpus import Text
 from fahr.text.language import Language, guess_language
 from fahr.text.normalize import ARABIC_DIGITS
 
-_COUNTED = re.compile(r"([^\t]+)\t(\d+)(?:\t.*)?")
+_COUNTED = re.compile(
+    r'"?([^\t,;"]+?)[ "]*[\t,;][ "]*(\d+(?:\.\d+)?(?:[eE][+-]?\d+)?)"?(?:[\t,;].*)?'
+)
 
 
 def read_texts(paths: Iterable[Path], language: Language | None) -> dict[Language, Text]:
     """Each file is in one language, which is guessed unless it is given.
 
     A folder stands for its .txt files. Word counts are a JSON object, which may be gzipped, or a
-    word, a tab and a count on every line.
+    word and its count on every line.
     """
     texts: dict[Language, Text] = defaultdict(Text)
     for path in paths:
@@ -32,10 +34,11 @@ def read_texts(paths: Iterable[Path], language: Language | None) -> dict[Languag
         if not parts:
             raise FahrError(f"{path}: holds no text")
         for part in parts:
-            sample = islice(part.lines or (word for word, _ in part.counts.most_common()), 2000)
+            sample = part.lines[:2000] or nlargest(2000, part.counts, key=part.counts.__getitem__)
             text = texts[language or guess_language(" ".join(sample))]
             text.lines += part.lines
-            text.counts.update(part.counts)
+            for word, count in part.counts.items():
+                text.counts[word] = text.counts.get(word, 0) + count
     return dict(texts)
 
 
@@ -55,14 +58,14 @@ def with_labels(
 def _read(path: Path) -> Text:
     data = read_bytes(path)
     try:
-        data = gzip.decompress(data) if path.suffix == ".gz" else data
-        text = decode_text(data, path)
-        if ".json" in path.suffixes:
-            return Text(counts=Counter(msgspec.json.decode(text, type=dict[str, int])))
+        suffixes = [suffix.lower() for suffix in path.suffixes]
+        text = decode_text(gzip.decompress(data) if ".gz" in suffixes else data, path)
+        if ".json" in suffixes:
+            return Text(counts=msgspec.json.decode(text, type=dict[str, float], strict=False))
     except (OSError, EOFError, zlib.error, msgspec.MsgspecError) as error:
         raise FahrError(f"{path}: neither text nor words with their counts ({error})") from error
     lines = [line.strip() for line in text.splitlines() if line.strip()]
     rows = list(filter(None, map(_COUNTED.fullmatch, lines)))
-    if 10 * len(rows) > 9 * len(lines):  # all but a header
-        return Text(counts=Counter({row[1]: int(row[2]) for row in rows}))
+    if 2 * len(rows) > len(lines):  # the others are titles
+        return Text(counts={row[1]: float(row[2]) for row in rows})
     return Text(lines)

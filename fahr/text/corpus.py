@@ -1,6 +1,5 @@
 """What a language model learns from."""
 
-from collections import Counter
 from dataclasses import dataclass, field
 
 
@@ -9,4 +8,4 @@ class Text:
     """Running text of one language, and its words with their counts."""
 
     lines: list[str] = field(default_factory=list)
-    counts: Counter[str] = field(default_factory=Counter)
+    counts: dict[str, float] = field(default_factory=dict)

@@ -20,6 +20,11 @@ def test_text_and_counts_are_sorted_by_language(tmp_path):
     assert list(read_texts([tmp_path / "texts"], "ar")) == ["ar"]
 
 
+def test_counts_as_a_spreadsheet_saves_them(tmp_path):
+    (tmp_path / "a.csv").write_text('word;count\n"پدر ";"12.0"\nگل;3E+00\n', "utf-8-sig")
+    assert read_texts([tmp_path / "a.csv"], None)["fa"].counts == {"پدر": 12, "گل": 3}
+
+
 @pytest.mark.parametrize(
     ("name", "data", "cause"),
     [("a.txt", b"\n", "no text"), ("a.json", b"[1]", "neither"), ("a.gz", b"abc", "neither")],
