@@ -16,9 +16,8 @@ from fahr.text.corpus import Text
 from fahr.text.language import Language, guess_language
 from fahr.text.normalize import ARABIC_DIGITS
 
-_COUNTED = re.compile(
-    r'"?([^\t,;"]+?)[ "]*[\t,;][ "]*(\d+(?:\.\d+)?(?:[eE][+-]?\d+)?)"?(?:[\t,;].*)?'
-)
+_NUMBER = r"\d+(?:\.\d+)?(?:[eE][+-]?\d+)?"
+_COUNTED = re.compile(rf'"?([^\t,;"]+?)[ "]*[\t,;][ "]*({_NUMBER})"?(?:[\t,;].*)?')
 
 
 def read_texts(paths: Iterable[Path], language: Language | None) -> dict[Language, Text]:
