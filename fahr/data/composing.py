@@ -14,8 +14,8 @@ from fahr.synthesis.fonts import Font
 from fahr.synthesis.hand import Hand
 from fahr.synthesis.numbers import compose, shrunk_zero
 from fahr.synthesis.prose import Prose, number
-from fahr.synthesis.writing import DIGITS, write
-from fahr.text.normalize import label_key
+from fahr.synthesis.writing import write
+from fahr.text.normalize import DIGITS, label_key
 from fahr.text.units import swept
 
 FONT_SHARE = 0.45  # the rest is written from the table of pen paths

@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
 
-from fahr.synthesis.writing import DIGITS, LETTERS, UNITS
+from fahr.synthesis.writing import LETTERS, UNITS
+from fahr.text.normalize import DIGITS
 from fahr.text.units import written
 
 

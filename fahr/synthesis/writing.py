@@ -12,10 +12,9 @@ from fahr.synthesis.inking import ink
 from fahr.synthesis.pen import write_mark, write_piece, write_sign
 from fahr.synthesis.shapes import Stroke
 from fahr.text.forms import joins
-from fahr.text.normalize import ZWNJ
+from fahr.text.normalize import DIGITS, ZWNJ
 
 LETTERS = "اآأإبپتثجچحخدذرزژسشصضطظعغفقکگلمنوؤهةۀيىئء"
-DIGITS = "۰۱۲۳۴۵۶۷۸۹"
 SIGNS = '.،,؛:؟!()«»"-/%'
 UNITS = LETTERS + DIGITS + SIGNS + " " + ZWNJ
 

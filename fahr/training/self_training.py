@@ -3,7 +3,6 @@
 import csv
 import io
 import math
-import os
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -38,7 +37,7 @@ class SelfTraining:
     splits: Splits
 
     def run(self, labelled: Corpus, rehearsal: Rehearsal) -> dict[str, Any]:
-        """Train in place, write the table of readings, and return figures on them."""
+        """Train in place, and return figures on how the readings changed."""
         config, scans = self.course.config, self.splits.unlabelled
         first = guesses = self.course.once(self._guesses)
         for share in SHARES:
@@ -66,15 +65,22 @@ class SelfTraining:
         writer = csv.writer(table)
         writer.writerow(["path", "label", "confidence"])
         for scan, (text, sureness) in sorted(rows, key=lambda row: row[1][1]):
-            writer.writerow([as_text(_findable(scan.name)), as_text(text), f"{sureness:.4f}"])
+            path = str(Path(scan.name).absolute())  # so that the table can be moved
+            writer.writerow([as_text(path), as_text(text), f"{sureness:.4f}"])
         if ranks.rank() == 0:
             with replacing(folder / TABLE) as stream:
                 stream.write(table.getvalue().encode("utf-8-sig", "replace"))
 
     def _guesses(self) -> list[Guess]:
         config = self.course.config
-        guide: dict[str, Any] = {"pattern": config.pattern, "language": config.language}
-        reader = Reader(self.recognizer, 1, config.lexicon, free=config.free, **guide)
+        reader = Reader(
+            self.recognizer,
+            1,
+            config.lexicon,
+            free=config.free,
+            pattern=config.pattern,
+            language=config.language,
+        )
         read = testing.read_shared(reader, self.splits.unlabelled, self.splits, self._workers)
         return [(outcome.answer, _sureness(outcome)) for outcome in read]
 
@@ -120,8 +126,3 @@ def _sureness(outcome: Outcome) -> float:
     """A line is hardly ever right as a whole, so it goes by its words."""
     words = outcome.candidates[0].words if outcome.candidates else ()
     return fmean(word.confidence for word in words) if len(words) > 1 else outcome.confidence
-
-
-def _findable(name: str) -> str:
-    """Whole, so that the table can be moved."""
-    return os.fspath(Path(name).absolute())
