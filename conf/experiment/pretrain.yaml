@@ -7,17 +7,18 @@ defaults:
 model:
   channels: 24
   hidden: 256
-  dropout: 0.0
+  dropout: 0.05
   images: 100000000  # so that the epochs decide
-  epochs: 5
-  batch_size: 96
+  epochs: 9
+  batch_size: 192
   rate: 0.005
-  distortion: 0.5
+  distortion: 0.9
+  letter_bonus: 3.2
 
 data:
   root: datasets
   compose: text
-  composed: 200000
+  composed: 340000
   text:
     - open/fa.txt
     - open/ar.txt

@@ -12,13 +12,13 @@ from fahr.errors import FahrError
 from fahr.imaging.ink import Ink, Mask, load_ink
 from fahr.synthesis.fonts import Font
 from fahr.synthesis.hand import Hand
-from fahr.synthesis.numbers import compose, shrunk_zero
+from fahr.synthesis.numbers import compose, shrunk_zero, write_number
 from fahr.synthesis.prose import Prose, number
 from fahr.synthesis.writing import write
 from fahr.text.normalize import DIGITS, label_key
 from fahr.text.units import swept
 
-FONT_SHARE = 0.45  # the rest is written from the table of pen paths
+FONT_SHARE = 0.35  # the rest is written from the table of pen paths
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,7 +28,10 @@ class Written:
     font: Font | None
 
     def __call__(self) -> Ink:
-        return write(swept(self.text), Hand(self.seed), self.font)
+        hand = Hand(self.seed)
+        if not self.text.strip(DIGITS + ",/-:") and self.text[0] in DIGITS and hand.sometimes(0.55):
+            return write_number(swept(self.text, right_to_left=False), hand)
+        return write(swept(self.text), hand, self.font)
 
 
 @dataclass(frozen=True, slots=True)

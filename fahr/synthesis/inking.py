@@ -8,6 +8,7 @@ from fahr.synthesis.hand import Hand
 from fahr.synthesis.shapes import Stroke
 
 PIXELS = 5  # to a unit, which gives words about the size of handwriting at 200 dpi
+_ZONES = np.array([-100, 0, 3, 103])
 _STEPS = np.linspace(0, 1, 4, endpoint=False)
 _HERMITE = np.stack(
     [
@@ -35,13 +36,26 @@ def ink(strokes: list[Stroke], hand: Hand) -> Mask:
     cv2.polylines(
         page, [line for line in lines if len(line) <= 8], False, 255, max(width, 2), shift=4
     )
+    if hand.loses_ink and len(page) > 4 * margin and hand.sometimes(0.15):  # a close crop
+        rows = page if hand.chance.random() < 0.5 else page[::-1]
+        rows[: margin + int((len(page) - 2 * margin) * hand.chance.uniform(0, 0.14))] = 0
     return _scanned(page, width, hand)
+
+
+def unproportioned(points: Stroke, hand: Hand) -> Stroke:
+    """The points that the hand's proportions and slant will bring to these."""
+    y = np.interp(points.imag, _heights(hand), _ZONES)
+    return (points.real - hand.slant * points.imag) / hand.wide + 1j * y
+
+
+def _heights(hand: Hand) -> np.ndarray:
+    """Where the hand puts the borders of descenders, teeth and ascenders."""
+    return np.cumsum([-100 * hand.deep, 100 * hand.deep, 3 * hand.low, 100 * hand.tall])
 
 
 def _warped(points: Stroke, hand: Hand) -> Stroke:
     """The hand's proportions, and waves of several lengths."""
-    x, y = points.real, points.imag
-    y = hand.deep * np.minimum(y, 0) + hand.low * y.clip(0, 3) + hand.tall * np.maximum(y - 3, 0)
+    x, y = points.real, np.interp(points.imag, _ZONES, _heights(hand))
     lengths = np.array([6, 7, 9, 12, 16, 22, 30, 45])
     waves = hand.noise.normal(0, 4.5 / lengths, (2, len(lengths)))
     phases = np.stack([x, y], 1)[:, :, None] * waves

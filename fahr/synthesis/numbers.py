@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from fahr.imaging.ink import Ink, Mask
-from fahr.imaging.pieces import pen_width
+from fahr.imaging.pieces import padded, pen_width
 from fahr.synthesis.hand import Hand
 from fahr.synthesis.inking import PIXELS, ink
 from fahr.synthesis.pen import write_sign
@@ -24,7 +24,7 @@ def compose(parts: Sequence[Mask | str], usual_height: float, hand: Hand) -> Ink
     chance = hand.chance
     evenness = chance.choice([0, 0, chance.random(), 1])
     digits = [part for part in parts if not isinstance(part, str)]
-    pen = np.median([pen_width(np.pad(digit, 1)) for digit in digits]) * _HEIGHT / usual_height
+    pen = np.median([pen_width(padded(digit)) for digit in digits]) * _HEIGHT / usual_height
     hand.pen = float(min(pen / PIXELS, 1.5))
     hand.wide = hand.tall = hand.low = hand.deep = 1
     usual_gap, slope = chance.uniform(-0.03, 0.4), hand.normal(0.025)
@@ -49,6 +49,17 @@ def compose(parts: Sequence[Mask | str], usual_height: float, hand: Hand) -> Ink
     for mask, top, left in placed:
         page[top - highest :, left:][: len(mask), : mask.shape[1]] |= mask
     return Ink.of(page)
+
+
+def write_number(units: str, hand: Hand) -> Ink:
+    """From left to right, each digit in a pen and a hand of its own, as in the boxes of a form."""
+
+    def digit(unit: str) -> Mask:
+        own = Hand(hand.chance.getrandbits(60))
+        own.digits, own.digit_size, own.pen = hand.digits, 1, hand.pen * 1.25 * own.factor(0.3)
+        return _scaled(Ink.of(ink(write_sign(unit, own), own)).mask, own.factor(0.15))
+
+    return compose([digit(unit) if unit.isdigit() else unit for unit in units], _HEIGHT, hand)
 
 
 def shrunk_zero(mask: Mask, usual_height: float, hand: Hand) -> Mask:

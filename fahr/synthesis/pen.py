@@ -7,6 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from fahr.synthesis.hand import Hand
+from fahr.synthesis.inking import unproportioned
 from fahr.synthesis.shapes import Shape, Stroke, corners, table, templates
 from fahr.text.forms import FORMS
 
@@ -22,6 +23,7 @@ _ABOVE = {
 _BELOW = {"ب": "dot", "ج": "dot", "ي": "two dots", "پ": "three dots", "چ": "three dots"}
 _BELOW |= {"إ": "hamza"}
 _SWEEPING = {"bowl", "dish", "tail", "belly", "wave", "ye", "keel", "cup", "madda", "slash"}
+_LOOPED = {"head", "loop", "knot", "eye", "eye-alone", "eyelet", "meem", "oval", "م", "ه"}
 
 Points = TypeVar("Points", complex, Stroke)
 
@@ -52,27 +54,35 @@ def write_piece(letters: str, hand: Hand) -> list[Stroke]:
         path.append((glyph.path + shift)[bool(path) :])
         extras += [stroke + shift for stroke in (*glyph.extras, *_marks(group, glyph, hand))]
         baselines.append(shift.imag)
+    if letters == "لله" and hand.sometimes(0.7):
+        extras += write_mark("shadda", path[-1][0].real - 1 + 11j, hand)
     level = 1j * (0.6 * baselines[-1] + 0.4 * sum(baselines) / len(baselines))
     return [stroke - level for stroke in (np.concatenate(path), *extras)]
 
 
 def write_sign(character: str, hand: Hand) -> list[Stroke]:
     """A digit or a punctuation mark."""
-    glyph = _draw(f"{character} {hand.digits if character.isdigit() else 'sign'}", hand)
-    if hand.digits == "persian" and character in "۱۲۳۴۵۶۷۸۹" and hand.sometimes(0.5):
+    if not character.isdigit():
+        glyph = _draw(f"{character} sign", hand)
+        return [s - 0.5 * hand.slant * s.imag for s in (glyph.path, *glyph.extras)]
+    glyph = _draw(f"{character} {hand.digits}", hand)
+    if hand.digits == "persian" and character != "۰" and hand.sometimes(0.4):
         glyph = _Glyph(_template(character, glyph.path, hand))
-    size = hand.factor(0.1)
-    # Digits stand more upright than letters do.
-    return [(s - 4j) * size + 4j - 0.5 * hand.slant * s.imag for s in (glyph.path, *glyph.extras)]
+    # Digits have a slant and proportions of their own, so the letters' are undone.
+    size, slant = hand.digit_size * hand.factor(0.1), hand.digit_slant + hand.normal(0.08)
+    strokes = [((s - 4j) * size + 3j) for s in (glyph.path, *glyph.extras)]
+    return [unproportioned(s + slant * s.imag, hand) for s in strokes]
 
 
 def write_mark(name: str, place: complex, hand: Hand) -> list[Stroke]:
     """Dots, a hamza or the like, near a place. A hasty hand leaves one out now and then."""
-    if hand.sometimes(0.15 if name == "hamza" else 0.035):
+    if hand.sometimes(0.15 if name == "hamza" else 0.02):
         return []
     glyph = _draw(name, hand)
-    place += hand.offset(0.8, 0.55) + hand.mark_drift
-    return [stroke * hand.mark_size + place for stroke in (glyph.path, *glyph.extras)]
+    place += hand.offset(0.9, 0.6) + hand.mark_drift
+    place += 1j * hand.mark_lift * (1 if place.imag > 2 else -0.4)
+    strokes = [stroke * hand.mark_size + place for stroke in (glyph.path, *glyph.extras)]
+    return [s for s in strokes if abs(s - s[0]).max() > 1 or hand.chance.random() > hand.lost_dots]
 
 
 def _groups(letters: str, hand: Hand) -> Iterator[tuple[str, str]]:
@@ -99,12 +109,13 @@ def _entry(letters: str, place: int, count: int) -> str:
 def _draw(name: str, hand: Hand) -> _Glyph:
     variant = hand.habit(name, table()[name])
     if isinstance(variant, Shape):
-        glyph = _bent(variant, hand)
+        glyph = _bent(variant, hand, hand.loops if name.split()[0] in _LOOPED else 1)
         if name.split()[0] in _SWEEPING:
             glyph.path = _grown(glyph.path, glyph.path[0], hand)
             glyph.anchors = [_grown(anchor, glyph.path[0], hand) for anchor in glyph.anchors]
         elif name.startswith(("ک", "kaf")):
-            glyph.extras = [_grown(bar, bar[-1], hand, 1.1) for bar in glyph.extras]
+            away = hand.bar_gap * (complex(-0.7, 0.7) + hand.offset(0.4, 0.2))
+            glyph.extras = [_grown(bar, bar[-1], hand, 1.1) + away for bar in glyph.extras]
         return glyph
     glyph = _draw(variant[0], hand)
     for part in (_draw(name, hand) for name in variant[1:]):
@@ -116,19 +127,20 @@ def _draw(name: str, hand: Hand) -> _Glyph:
     return glyph
 
 
-def _grown(points: Points, root: complex, hand: Hand, most: float = 0.7) -> Points:
+def _grown(points: Points, root: complex, hand: Hand, most: float = 0.85) -> Points:
     return root + (points - root) * (1 + most * hand.flourish)
 
 
-def _bent(shape: Shape, hand: Hand) -> _Glyph:
+def _bent(shape: Shape, hand: Hand, zoom: float = 1) -> _Glyph:
     """Under a random linear map, with each point a little off."""
-    turn = hand.factor(0.13) * complex(1, hand.normal(0.08))
-    skew = hand.offset(0.09, 0.07)
-    strokes = []
+    turn = zoom * hand.factor(0.16) * complex(1, hand.normal(0.08))
+    skew = hand.offset(0.11, 0.08)
+    strokes: list[Stroke] = []
     for stroke in shape.strokes:
         size = min(abs(stroke[1:] - stroke[:-1]).max(), 2.5)
         slips = hand.noise.normal(0, 0.085 * size * hand.haste, 2 * len(stroke)).view(complex)
-        strokes.append(stroke * turn + stroke.conj() * skew + slips)
+        landing = hand.offset(0.5, 0.45) if strokes and size > 1 else 0  # after the pen lifted
+        strokes.append(stroke * turn + stroke.conj() * skew + slips + landing)
     anchors = [] if shape.anchor is None else [shape.anchor * turn]
     return _Glyph(strokes[0], strokes[1:], anchors, shape.dotted)
 
@@ -167,8 +179,9 @@ def _marks(letters: str, glyph: _Glyph, hand: Hand) -> Iterator[Stroke]:
             yield from write_mark(_BELOW[letter], complex(x, low.imag - 2.1), hand)
         elif letter == "گ":
             bar = glyph.extras[0] if glyph.extras else glyph.path[:2]
-            middle = bar.mean() + 0.5 + 1.7j + hand.offset(0.4, 0.2)
-            yield _draw("slash", hand).path + middle
+            middle = bar.mean() + 0.6 + 1.7j + hand.offset(0.6, 0.3)
+            second = (bar - bar.mean()) * hand.chance.uniform(0.35, 0.9) + middle
+            yield np.append(second, bar[-1]) if hand.sometimes(0.35) else second
         if hand.sometimes(0.012):
             yield from write_mark("vowel", complex(x, max(high.imag, 4) + 3), hand)
     if letters[-1] == "ا" and hand.sometimes(0.04):

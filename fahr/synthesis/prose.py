@@ -27,6 +27,8 @@ class Prose:
         return bool(self.words)
 
     def word(self, chance: random.Random) -> str:
+        if self.sentences and chance.random() < 0.2:  # the short words that hold prose together
+            return chance.choice(chance.choice(self.sentences))
         return chance.choices(self.words, cum_weights=self._weights)[0]
 
     def line(self, chance: random.Random, length: int) -> str:
@@ -45,15 +47,15 @@ class Prose:
 
     def sample(self, chance: random.Random) -> str:
         kind = chance.random()
-        if kind < 0.36:
+        if kind < 0.22:
             return self.line(chance, chance.randint(3, 7))
-        if kind < 0.70:
+        if kind < 0.60:
             return self.word(chance)
-        if kind < 0.76:
+        if kind < 0.65:
             return f"{self.word(chance)} {self.word(chance)}"
-        if kind < 0.81:  # rare letters, in every company
-            return "".join(chance.choices(LETTERS, k=chance.randint(2, 6)))
-        return chance.choice(LETTERS) if kind < 0.86 else number(chance)
+        if kind < 0.73:  # rare letters, in every company
+            return "".join(chance.choices(LETTERS, k=chance.choice([2, 2, 3, 3, 4, 5, 6])))
+        return chance.choice(LETTERS) if kind < 0.83 else number(chance)
 
 
 def number(chance: random.Random, longest: int = 11) -> str:

@@ -26,7 +26,7 @@ def write(text: str, hand: Hand, font: Font | None = None) -> Ink:
     have characters beyond `UNITS`.
     """
     strokes: list[Stroke] = []
-    edge, level, gap, last = 0.0, 0.0, 0.0, ""
+    edge, level, gap, last, pen_at = 0.0, 0.0, 0.0, "", 0j
     for piece in _pieces(text):
         if piece == " ":
             gap, level = hand.space * hand.factor(0.3), hand.normal(0.7)
@@ -37,9 +37,13 @@ def write(text: str, hand: Hand, font: Font | None = None) -> Ink:
             drawn = _drawn(piece, hand, font)
             if last and last in "رزژو" and gap < 3:  # the next piece starts over the tail
                 gap -= hand.chance.uniform(0, 2.5) * (hand.haste + hand.flourish)
-            level = 0.5 * level + hand.normal(0.6)
+            level = 0.5 * level + hand.normal(0.6 + 0.7 * hand.flourish)
             start, end = _extent(drawn, overhangs=piece[0] in LETTERS)
-            strokes += [stroke + complex(edge + gap - start, level) for stroke in drawn]
+            drawn = [stroke + complex(edge + gap - start, level) for stroke in drawn]
+            linkable = not font and last in ("د", "و", "ا") and gap < 3
+            if linkable and hand.sometimes(0.15 * hand.flourish):
+                strokes.append(np.array([pen_at, drawn[0][0]]))  # as Shekasteh joins them
+            strokes, pen_at = strokes + drawn, drawn[0][-1]
             edge += max(gap + end - start, 0)
             gap, last = hand.gap + hand.normal(0.7), piece[-1]
     return Ink.of(ink(strokes + _strays(edge, hand), hand))
@@ -89,11 +93,14 @@ def _crossed_out(hand: Hand) -> list[Stroke]:
 
 
 def _strays(length: float, hand: Hand) -> list[Stroke]:
-    """Specks, and the tips of the lines above and below."""
+    """Specks, the tips of the lines above and below, and what is left of a ruled line."""
     strays = []
-    untidiness = min(hand.haste, 1) ** 2 * (hand.haste >= 0.4)
-    while hand.chance.random() < min(0.05 + length / 700, 0.4) * untidiness:
-        height = hand.chance.choice([-1, 1]) * hand.chance.uniform(9, 13) + 3
-        place = complex(hand.chance.uniform(0, length), height)
-        strays += write_mark(hand.chance.choice(["dot", "dot", "slash", "madda"]), place, hand)
+    untidiness, uniform = min(hand.haste, 1) ** 2 * (hand.haste >= 0.4), hand.chance.uniform
+    while hand.chance.random() < min(0.05 + length / 500, 0.55) * untidiness:
+        place = complex(uniform(0, length), hand.chance.choice([-1, 1]) * uniform(7.5, 13) + 3)
+        tip = hand.chance.choice(["dot", "dot", "slash", "madda", "two dots", "tail", "tanwin"])
+        strays += write_mark(tip, place, hand)
+    if hand.chance.random() < 0.05 * untidiness:
+        starts = hand.noise.uniform(0, length, int(length / 15)) + 1j * hand.normal(2)
+        strays += [start + np.array([0, uniform(1, 5)]) for start in starts]
     return strays

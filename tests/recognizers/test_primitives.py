@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -85,7 +87,7 @@ def test_it_says_why(primitives):
     mask = load_ink(draw_text("ب", 1)).mask
     (panel,) = primitives.explain(mask, "ب")
     seen, rule, _ = panel.lines
-    assert "primitives U; dots 1 below; above the baseline" in seen
+    assert re.search("primitives U.*; dots 1 below; above the baseline", seen)
     assert "isolated.yaml" in rule
     assert (128, 0, 128) in {colour for _, colour in panel.picture.getcolors(2**16)}  # the U
     assert len(primitives.explain(mask, "باب")[0].lines) == 1

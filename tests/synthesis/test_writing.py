@@ -11,7 +11,7 @@ from fahr.errors import FahrError
 from fahr.imaging.ink import Ink
 from fahr.synthesis.fonts import Font
 from fahr.synthesis.hand import Hand
-from fahr.synthesis.numbers import compose
+from fahr.synthesis.numbers import compose, write_number
 from fahr.synthesis.prose import Prose, number
 from fahr.synthesis.shapes import table
 from fahr.synthesis.writing import DIGITS, LETTERS, SIGNS, UNITS, write
@@ -71,7 +71,7 @@ def test_what_cannot_be_written_is_named(tmp_path):
 
 def test_prose_has_lines_words_letters_and_numbers_in_known_units():
     prose = Prose(["این یک جمله است", "with Latin"], {"كتاب": 5, "علي": 0, "abc": 9})
-    labels = [sample.label for sample in compose_text([prose], [], 300, 0)]
+    labels = [sample.label for sample in compose_text([prose], [], 1000, 0)]
     assert set("".join(labels)) <= set(UNITS)
     for kind in (r"\S+( \S+){3,}", "کتاب", r"\D", r"\d+/\d+/\d+"):
         assert any(re.fullmatch(kind, label) for label in labels)
@@ -105,3 +105,11 @@ def test_composed_numbers_are_spelled_as_their_digits_and_need_them_all():
     assert all(sample.image().mask.any() for sample in samples)
     with pytest.raises(FahrError, match="none of ۹"):
         compose_numbers(digits[:9], 5, 0)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_digits_in_hands_of_their_own_run_from_left_to_right(seed):
+    hand = Hand(seed)
+    hand.digits = "arabic"
+    mask = write_number("۸۸۸۰", hand).mask
+    assert mask[:, : len(mask)].any(1).sum() > 1.5 * mask[:, -len(mask) // 8 :].any(1).sum()
