@@ -1,6 +1,7 @@
 """Mistakes that the user can mend. The command line prints them as one line."""
 
 import warnings
+from collections.abc import Sequence
 
 
 class FahrError(ValueError):
@@ -13,6 +14,11 @@ class ImageError(FahrError):
 
 class FahrWarning(UserWarning):
     """Part of the input was passed over."""
+
+
+def some_of(names: Sequence[str], most: int = 20) -> str:
+    """The first few, for a message."""
+    return ", ".join(names[:most]) + (", ..." if len(names) > most else "")
 
 
 def show_warnings_plainly() -> None:

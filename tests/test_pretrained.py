@@ -7,6 +7,7 @@ import pytest
 import fahr
 from fahr.data.readers import read_samples
 from fahr.data.synthetic import draw_text
+from fahr.imaging.ink import load_ink
 from fahr.recognizers.model_file import PRETRAINED
 from fahr.synthesis.writing import UNITS
 
@@ -50,3 +51,8 @@ def test_it_reads_real_words(model, shared_data):
     readings = model.predict([sample.image for sample in samples], 1, lexicon)
     right = sum(best.label == s.label for [best], s in zip(readings, samples, strict=True))
     assert right > 0.8 * len(samples)
+
+
+def test_calling_it_needs_a_lexicon(model):
+    with pytest.raises(fahr.FahrError, match="give a lexicon"):
+        model(model.batch([load_ink(DOCS / "word.png").mask]))

@@ -13,5 +13,5 @@ rate: 0.004        # at its peak; a third of it after init=
 weight_decay: 0.1
 distortion: 1.0    # the strength of the augmentation
 rehearsal: 0.3     # with init=pretrained: synthetic writing added for each word of yours
-letter_bonus: 1.5  # added to a word's score for each letter
+letter_bonus: null  # added to a word's score for each letter; null: 1.5, or that of init=
 language_model: true  # read freely with the language models that the file holds

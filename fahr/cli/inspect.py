@@ -13,6 +13,7 @@ from tqdm import tqdm
 import fahr
 from fahr.data.readers import read_entries
 from fahr.data.survey import Survey
+from fahr.errors import some_of
 from fahr.text.lexicon import Lexicon
 from fahr.text.normalize import letter_key
 
@@ -45,7 +46,7 @@ def _show_model(path: Path) -> None:
     recognizer = fahr.load(str(path))
     labels = recognizer.labels.words
     _line("recogniser", recognizer.name)
-    _line("labels", f"{len(labels):,}: {_some(labels)}" if labels else "none")
+    _line("labels", f"{len(labels):,}: {some_of(labels)}" if labels else "none")
     _line("numbers", f"{sum(t.numel() for t in recognizer.state_dict().values()):,}")
     settings = msgspec.to_builtins(recognizer.settings)
     for title, values in (("trained on", recognizer.trained_on), ("settings", settings)):
@@ -65,7 +66,7 @@ def _show_data(survey: Survey) -> None:
         )
     if counts:
         heights, widths = zip(*survey.sizes, strict=True)
-        _line(f"{kind}s", f"{len(counts):,}: {_some(list(counts))}")
+        _line(f"{kind}s", f"{len(counts):,}: {some_of(list(counts))}")
         _line(f"samples a {kind}", _spread(list(counts.values())))
         _line("writers", f"{len(survey.writers):,}" if survey.writers else "not given")
         _line("ink height", _spread(heights))
@@ -77,7 +78,9 @@ def _show_data(survey: Survey) -> None:
     for group in survey.duplicates:
         agree = len(Lexicon(sample.label for sample in group)) == 1
         names = [sample.name if agree else f"{sample.name} ({sample.label})" for sample in group]
-        (copies if agree else conflicts).append(_some(names) + ("" if agree else ": labels differ"))
+        (copies if agree else conflicts).append(
+            some_of(names) + ("" if agree else ": labels differ")
+        )
     _list("duplicates", conflicts + copies, SHOWN)
     bad = [f"{problem.name}: {problem.cause}" for problem in survey.problems]
     _list("bad samples", bad, len(bad))
@@ -90,10 +93,6 @@ def _line(title: str, text: str) -> None:
 def _list(title: str, items: list[str], most: int) -> None:
     more = [f"and {len(items) - most:,} more"] if len(items) > most else []
     _line(title, "\n  ".join([f"{len(items):,}", *items[:most], *more]))
-
-
-def _some(items: Sequence[str]) -> str:
-    return ", ".join(items[:10]) + (", ..." if len(items) > 10 else "")
 
 
 def _spread(numbers: Sequence[int]) -> str:

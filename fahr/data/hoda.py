@@ -11,9 +11,10 @@ from PIL import Image
 from fahr.data.matlab import read_variables
 from fahr.data.sample import Sample
 from fahr.errors import FahrError
+from fahr.files.decoding import read_bytes
 from fahr.imaging.ink import ImageSource, Ink, Mask
+from fahr.text.normalize import DIGITS
 
-DIGITS = "۰۱۲۳۴۵۶۷۸۹"
 LETTERS = "ابپتثجچحخدذرزژسشصضطظعغفقکگلمنوهیئآهه"  # the last two: ه at the start and end of a word
 
 Record = tuple[ImageSource, str]
@@ -22,11 +23,10 @@ Record = tuple[ImageSource, str]
 def read_hoda(path: Path) -> list[Sample]:
     """The samples of a .cdb or .mat file, named "file#record" with records counted from 1."""
     read = _mat_records if path.suffix.lower() == ".mat" else _cdb_records
+    data = read_bytes(path)
     try:
-        records = enumerate(read(path.read_bytes()), 1)
+        records = enumerate(read(data), 1)
         return [Sample(f"{path}#{number}", *record) for number, record in records]
-    except OSError as error:
-        raise FahrError(f"{path}: cannot read: {error.strerror or error}") from error
     except FahrError as error:
         raise FahrError(f"{path}: {error}") from error
 

@@ -1,7 +1,6 @@
 """ALTO and PAGE files: a sample for each transcribed line."""
 
 import os
-import re
 import warnings
 from collections.abc import Iterator
 from functools import partial
@@ -9,6 +8,7 @@ from pathlib import Path
 
 from fahr.data.sample import Problem, Sample
 from fahr.errors import FahrError, FahrWarning
+from fahr.imaging.files import file_of
 from fahr.layout.exchange import Document
 from fahr.text.normalize import label_key
 
@@ -34,7 +34,7 @@ def read_layouts(files: list[Path], images: list[Path]) -> Iterator[Sample | Pro
             repeats.append(file)
         else:
             seen.add(page)
-            unused.pop(re.sub(r"#\d+$", "", image), None)
+            unused.pop(file_of(image), None)
             for number, line in lines.items():
                 ink = partial(document.scan.ink, line.polygon)
                 yield Sample(f"{file}#{line.id or number}", ink, line.text)

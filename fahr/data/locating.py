@@ -8,7 +8,7 @@ from itertools import islice, pairwise, takewhile
 from pathlib import Path, PureWindowsPath
 
 from fahr.errors import FahrError, FahrWarning
-from fahr.imaging.files import IMAGE_SUFFIXES
+from fahr.imaging.files import IMAGE_SUFFIXES, file_of
 from fahr.text.normalize import label_key
 
 IMAGE_FOLDERS = frozenset({"images", "image", "imgs", "img"})
@@ -83,7 +83,7 @@ class Locator:
 
     def _found(self, folder: Path, names: Sequence[str], dropped: int) -> int:
         files = (str(self._in(folder, name, dropped)) for name in names)
-        return sum(os.path.isfile(f) or os.path.isfile(re.sub(r"#\d+$", "", f)) for f in files)  # noqa: PTH113
+        return sum(os.path.isfile(f) or os.path.isfile(file_of(f)) for f in files)  # noqa: PTH113
 
     def _in(self, folder: Path, name: str, dropped: int) -> Path:
         path = folder / name.replace("\\", "/").split("/", dropped)[-1]

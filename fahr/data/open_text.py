@@ -8,8 +8,8 @@ from pathlib import Path
 from fahr.data.pins import Files, Pin
 from fahr.errors import FahrWarning
 from fahr.files.atomic import replacing
+from fahr.text.language import LANGUAGES
 
-LANGUAGES = ("fa", "ar")
 FONT = "Mikhak.ttf"
 
 

@@ -11,6 +11,7 @@ from fahr.data.sample import Problem, Sample
 from fahr.data.tables import NoTableError, read_table
 from fahr.errors import FahrError, FahrWarning
 from fahr.files.sheets import TABLE_SUFFIXES
+from fahr.imaging.files import file_of
 from fahr.text.normalize import label_key
 
 Entries = list[Sample | Problem]
@@ -31,7 +32,7 @@ def read_stated_labels(folder: Path, files: list[Path]) -> Entries:
     tables = _usual_tables(folder, candidates) or _other_tables(folder, candidates)
     if tables:
         entries = [entry for listed in tables.values() for entry in listed]
-        named = {os.path.realpath(re.sub(r"#\d+$", "", entry.name)) for entry in entries}
+        named = {os.path.realpath(file_of(entry.name)) for entry in entries}
         if left := [image for image in pairs if os.path.realpath(image) not in named]:
             _warn(f"{folder}: {len(left)} images are in no table and left out, such as {left[0]}")
         return entries

@@ -10,6 +10,7 @@ from PIL import Image, ImageOps
 from fahr.data.sample import Sample
 from fahr.errors import FahrError
 from fahr.imaging.ink import Ink
+from fahr.text.normalize import DIGITS
 
 _WORDS = """
     آب نان خانه کتاب مدرسه دوست سلام ایران تهران شیراز اصفهان مادر پدر برادر خواهر باران دریا
@@ -19,7 +20,7 @@ _WORDS = """
 LABELS = {
     "words": tuple(_WORDS.split()),
     "letters": tuple("ابپتثجچحخدذرزژسشصضطظعغفقکگلمنوهی"),
-    "digits": tuple("۰۱۲۳۴۵۶۷۸۹"),
+    "digits": tuple(DIGITS),
 }
 
 _FONTS = (

@@ -29,5 +29,5 @@ def with_lines(grey: Pixels, page: Page) -> Image.Image:
         if len(line.polygon) > 2:
             draw.polygon([(x * zoom, y * zoom) for x, y in line.polygon], (*color, 45), color)
         write(draw, (width + MARGIN, row), f"{line.confidence:.0%}", 16, color, "lm")
-        draw.text((image.width - MARGIN, row), glyphs_of(line.text), color, font(TEXT_SIZE), "rm")
+        write(draw, (image.width - MARGIN, row), line.text, TEXT_SIZE, color, "rm")
     return image

@@ -1,6 +1,5 @@
 """Pictures of what a recogniser saw."""
 
-import re
 from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
@@ -12,10 +11,8 @@ from PIL import Image, ImageDraw, ImageFont
 from fahr.text.direction import sweep
 from fahr.text.normalize import ZWNJ
 
+FIELD = "   "
 COLORS = ((0, 114, 178), (213, 94, 0), (0, 158, 115))
-
-_LETTER = "[\u0620-\u065f\u066e-\u06d5\u200c]"
-_ARABIC_RUN = re.compile(f"{_LETTER}+( {_LETTER}+)*")
 
 
 def picture(ink: np.ndarray, zoom: int = 1) -> Image.Image:
@@ -54,9 +51,8 @@ def write(
     color: tuple[int, int, int] = (0, 0, 0),
     anchor: str = "la",
 ) -> None:
-    """Print a line in which runs of Arabic script are joined and run from right to left."""
-    glyphs = _ARABIC_RUN.sub(lambda run: _joined(run[0])[::-1], text).replace(ZWNJ, "")
-    draw.text(position, glyphs, color, font(size), anchor)
+    """Print a line. Fields that three spaces part stay in order, each in its own direction."""
+    draw.text(position, FIELD.join(map(glyphs_of, text.split(FIELD))), color, font(size), anchor)
 
 
 def glyphs_of(text: str) -> str:

@@ -1,7 +1,6 @@
 """The files that show how a test went: predictions.csv and report.html."""
 
 import base64
-import csv
 import io
 from collections.abc import Mapping, Sequence
 from importlib.resources import files
@@ -17,18 +16,16 @@ from fahr.evaluation.outcomes import Outcome, most_edited, worst_errors
 from fahr.evaluation.turning import load_turned
 from fahr.files.atomic import replacing
 from fahr.files.cells import as_text
+from fahr.files.sheets import write_csv
 from fahr.text.differences import marked
 
 
 def write_predictions(outcomes: Sequence[Outcome], path: Path) -> None:
-    table = io.StringIO()
-    writer = csv.writer(table)
-    writer.writerow(["path", "label", "predicted", "confidence", "correct", "rank", "error"])
+    header, rows = ["path", "label", "predicted", "confidence", "correct", "rank", "error"], []
     for o in outcomes:
         texts = map(as_text, (o.sample.name, o.sample.label, o.answer))
-        writer.writerow([*texts, f"{o.confidence:.6f}", int(o.right), o.rank, as_text(o.error)])
-    with replacing(path) as stream:
-        stream.write(table.getvalue().encode("utf-8-sig", "replace"))  # Excel needs the mark
+        rows.append([*texts, f"{o.confidence:.6f}", int(o.right), o.rank, as_text(o.error)])
+    write_csv(path, [header, *rows])
 
 
 def write_report(

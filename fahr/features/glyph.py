@@ -8,6 +8,7 @@ from fahr.ops.boxes import INK_LEVEL, box_area, fill_square
 from fahr.ops.contour import chain_codes, transitions
 from fahr.ops.gradients import orientation_planes, sobel
 from fahr.ops.soft import positive
+from fahr.ops.stripes import equal_parts
 
 
 def contour_steps(ink: Tensor, size: int, smoothing: float, temperature: float = 0.0) -> Tensor:
@@ -18,8 +19,7 @@ def contour_steps(ink: Tensor, size: int, smoothing: float, temperature: float =
 
 def block_counts(planes: Tensor, blocks: int) -> Tensor:
     """(batch, planes, size, size) to (batch, planes * blocks²) sums."""
-    block_of = torch.arange(planes.shape[-1], device=planes.device) * blocks // planes.shape[-1]
-    pool = (block_of == torch.arange(blocks, device=planes.device)[:, None]).to(planes.dtype)
+    pool = equal_parts(planes.shape[-1], blocks, planes)
     return (pool @ planes @ pool.T).flatten(1)
 
 

@@ -9,6 +9,7 @@ from torch import Tensor
 from fahr.ops.gradients import blur, orientation_planes, sobel
 from fahr.ops.padded import Padded, within
 from fahr.ops.soft import positive, winner
+from fahr.ops.stripes import equal_parts
 
 BLUR = 2.0  # pixels, for the paper's features
 EDGE = 0.1  # the least Sobel response that counts as an edge; a stroke's own gives about 1.5
@@ -59,9 +60,7 @@ def _gradient(ink: Padded, sigma: float = BLUR) -> tuple[Tensor, Tensor]:
 
 def _cell_sums(planes: Tensor, cells: int) -> Tensor:
     """(batch, planes, height, width) to (batch, planes, cells, width)."""
-    height = planes.shape[2]
-    cell = torch.arange(height, device=planes.device) * cells // height
-    return (cell == torch.arange(cells, device=planes.device)[:, None]).to(planes.dtype) @ planes
+    return equal_parts(planes.shape[2], cells, planes) @ planes
 
 
 def _columns(cells: Tensor, ink: Padded) -> Padded:

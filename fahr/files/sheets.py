@@ -3,13 +3,14 @@
 import csv
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from io import BytesIO, StringIO
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from fahr.errors import FahrError
+from fahr.files.atomic import replacing
 from fahr.files.decoding import decode_text, read_bytes
 from fahr.text.normalize import label_key, trimmed
 
@@ -46,6 +47,13 @@ def read_sheets(path: Path) -> dict[str, list[Row]]:
     if not any(filled.values()):
         raise FahrError(f"{path}: the file is empty")
     return {name: rows for name, rows in filled.items() if rows}
+
+
+def write_csv(path: Path, rows: Iterable[Sequence[object]]) -> None:
+    """With the mark by which Excel knows UTF-8."""
+    csv.writer(table := StringIO()).writerows(rows)
+    with replacing(path) as stream:
+        stream.write(table.getvalue().encode("utf-8-sig", "replace"))
 
 
 def is_workbook(data: bytes) -> bool:

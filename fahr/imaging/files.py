@@ -40,6 +40,11 @@ def pages(path: str | Path) -> list[str]:
     return [f"{path}#{number}" for number in numbers] if len(numbers) > 1 else [str(path)]
 
 
+def file_of(name: str) -> str:
+    """The name of an image without its page: "scan.pdf#2" gives "scan.pdf"."""
+    return re.sub(r"#\d+$", "", name)
+
+
 def walk(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
     """The files under a folder in sorted order, without what operating systems leave behind.
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from fahr.imaging.geometry import Grey
 from fahr.imaging.ink import Mask
-from fahr.imaging.pieces import pen_width
+from fahr.imaging.pieces import padded, pen_width
 
 _DEVIATIONS, _BOXES = 2.2, 0.575  # a frame's side, in the ink's standard deviations plus box sides
 _ASPECT = 0.4  # 0 keeps the proportions and 1 fills the square
@@ -21,7 +21,7 @@ def frame_glyph(mask: Mask, size: int, pen: float, margin: float = 0.0) -> Grey:
     ink = mask.astype(np.float32)
     axes = [_moments(ink.sum(1)), _moments(ink.sum(0))]
     longest = max(map(_side, (variance for _, variance in axes), mask.shape))
-    width = float(pen_width(np.pad(mask, 1)))
+    width = float(pen_width(padded(mask)))
     missing = max((pen * longest) ** 2 - width**2, 0) / 12  # the variance that a broader pen adds
 
     def sampler(lines: int, mean: float, variance: float) -> np.ndarray:

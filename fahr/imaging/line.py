@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from fahr.imaging.geometry import Grey
-from fahr.imaging.ink import Mask
+from fahr.imaging.pieces import Mask, runs
 
 HEIGHT = 40
 MAX_WIDTH = 8192
@@ -17,53 +17,54 @@ _LETTER = 2.0  # upright strokes are counted over about this length
 _COLUMNS = 2.05  # sets the letters' width, to about 13 columns
 
 
-def standard_line(mask: Mask) -> Grey:
+def standard_line(mask: Mask) -> tuple[Grey, np.ndarray]:
     """(HEIGHT, width) shares of ink: straightened along its middle line, and evened out.
 
     Nothing depends on the length of the writing, so a word looks the same alone and in a line.
-    Far rows are squeezed, which keeps the dots out there in the picture.
+    Far rows are squeezed, which keeps the dots out there in the picture. With them come the
+    (width + 1,) edges of their columns, in the mask's pixels.
     """
     middle, spread, edges = _survey(mask)
     width = len(edges) - 1
     zoom = min(1, 7 / spread)  # first down to about the final size, so that no stroke is missed
     size = max(round(mask.shape[1] * zoom), 1), max(round(len(mask) * zoom), 1)
     small = cv2.resize(mask.view(np.uint8) * np.uint8(255), size, interpolation=cv2.INTER_AREA)
-    small = cv2.GaussianBlur(np.pad(small, 2), (3, 3), 0.07 * spread * zoom)
+    small = cv2.copyMakeBorder(small, 2, 2, 2, 2, cv2.BORDER_CONSTANT)
+    small = cv2.GaussianBlur(small, (3, 3), 0.07 * spread * zoom)
     x = (edges[:-1] + edges[1:]) / 2
     rows = _REACH * spread * np.sinh(1.8 * np.linspace(-1, 1, HEIGHT)) / 1.8
     y = np.interp(x, np.arange(len(middle)) + 0.5, middle) + rows[:, None]
     across = np.broadcast_to(x * size[0] / mask.shape[1] + 1.5, (HEIGHT, width))
     down = y * size[1] / len(mask) + 1.5
     grey = cv2.remap(small, across.astype(np.float32), down.astype(np.float32), cv2.INTER_LINEAR)
-    return (grey / np.float32(max(0.85 * grey.max(), 64))).clip(0, 1)  # a fine pen comes out pale
-
-
-def column_edges(mask: Mask) -> np.ndarray:
-    """(width + 1,) where the columns of `standard_line` start and end, in the mask's pixels."""
-    return _survey(mask)[2]
+    darkest = np.float32(max(0.85 * grey.max(), 64))  # a fine pen comes out pale
+    return (grey / darkest).clip(0, 1), edges
 
 
 def _survey(mask: Mask) -> tuple[np.ndarray, float, np.ndarray]:
     """The middle line's row in each column, the spread, and the new columns' edges."""
-    padded = np.pad(mask, 1)
-    upright = (padded[1:-1, 1:] != padded[1:-1, :-1]).sum(0, dtype=np.int32)
-    y, x = np.divmod(np.flatnonzero(mask), mask.shape[1])
-    pen = 2 * len(x) / (upright.sum() + np.count_nonzero(padded[1:] != padded[:-1]))
+    _, starts, stops = runs(mask)
+    upright = np.bincount(np.append(starts, stops), minlength=mask.shape[1] + 1)
+    inked = np.flatnonzero(mask)
+    pen = len(inked) / (len(starts) + len(inked) - np.count_nonzero(mask[1:] & mask[:-1]))
+    y, x = np.divmod(inked[:: 1 + len(inked) // 6000], mask.shape[1])
     middle, spread = _middle_line(x, y + 0.5, mask.shape[1], least=1.1 * pen)
     # Upright strokes tell the number of letters better than the width does, which depends on how
     # far a writer draws out joins and gaps.
     density = _smoothed((upright[1:] + upright[:-1]) / 2, _LETTER * spread)
     ends = np.append(0, ((density + 0.25) ** 0.65).cumsum()) * _COLUMNS / (spread**0.6 * pen**0.4)
     width = min(max(round(ends[-1]), 1), MAX_WIDTH)
-    return middle, spread, np.interp(np.linspace(0, ends[-1], width + 1), ends, range(len(ends)))
+    return (
+        middle,
+        spread,
+        np.interp(np.linspace(0, ends[-1], width + 1), ends, np.arange(len(ends))),
+    )
 
 
 def _middle_line(
     x: np.ndarray, y: np.ndarray, width: int, least: float
 ) -> tuple[np.ndarray, float]:
     """From the ink's pixels. A word's own ups and downs are too short to tilt or bend the line."""
-    step = 1 + len(x) // 6000
-    x, y = x[::step], y[::step]
     across, down = x - x.mean(), y - y.mean()
     variance, covariance = (across * across).mean(), (across * down).mean()
     scatter = max((down * down).mean() - covariance**2 / (variance + 1), 1)

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 cv2.setNumThreads(1)  # images are spread over processes, and a pool of threads would not fork
 
+LARGE = 40_000  # pixels: beyond, it is quicker to measure runs of ink than to let OpenCV do it
+
 Mask = NDArray[np.bool_]
 Flags = NDArray[np.bool_]  # one for each piece
 
@@ -25,10 +27,14 @@ class Pieces:
     @classmethod
     def of(cls, mask: Mask) -> "Pieces":
         kind = cv2.CV_16U if _has_few_pieces(mask) else cv2.CV_32S  # thrice as fast
-        _, labels, stats, _ = cv2.connectedComponentsWithStats(as_bytes(mask), ltype=kind)
-        table = stats[1:].astype(np.int64)
-        starts, sizes = table[:, :2], table[:, 2:4]
-        return cls(mask, labels, np.concatenate((starts, starts + sizes), 1), sizes, table[:, 4])
+        if mask.size < LARGE:
+            _, labels, stats, _ = cv2.connectedComponentsWithStats(as_bytes(mask), ltype=kind)
+            table = stats[1:].astype(np.int64)
+            boxes, areas = np.hstack((table[:, :2], table[:, :2] + table[:, 2:4])), table[:, 4]
+        else:
+            count, labels = cv2.connectedComponents(as_bytes(mask), ltype=kind)
+            boxes, areas = _measured(mask, labels, count - 1)
+        return cls(mask, labels, boxes, boxes[:, 2:] - boxes[:, :2], areas)
 
     def __len__(self) -> int:
         return len(self.areas)
@@ -50,6 +56,28 @@ class Pieces:
 
     def among(self, keep: Flags) -> "Pieces":
         return self if keep.all() else Pieces.of(self.only(keep))
+
+
+def runs(mask: Mask) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each level run of ink: its row, its first column, and the one after its last."""
+    height, width = mask.shape
+    flat = np.zeros(height * (width + 1) + 1, bool)
+    flat[1:].reshape(height, -1)[:, :-1] = mask
+    edges = np.flatnonzero(flat[1:] != flat[:-1])
+    rows = edges[::2] // (width + 1)
+    return rows, edges[::2] - rows * (width + 1), edges[1::2] - rows * (width + 1)
+
+
+def _measured(mask: Mask, labels: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The boxes and areas of the labelled pieces."""
+    rows, starts, stops = runs(mask)
+    owners, sides = labels[rows, starts].astype(np.intp) - 1, np.zeros((4, count), np.int64)
+    sides[:2] = mask.size
+    np.minimum.at(sides[0], owners, starts)
+    np.minimum.at(sides[1], owners, rows)
+    np.maximum.at(sides[2], owners, stops)
+    np.maximum.at(sides[3], owners, rows + 1)
+    return sides.T, np.bincount(owners, stops - starts, count).astype(np.int64)
 
 
 def _has_few_pieces(mask: Mask) -> bool:

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from fahr.imaging.pieces import Mask, Pieces
+from fahr.imaging.pieces import Mask, Pieces, runs
 
 _EIGHT = np.ones((3, 3), np.uint8)
 
@@ -38,11 +38,5 @@ def drop_specks(mask: Mask, speck: int) -> Mask:
 
 def stroke_width(mask: Mask) -> int:
     """The commonest length of a run of ink, down or across."""
-    return int(np.bincount(np.concatenate([_runs(mask), _runs(mask.T)])).argmax())
-
-
-def _runs(mask: Mask) -> np.ndarray:
-    padded = np.zeros((len(mask), mask.shape[1] + 2), bool)
-    padded[:, 1:-1] = mask
-    edges = np.flatnonzero(padded[:, 1:] != padded[:, :-1])
-    return edges[1::2] - edges[::2]
+    lengths = [stops - starts for _, starts, stops in (runs(mask), runs(mask.T))]
+    return int(np.bincount(np.concatenate(lengths)).argmax())

@@ -5,7 +5,7 @@ import numpy as np
 
 from fahr.imaging.binarize import SMALLEST_PAGE
 from fahr.imaging.decode import Pixels
-from fahr.imaging.pieces import Mask, Pieces, as_bytes
+from fahr.imaging.pieces import Mask, Pieces, as_bytes, runs
 
 # Lengths in pen widths.
 SOLID = 4  # no stroke is this wide
@@ -18,8 +18,8 @@ DARKER, DARKEST_SHADOW = 0.65, 0.3  # of the paper's light
 def usual_pen(mask: Mask) -> float:
     """The median thickness of the ink, down and across. What reaches a page's edge has no say."""
     inner = min(mask.shape) >= SMALLEST_PAGE
-    lengths = _runs(mask[::3], inner), _runs(mask[:, ::3].T, inner)
-    medians = [np.median(runs) for runs in lengths if runs.size]
+    lengths = _lengths(mask[::3], inner), _lengths(mask[:, ::3].T, inner)
+    medians = [np.median(each) for each in lengths if each.size]
     return max(float(np.mean(medians)), 1.5) if medians else 1.5
 
 
@@ -110,18 +110,17 @@ def _rules(mask: Mask, faint: Mask, pen: float) -> tuple[Mask, Mask, np.ndarray]
         spare = round(3 * pen)
         window = np.s_[max(top - spare, 0) : bottom + spare, left:right]
         ink, band = mask[window], pieces.labels[window] == number + 1
-        runs = _runs((ink & band).T)
-        thickness = int(np.median(runs)) if runs.size else 1
+        across = _lengths((ink & band).T)
+        thickness = int(np.median(across)) if across.size else 1
         thick = thickness + 2 + thickness // 4
         bands[window] |= band
         crossed[window] |= band & _dilated(_eroded(ink, 1, thick), 1, thick)
     return bands, crossed, pieces.boxes[rules]
 
 
-def _runs(mask: Mask, inner: bool = False) -> np.ndarray:
+def _lengths(mask: Mask, inner: bool = False) -> np.ndarray:
     """The lengths of the runs of ink along the rows; if `inner`, of those that reach no side."""
-    edges = np.flatnonzero(np.diff(mask, axis=1, prepend=False, append=False)) % (mask.shape[1] + 1)
-    starts, ends = edges[::2], edges[1::2]
+    _, starts, ends = runs(mask)
     return (ends - starts)[(starts > 0) & (ends < mask.shape[1])] if inner else ends - starts
 
 

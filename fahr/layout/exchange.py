@@ -13,7 +13,7 @@ from types import ModuleType
 
 from fahr.errors import FahrError, ImageError
 from fahr.imaging.decode import decode
-from fahr.imaging.files import find_images, walk
+from fahr.imaging.files import file_of, find_images, walk
 from fahr.imaging.ink import Ink
 from fahr.layout import alto, markup, page_xml
 from fahr.layout.files import find_image, is_layout_file, layout_files
@@ -104,7 +104,7 @@ def find_pages(paths: Iterable[str | PathLike[str]]) -> Iterator[str]:
             continue
         described = {os.path.realpath(path), *_images_of(layouts)}
         others = [page for page in find_images([path]) if os.path.realpath(page) not in described]
-        yield from sorted([*map(str, layouts), *others], key=lambda page: Path(page.split("#")[0]))
+        yield from sorted([*map(str, layouts), *others], key=lambda page: Path(file_of(page)))
 
 
 def _images_of(layouts: list[Path]) -> Iterator[str]:

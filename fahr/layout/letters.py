@@ -27,9 +27,8 @@ def letter_height(pieces: Pieces, pen: float) -> float:
 def is_winding(pieces: Pieces, height: float) -> Flags:
     """The pieces that must be letters. A kaf's loose bar, a madda and joined dots are plainer."""
     outlines = np.zeros(len(pieces))
-    for contour in cv2.findContours(as_bytes(pieces.mask), cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[
-        0
-    ]:
+    contours, _ = cv2.findContours(as_bytes(pieces.mask), cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)
+    for contour in contours:
         number = int(pieces.labels[contour[0, 0, 1], contour[0, 0, 0]]) - 1
         outlines[number] = max(outlines[number], cv2.arcLength(contour, True))
     diagonals = np.hypot(*pieces.sizes.T)

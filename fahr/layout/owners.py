@@ -21,7 +21,7 @@ FARTHEST_MARK = 3.0
 CELLS = 12  # to a letter height, where distances to the strokes are measured
 
 # Ink in strokes as long as a letter is high.
-CROSSING = 0.7  # a tail that only passes through another line's core leaves less there
+CROSSING = 0.45  # a tail that only passes through another line's core leaves less there
 LETTER = 1.5
 WORD = 6.5
 

@@ -51,10 +51,8 @@ class LineNetwork(nn.Module):
     def forward(self, ink: Padded) -> Padded:
         # Whole frames, as in training: a network that never saw half of one reads a comma there.
         x = F.pad(ink.values, (0, -ink.values.shape[2] % STRIDE))[:, None]
-        x, widths = (
-            x.contiguous(memory_format=torch.channels_last),
-            ink.widths + -ink.widths % STRIDE,
-        )
+        x = x.contiguous(memory_format=torch.channels_last)
+        widths = ink.widths + -ink.widths % STRIDE
 
         def cut(x: Tensor) -> Tensor:
             return x if self.training else without_padding(x, widths)

@@ -5,6 +5,7 @@ from typing import Any, Self
 import torch
 from torch import Tensor, nn
 
+from fahr.models.moments import with_fixed_signs
 from fahr.ops.devices import precise
 
 FLOOR = 1e-6  # of the total variance: all there is to go by when each class has one sample
@@ -62,10 +63,7 @@ class Mahalanobis(nn.Module):
         metric = torch.linalg.solve_triangular(root, identity, upper=True)
         if self.metric.shape[1] < len(center):
             directions = torch.linalg.eigh(metric.T @ total @ metric).eigenvectors
-            metric = metric @ directions[:, -self.metric.shape[1] :]
-            metric *= metric.gather(
-                0, metric.abs().argmax(0, keepdim=True)
-            ).sign()  # eigh's is luck
+            metric = with_fixed_signs(metric @ directions[:, -self.metric.shape[1] :])
         self.center.copy_(center)
         self.spread.copy_(covariance.diag().sqrt())
         self.metric.copy_(metric * covariance.diag().sqrt()[:, None])

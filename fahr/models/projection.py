@@ -3,6 +3,8 @@
 import torch
 from torch import Tensor, nn
 
+from fahr.models.moments import with_fixed_signs
+
 RIDGE = 1e-4  # of the mean variance: a constant feature must not be blown up
 
 
@@ -39,9 +41,7 @@ class Projection(nn.Module):
         self.axes.copy_(self._leading(whitening @ rotation))
 
     def _leading(self, axes: Tensor) -> Tensor:
-        """The last columns, with signs that do not depend on rounding."""
-        axes = axes[:, -self.axes.shape[1] :]
-        return axes * axes.gather(0, axes.abs().argmax(0, keepdim=True)).sign()
+        return with_fixed_signs(axes[:, -self.axes.shape[1] :])
 
 
 def _whitening(covariance: Tensor) -> Tensor:

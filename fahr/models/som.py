@@ -3,6 +3,7 @@
 import torch
 from torch import Tensor, nn
 
+from fahr.models.moments import with_fixed_signs
 from fahr.ops.soft import winner
 
 
@@ -41,8 +42,7 @@ class SOM(nn.Module):
     def spread(self, mean: Tensor, covariance: Tensor) -> None:
         """Lay the map out on the plane of the data's two principal axes."""
         variances, axes = torch.linalg.eigh(covariance)
-        axes = axes * axes.gather(0, axes.abs().argmax(0, keepdim=True)).sign()
-        plane = (axes * variances.clamp_min(0).sqrt())[:, -2:].T
+        plane = (with_fixed_signs(axes) * variances.clamp_min(0).sqrt())[:, -2:].T
         self.variance.copy_(variances.sum().clamp_min(1e-12))
         line = torch.linspace(-1.5, 1.5, self.side, device=mean.device, dtype=mean.dtype)
         self.codebook.copy_(mean + torch.cartesian_prod(line, line) @ plane)

@@ -45,9 +45,7 @@ def vary_pen(ink: Tensor, strength: float = 1.0) -> Tensor:
     """Thicken or thin the strokes of each image of (batch, height, width) by up to a pixel."""
     from kornia.filters import gaussian_blur2d  # slow to import, and only training needs it
 
-    soft = gaussian_blur2d(ink[None], 3, (0.8, 0.8), border_type="constant")[
-        0
-    ]  # as channels: faster
+    [soft] = gaussian_blur2d(ink[None], 3, (0.8, 0.8), border_type="constant")  # as channels: fast
     weight = ink.new_empty(len(ink), 1, 1).uniform_(-1, 1) * strength
     thicker = ink.lerp((2.5 * soft).clamp(max=1), weight.clamp(0, 1))
     return thicker.lerp(ink * soft, (-weight).clamp(0, 1))

@@ -28,6 +28,12 @@ def stripe_counts(widths: Tensor, width: int, step: int) -> Tensor:
     return (widths - width + step - 1).clamp_min(0) // step + 1
 
 
+def equal_parts(size: int, parts: int, like: Tensor) -> Tensor:
+    """(parts, size) zeros and ones: multiplying by it sums so many rows in equal parts."""
+    part_of = torch.arange(size, device=like.device) * parts // size
+    return (part_of == torch.arange(parts, device=like.device)[:, None]).to(like.dtype)
+
+
 def reverse(frames: Padded) -> Padded:
     """Each sequence of (batch, time, features) backwards, with the padding still at the end."""
     times = torch.arange(frames.values.shape[1], device=frames.values.device)

@@ -104,8 +104,8 @@ class Reader:
         boxed = self.align or (self.free and isinstance(self.recognizer, Decoder))
         try:
             ink = load(source)
-            normalised = self.recognizer.prepare(ink.mask)
-            outline = Outline.of(ink, self.recognizer.to_mask) if boxed else None
+            normalised, places = self.recognizer.prepare_with_places(ink.mask)
+            outline = Outline.of(ink, places) if boxed else None
             return _Waiting(normalised, traits(ink.mask), outline)
         except ImageError as error:
             return ImageError(str(error))  # a fresh one: its traceback would keep the pixels alive

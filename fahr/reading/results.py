@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from PIL import Image
 
-from fahr.layout.page import Word
+from fahr.layout.page import Box, Word
 
 
 @dataclass(frozen=True)
@@ -12,7 +12,7 @@ class Letter:
     """Where a letter lies, in the original image's pixels."""
 
     text: str
-    box: tuple[int, int, int, int]  # left, top, right, bottom
+    box: Box
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ from fahr.ops.devices import cpu_has_bfloat16
 from fahr.ops.distort import distort, vary_pen
 from fahr.ops.padded import Padded
 from fahr.ops.stripes import reverse
+from fahr.reading.boxes import EVENLY
 from fahr.reading.results import Panel
 from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.ctc import CTCLetters, CTCSettings
@@ -73,14 +74,13 @@ class NeuralHMM(CTCLetters):
         self._adopted = False
 
     def prepare(self, mask: Mask) -> np.ndarray:
-        ink = line.standard_line(mask) if self._lines else standard_word(mask, HEIGHT, WORD_WIDTH)
-        return widen(ink, self.margin)
+        return self.prepare_with_places(mask)[0]
 
-    def to_mask(self, shares: np.ndarray, mask: Mask) -> np.ndarray:
+    def prepare_with_places(self, mask: Mask) -> tuple[np.ndarray, np.ndarray]:
         if not self._lines:
-            return shares
-        edges = line.column_edges(mask)
-        return np.interp(shares, np.linspace(0, 1, len(edges)), edges / mask.shape[1])
+            return widen(standard_word(mask, HEIGHT, WORD_WIDTH), self.margin), EVENLY
+        ink, edges = line.standard_line(mask)
+        return widen(ink, self.margin), edges / mask.shape[1]
 
     def extract(self, ink: Padded, temperature: float = 0.0) -> Padded:
         # Reading in bfloat16 is twice as fast. A small network would gain nothing by it.
@@ -122,6 +122,8 @@ class NeuralHMM(CTCLetters):
         if not isinstance(earlier, NeuralHMM):
             raise FahrError(f"neural_hmm cannot start from a {earlier.name} model")
         kept = {name: getattr(earlier.settings, name) for name in INHERITED}
+        if self.settings.letter_bonus is None:
+            kept["letter_bonus"] = earlier.settings.letter_bonus
         letters = tuple(dict.fromkeys([*earlier.alphabet.units, *self.settings.letters]))
         settings = msgspec.structs.replace(self.settings, letters=letters, **kept)
         if settings.direction == "auto" and earlier.right_to_left:

@@ -53,9 +53,7 @@ def grow_ctc(
         possible = modelled or graph.to_go[old.state] <= left
         new.score = log_add(new.on_unit, new.on_blank) if possible else NEVER
         best, bar = max(best, new.score), min(bar, new.score)
-    bar = (
-        bar if size >= max(beam.width, beam.states) else NEVER
-    )  # a full beam is a bar to newcomers
+    bar = bar if size >= max(beam.width, beam.states) else NEVER  # a full beam bars newcomers
 
     count = _likely_units(frame, beam.unit_margin, likely) if modelled else 0
     for old in alive:

@@ -15,11 +15,7 @@ def mixture(graphs: Sequence[Graph], shares: np.ndarray) -> Grams:
     kinds, levels = 2**16, [ROOT]
     # For each model and each context of the last level: its state, and the context's chance.
     states, joint = np.zeros((len(graphs), 1), np.int32), shares[:, None]
-    keys, start, earlier = (
-        ROOT.symbols,
-        0,
-        0,
-    )  # the last level; where it and the one before it start
+    keys, start, earlier = ROOT.symbols, 0, 0  # the last level; where it and the one before start
     newest = np.full(len(graphs), -1)  # states are in order of length: those beyond are whole
     while True:
         steps = []

@@ -116,10 +116,9 @@ class Corpus:
 def clean(samples: list[Sample], workers: int | None) -> dict[str, str]:
     """Put their cleaned ink in place of images that will be read again; name those that fail."""
     images = (sample.image for sample in samples[ranks.share()])
-    parts = ranks.gather(list(in_processes(_cleaned, list, images, 64, workers)))
+    items = ranks.unshare(list(in_processes(_cleaned, list, images, 64, workers)))
     failures = {}
-    for place, sample in enumerate(samples):
-        item = parts[place % len(parts)][place // len(parts)]
+    for place, (sample, item) in enumerate(zip(samples, items, strict=True)):
         if isinstance(item, Cleaned):
             samples[place] = replace(sample, image=item)
         else:

@@ -51,9 +51,7 @@ class StageModule(LightningModule):
         seed_from(self.place.seed, self.place.number, self.current_epoch, ranks.rank(), 1)
 
     def on_validation_epoch_start(self) -> None:
-        self.reader = self.validation.reader(
-            self.recognizer, 1
-        )  # anew: the states may have changed
+        self.reader = self.validation.reader(self.recognizer, 1)  # anew: states may have changed
 
     def validation_step(self, batch: tuple[Padded, Tensor, list[str]], _: int) -> None:
         if batch:

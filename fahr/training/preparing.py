@@ -21,6 +21,7 @@ from fahr.training.config import Config
 from fahr.training.corpus import Corpus, clean, seed_from
 from fahr.training.splits import Splits, are_lines, labels_of
 
+MOST_LISTED_LINES = 5000  # more stay out of `labels`, whose tables would outgrow the images
 TOO_LONG = "the label has more letters than the image has room for"
 
 
@@ -80,7 +81,8 @@ def _untrained(config: Config, samples: Sequence[Sample], format1: bool) -> Reco
     earlier = model_file.load(config.init) if config.init else None
     new_rules = not (format1 or (earlier and earlier.labels.format1))
     if adapts and new_rules and (config.data.compose or are_lines(samples)):
-        labels = Lexicon()  # there is no list to choose from
+        listed = not config.data.compose and len(samples) <= MOST_LISTED_LINES
+        labels = labels_of(samples) if listed else Lexicon()
         settings["letters"] = _letters(samples)
     elif format1:
         labels = Lexicon((s.label for s in samples), labels_of(samples).shapes, label_key)

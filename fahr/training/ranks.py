@@ -71,6 +71,12 @@ def join(items: list[T]) -> list[T]:
     return [item for part in gather(items) for item in part]
 
 
+def unshare(items: list[T]) -> list[T]:
+    """The whole list in its order, from each rank's `share` of it."""
+    parts = gather(items)
+    return [parts[n % len(parts)][n // len(parts)] for n in range(sum(map(len, parts)))]
+
+
 def accumulate(total: Statistics, more: Statistics) -> None:
     """Add in float64, so that the sum hardly depends on how the data was split."""
     for key, value in more.items():

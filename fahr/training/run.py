@@ -12,7 +12,7 @@ from pytorch_lightning.callbacks import EarlyStopping
 import fahr
 from fahr.data.sample import Sample
 from fahr.data.texts import read_texts, with_labels
-from fahr.errors import FahrError
+from fahr.errors import FahrError, some_of
 from fahr.evaluation.metrics import measure
 from fahr.files.wordlists import read_lexicon
 from fahr.ops.padded import Padded
@@ -32,7 +32,7 @@ from fahr.training.preparing import prepare
 from fahr.training.progress import Figures, measure_start, warn_if_worse
 from fahr.training.rehearsal import Rehearsal
 from fahr.training.self_training import SelfTraining
-from fahr.training.splits import Splits, paths
+from fahr.training.splits import Splits, are_lines, paths
 from fahr.training.validation import Validation
 
 
@@ -68,7 +68,8 @@ def train(
         "seed": config.seed,
         "started_from": config.init,
         "fahr": fahr.__version__,
-        "free": bool(splits.val) and validation.free and not config.free,
+        "free": (spells and are_lines(splits.train))
+        or (bool(splits.val) and validation.free and not config.free),
     }
 
     stages = recognizer.stages(len(splits.train)) if splits.train else []
@@ -153,8 +154,7 @@ def _check(config: Config, kind: type[Recognizer]) -> None:
 def _check_validation(recognizer: Recognizer, validation: Validation, val: list[Sample]) -> None:
     readable = recognizer.can_read if validation.open else recognizer.labels.__contains__
     if lost := [sample.label for sample in val if not readable(sample.label)]:
-        labels = list(dict.fromkeys(lost))
-        named = ", ".join(labels[:20]) + (", ..." if len(labels) > 20 else "")
+        named = some_of(list(dict.fromkeys(lost)))
         cause = "have letters that are" if validation.open else "are"
         testing.warn(
             f"{len(lost)} of {len(val)} validation images count as errors, "

@@ -1,7 +1,5 @@
 """Learning from scans without labels: in rounds, from the readings that the model is surest of."""
 
-import csv
-import io
 import math
 from collections import defaultdict
 from collections.abc import Sequence
@@ -11,8 +9,8 @@ from statistics import fmean
 from typing import Any
 
 from fahr.evaluation.outcomes import Outcome
-from fahr.files.atomic import replacing
 from fahr.files.cells import as_text
+from fahr.files.sheets import write_csv
 from fahr.reading.reader import Reader
 from fahr.recognizers.shared.base import Recognizer
 from fahr.training import ranks, testing
@@ -60,16 +58,13 @@ class SelfTraining:
 
     def write_table(self) -> None:
         """Least sure first, in the form of `data.train`."""
-        folder, table = self.course.folder, io.StringIO()
-        rows = zip(self.splits.unlabelled, self._guesses(), strict=True)
-        writer = csv.writer(table)
-        writer.writerow(["path", "label", "confidence"])
-        for scan, (text, sureness) in sorted(rows, key=lambda row: row[1][1]):
-            path = str(Path(scan.name).absolute())  # so that the table can be moved
-            writer.writerow([as_text(path), as_text(text), f"{sureness:.4f}"])
+        read = zip(self.splits.unlabelled, self._guesses(), strict=True)
+        rows = [  # with absolute paths, so that the table can be moved
+            [as_text(str(Path(scan.name).absolute())), as_text(text), f"{sureness:.4f}"]
+            for scan, (text, sureness) in sorted(read, key=lambda pair: pair[1][1])
+        ]
         if ranks.rank() == 0:
-            with replacing(folder / TABLE) as stream:
-                stream.write(table.getvalue().encode("utf-8-sig", "replace"))
+            write_csv(self.course.folder / TABLE, [["path", "label", "confidence"], *rows])
 
     def _guesses(self) -> list[Guess]:
         config = self.course.config

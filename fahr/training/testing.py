@@ -9,7 +9,7 @@ from typing import Any
 import torch
 
 from fahr.data.sample import Sample
-from fahr.errors import FahrError, FahrWarning
+from fahr.errors import FahrError, FahrWarning, some_of
 from fahr.evaluation.metrics import TOP_K, measure
 from fahr.evaluation.outcomes import Outcome, read_labelled
 from fahr.evaluation.report import write_predictions, write_report
@@ -49,8 +49,7 @@ def read_shared(
     """Each rank reads its share; all get every outcome once, in the samples' order."""
     own = samples[ranks.share()]
     stream = read_labelled(reader, own, splits.codes, workers)
-    parts = ranks.gather(list(ranks.progress("reading", len(own), stream)))
-    return [parts[place % len(parts)][place // len(parts)] for place in range(len(samples))]
+    return ranks.unshare(list(ranks.progress("reading", len(own), stream)))
 
 
 def run_test(reader: Reader, config: Config, splits: Splits, folder: Path) -> dict[str, Any]:
@@ -68,8 +67,7 @@ def run_test(reader: Reader, config: Config, splits: Splits, folder: Path) -> di
     outside = [] if reader.free else _outside_lexicon(reader, outcomes, splits.codes)
     missing = list(dict.fromkeys(outside))
     if missing:
-        named = ", ".join(missing[:20]) + (", ..." if len(missing) > 20 else "")
-        warn(f"{len(outside)} test images count as errors: the lexicon lacks {named}")
+        warn(f"{len(outside)} test images count as errors: the lexicon lacks {some_of(missing)}")
     metrics = measure(outcomes)
     metrics |= {"samples_outside_lexicon": len(outside), "labels_outside_lexicon": missing}
     if ranks.rank() == 0:

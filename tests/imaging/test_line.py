@@ -2,11 +2,15 @@ import numpy as np
 import pytest
 
 from fahr.imaging.ink import Ink
-from fahr.imaging.line import HEIGHT, column_edges, standard_line
+from fahr.imaging.line import HEIGHT, standard_line
 from fahr.synthesis.hand import Hand
 from fahr.synthesis.writing import write
 
 WORD = np.pad(write("مدرسه کتاب", Hand(3, 0)).mask, ((0, 0), (8, 8)))
+
+
+def normalised(mask):
+    return standard_line(mask)[0]
 
 
 def bent(mask, rise):
@@ -20,27 +24,27 @@ def bent(mask, rise):
 
 @pytest.mark.parametrize("times", [2, 8, 30])
 def test_a_word_is_as_wide_in_a_line_as_alone(times):
-    alone, line = standard_line(WORD), standard_line(np.tile(WORD, times))
+    alone, line = normalised(WORD), normalised(np.tile(WORD, times))
     assert line.shape == (HEIGHT, pytest.approx(times * alone.shape[1], rel=0.1))
 
 
 def test_the_resolution_hardly_matters():
-    large = standard_line(np.kron(WORD, np.ones((4, 4), bool)))
-    assert large.shape[1] == pytest.approx(standard_line(WORD).shape[1], rel=0.03)
-    assert large.mean() == pytest.approx(standard_line(WORD).mean(), rel=0.1)
+    large = normalised(np.kron(WORD, np.ones((4, 4), bool)))
+    assert large.shape[1] == pytest.approx(normalised(WORD).shape[1], rel=0.03)
+    assert large.mean() == pytest.approx(normalised(WORD).mean(), rel=0.1)
 
 
 @pytest.mark.parametrize("rise", [lambda x: 0.12 * x, lambda x: 25 * np.sin(x / 250)])
 def test_slopes_and_waves_are_straightened(rise):
-    line = standard_line(bent(np.tile(WORD, 8), rise))
+    line = normalised(bent(np.tile(WORD, 8), rise))
     rows = [part.sum(1) @ np.arange(HEIGHT) / part.sum() for part in np.array_split(line, 8, 1)]
     assert np.ptp(rows) < 5
-    assert line.shape[1] == pytest.approx(standard_line(np.tile(WORD, 8)).shape[1], rel=0.15)
+    assert line.shape[1] == pytest.approx(normalised(np.tile(WORD, 8)).shape[1], rel=0.15)
 
 
 def test_a_long_gap_shrinks_and_the_edges_say_so():
     mask = np.concatenate([WORD, np.zeros((len(WORD), 2 * WORD.shape[1]), bool), WORD], 1)
-    line, edges = standard_line(mask), column_edges(mask)
+    line, edges = standard_line(mask)
     assert (len(edges), edges[0], edges[-1]) == (line.shape[1] + 1, 0, pytest.approx(mask.shape[1]))
     in_gap = (edges[:-1] > mask.shape[1] / 4) & (edges[1:] < 3 * mask.shape[1] / 4)
     assert in_gap.mean() < 0.3

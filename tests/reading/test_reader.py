@@ -42,8 +42,8 @@ class Fixed(Recognizer):
 
 
 class TwoWords(Fixed):
-    def to_mask(self, shares, mask):
-        return shares**2
+    def prepare_with_places(self, mask):
+        return self.prepare(mask), np.linspace(0, 1, 1025) ** 2
 
     def calibrate_text(self, batches, pattern):
         pass

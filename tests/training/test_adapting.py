@@ -9,6 +9,9 @@ import fahr
 from fahr.cli.main import main
 from fahr.data.readers import read_samples
 from fahr.data.synthetic import draw_text
+from fahr.imaging.ink import load_ink
+from fahr.recognizers.registry import build
+from fahr.text.lexicon import Lexicon
 from fahr.training import self_training
 from fahr.training.self_training import surest
 
@@ -93,3 +96,19 @@ def test_text_alone_makes_a_model_with_both_yehs_and_a_language_model(tmp_path):
 def test_what_cannot_work_is_refused(overrides, cause, tmp_path, capsys):
     assert main(["train", *overrides, f"hydra.run.dir={tmp_path}"]) == 1
     assert cause in capsys.readouterr().err
+
+
+def test_the_letter_bonus_is_inherited_unless_it_is_set():
+    earlier = build("neural_hmm", {"letter_bonus": 3}, Lexicon(["آب", "نان"]))
+    fresh = [build("neural_hmm", {"letter_bonus": x}, Lexicon(["آب"])) for x in (None, 0)]
+    assert [model.bonus for model in fresh] == [1.5, 0]
+    assert [model.adopt(earlier).bonus for model in fresh] == [3, 0]
+
+
+def test_a_model_of_lines_keeps_its_labels_but_reads_freely(tmp_path):
+    lines = ["آب و نان را برد", "کتاب را به مدرسه برد", "مادر به خانه آمد"]
+    pairs = [(draw_text(line, 1), line) for line in lines]
+    model = fahr.train("neural_hmm", pairs, folder=tmp_path, epochs=1, channels=4, hidden=16)
+    assert list(model.labels) == lines
+    assert model.reads_freely
+    assert model(model.batch([load_ink(pairs[0][0]).mask])).shape == (1, 3)

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import ndimage
 
 from fahr.features.strokes.lines import Points
-from fahr.imaging.binarize import pen_width
 from fahr.imaging.geometry import resize
 from fahr.imaging.ink import Mask
+from fahr.imaging.pieces import padded, pen_width
 
 PEN = 4  # pixels across a stroke of normalised ink
 MARGIN = 4
@@ -38,7 +38,7 @@ class Layout:
 
 def normalise(mask: Mask) -> Mask:
     """Scale the ink so that its strokes are PEN wide, smooth its outline, and add a margin."""
-    pen = pen_width(np.pad(mask, 1))
+    pen = pen_width(padded(mask))
     scale = min(PEN / pen, LONGEST / max(mask.shape))
     height, width = (max(round(side * scale), 1) for side in mask.shape)
     grey = np.zeros((height + 2 * MARGIN, width + 2 * MARGIN), np.float32)

@@ -12,13 +12,14 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from fahr.errors import FahrError, FahrWarning
+from fahr.errors import FahrError, FahrWarning, some_of
 from fahr.files.wordlists import read_lexicon
 from fahr.imaging.ink import ImageSource, Mask
 from fahr.models.calibration import Calibration
 from fahr.models.familiarity import Familiarity
 from fahr.ops.distort import distort
 from fahr.ops.padded import Padded
+from fahr.reading.boxes import EVENLY
 from fahr.reading.protocols import Words
 from fahr.reading.reader import Reader
 from fahr.reading.results import Candidate, Panel
@@ -76,6 +77,8 @@ class Recognizer(nn.Module, ABC):
     ) -> Tensor:
         """(batch, words) scores over the lexicon, by default over the training labels."""
         lexicon = self.labels if lexicon is None else lexicon
+        if not lexicon:
+            raise FahrError("there are no words to score: give a lexicon, or read with `predict`")
         return self.score(self.extract(ink, temperature), lexicon, temperature)
 
     def predict(
@@ -100,9 +103,9 @@ class Recognizer(nn.Module, ABC):
         )
         return reader.read_all(images)
 
-    def to_mask(self, shares: np.ndarray, mask: Mask) -> np.ndarray:
-        """Shares of the width of `prepare(mask)`, without its margins, to shares of the mask's."""
-        return shares
+    def prepare_with_places(self, mask: Mask) -> tuple[np.ndarray, np.ndarray]:
+        """`prepare(mask)`, and shares of the mask's width at equal steps between its margins."""
+        return self.prepare(mask), EVENLY
 
     def calibrated_for(self, free: bool) -> bool:
         """Whether the confidences of free reading, or of a choice among words, were fitted."""
@@ -145,7 +148,7 @@ class Recognizer(nn.Module, ABC):
         if not lexicon:
             raise FahrError(f"this {self.name} model can read none of the lexicon's entries")
         if left_out:
-            named = ", ".join(left_out[:20]) + (", ..." if len(left_out) > 20 else "")
+            named = some_of(left_out)
             message = f"this model cannot read {len(left_out)} of the lexicon's entries: {named}"
             warnings.warn(message, FahrWarning, stacklevel=2)
         return lexicon

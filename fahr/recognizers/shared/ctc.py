@@ -19,13 +19,14 @@ from fahr.text.lexicon import Lexicon
 from fahr.text.pattern import Pattern
 
 BEAM = Beam(100, 20)
+USUAL_BONUS = 1.5
 FURTHER = 5  # more margin for each further candidate
 
 
 class CTCSettings(Settings, frozen=True):
     direction: Direction = "auto"
     letters: tuple[str, ...] = ()  # known before the labels' own, as from a model to start from
-    letter_bonus: Amount = 1.5  # under a lexicon
+    letter_bonus: Amount | None = None  # under a lexicon
     language_model: bool = True
 
 
@@ -51,6 +52,10 @@ class CTCLetters(LetterHMM):
         )
         self.transitions[BLANK, 2] = -torch.inf  # no letter is skipped
 
+    @property
+    def bonus(self) -> float:
+        return USUAL_BONUS if self.settings.letter_bonus is None else self.settings.letter_bonus
+
     def emit(self, features: Padded) -> tuple[Padded, Tensor]:
         return features, self.transitions
 
@@ -61,9 +66,7 @@ class CTCLetters(LetterHMM):
     def score(self, features: Padded, lexicon: Lexicon, temperature: float = 0.0) -> Tensor:
         ways = self.search(lexicon)
         scores = self.score_ways(self._lenient(features), self.transitions, ways)
-        bonus = self.settings.letter_bonus * (
-            ways.sizes.to(self.device) // 2 - _seen(features)[:, None]
-        )
+        bonus = self.bonus * (ways.sizes.to(self.device) // 2 - _seen(features)[:, None])
         return ways.by_word(scores + bonus)
 
     @torch.no_grad()
@@ -72,14 +75,13 @@ class CTCLetters(LetterHMM):
         ways, every = self.search(lexicon), arrays(self._lenient(features))
         if ways.are_few:
             scores = torch.from_numpy(np.stack([ways.tree.exact(frames) for frames in every]))
-            scores = ways.by_word(scores.float() + self.settings.letter_bonus * (ways.sizes // 2))
+            scores = ways.by_word(scores.float() + self.bonus * (ways.sizes // 2))
             places = torch.arange(len(lexicon), device=self.device).expand_as(scores)
         else:
             found = [self._best(frames, ways, top_k) for frames in every]
             scores, places = ways.ranked(found, top_k, self.device)
-        return scores.to(self.device) - self.settings.letter_bonus * _seen(features)[
-            :, None
-        ], places
+        expected = self.bonus * _seen(features)[:, None]
+        return scores.to(self.device) - expected, places
 
     def check_pattern(self, pattern: Pattern) -> None:
         self.spelling.compiled(pattern)
@@ -121,7 +123,7 @@ class CTCLetters(LetterHMM):
     def _best(self, frames: np.ndarray, ways: Ways, top_k: int) -> Scored:
         beam = Beam(BEAM.width + 4 * (top_k - 1), BEAM.margin + FURTHER * (top_k - 1))
         numbers, scores = ways.best(frames, beam, top_k)
-        bonus = self.settings.letter_bonus * (ways.sizes.numpy()[numbers] // 2)
+        bonus = self.bonus * (ways.sizes.numpy()[numbers] // 2)
         best = (-scores - bonus).argsort()[: 2 * top_k + SHORTLIST]
         return numbers[best], ways.tree.exact(frames, numbers[best]) + bonus[best]
 
