@@ -12,6 +12,7 @@ batch_size: 48     # words, or lines of the same total length
 rate: 0.004        # at its peak; a third of it after init=
 weight_decay: 0.1
 distortion: 1.0    # the strength of the augmentation
+softening: 0.6     # pixels of blur before the network of lines reads; training has its own
 rehearsal: 0.3     # with init=pretrained: synthetic writing added for each word of yours
 letter_bonus: null  # added to a word's score for each letter; null: 1.5, or that of init=
 language_model: true  # read freely with the language models that the file holds

@@ -21,6 +21,7 @@ from fahr.models.frame_network import HEIGHT, STRIDE, FrameNetwork
 from fahr.models.line_network import LineNetwork
 from fahr.ops.devices import cpu_has_bfloat16
 from fahr.ops.distort import distort, vary_pen
+from fahr.ops.gradients import blur
 from fahr.ops.padded import Padded
 from fahr.ops.stripes import reverse
 from fahr.reading.boxes import EVENLY
@@ -53,6 +54,7 @@ class NeuralSettings(CTCSettings, frozen=True):
     rate: Positive = 0.004
     weight_decay: Amount = 0.1
     distortion: Distortion = 1.0
+    softening: Share = 0.0
     rehearsal: Share = 0.0
 
 
@@ -83,6 +85,9 @@ class NeuralHMM(CTCLetters):
         return widen(ink, self.margin), edges / mask.shape[1]
 
     def extract(self, ink: Padded, temperature: float = 0.0) -> Padded:
+        if self._lines and self.settings.softening and not self.training:
+            # Training resamples all its ink, so crisp edges would be new to the network.
+            ink = Padded(blur(ink.values, self.settings.softening), ink.sizes)
         # Reading in bfloat16 is twice as fast. A small network would gain nothing by it.
         reading = ink.values.is_cpu and not torch.is_grad_enabled()
         quick = reading and self.settings.hidden >= 128 and cpu_has_bfloat16()
