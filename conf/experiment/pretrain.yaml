@@ -9,7 +9,7 @@ model:
   hidden: 256
   dropout: 0.05
   images: 100000000  # so that the epochs decide
-  epochs: 9
+  epochs: 8
   batch_size: 192
   rate: 0.005
   distortion: 0.9

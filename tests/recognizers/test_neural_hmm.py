@@ -1,0 +1,26 @@
+import torch
+from scipy.ndimage import gaussian_filter
+
+from fahr.data.synthetic import draw_text
+from fahr.imaging.ink import load_ink
+from fahr.ops.padded import Padded
+from fahr.recognizers.registry import build
+from fahr.text.lexicon import Lexicon
+
+WORDS = ["سلام", "کتاب"]
+
+
+def network(softening):
+    torch.manual_seed(0)
+    sizes = {"network": "lines", "channels": 4, "hidden": 16, "dropout": 0}
+    return build("neural_hmm", {**sizes, "softening": softening}, Lexicon(WORDS))
+
+
+def test_ink_is_softened_for_reading_and_not_for_training():
+    soft, crisp = network(0.6).eval(), network(0).eval()
+    ink = soft.batch(load_ink(draw_text(word, 1)).mask for word in WORDS)
+    blurred = gaussian_filter(ink.values, 0.6, radius=1, mode="constant", axes=(1, 2))
+    expected = crisp.extract(Padded(torch.from_numpy(blurred), ink.sizes)).values
+    torch.testing.assert_close(soft.extract(ink).values, expected, atol=1e-4, rtol=0)
+    assert not torch.allclose(crisp.extract(ink).values, expected, atol=1e-2)
+    assert soft.train().extract(ink).values.equal(crisp.train().extract(ink).values)
