@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from itertools import accumulate
 
 
 class FahrError(ValueError):
@@ -17,8 +18,9 @@ class FahrWarning(UserWarning):
 
 
 def some_of(names: Sequence[str], most: int = 20) -> str:
-    """The first few, for a message."""
-    return ", ".join(names[:most]) + (", ..." if len(names) > most else "")
+    """The first few, for a message: fewer if they are as long as lines, but always one."""
+    count = max(sum(length <= 300 for length in accumulate(map(len, names[:most]))), 1)
+    return ", ".join(names[:count]) + (", ..." if len(names) > count else "")
 
 
 def show_warnings_plainly() -> None:

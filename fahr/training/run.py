@@ -1,6 +1,5 @@
 """The job behind train.py: prepare, fit, calibrate, save, test."""
 
-import textwrap
 import time
 from collections.abc import Mapping
 from pathlib import Path
@@ -155,7 +154,7 @@ def _check(config: Config, kind: type[Recognizer]) -> None:
 def _check_validation(recognizer: Recognizer, validation: Validation, val: list[Sample]) -> None:
     readable = recognizer.can_read if validation.open else recognizer.labels.__contains__
     if lost := [sample.label for sample in val if not readable(sample.label)]:
-        named = some_of([textwrap.shorten(label, 40) for label in dict.fromkeys(lost)], most=5)
+        named = some_of(list(dict.fromkeys(lost)))
         cause = "have letters that are" if validation.open else "are"
         testing.warn(
             f"{len(lost)} of {len(val)} validation images count as errors, "
