@@ -29,9 +29,9 @@ PEER_BEAMS = [(width, units) for units in (10, 20, 40) for width in (25, 50, 100
 
 
 def run(options: Options) -> Iterator[Row]:
-    samples = read_samples(options.data / "iranshahr/test.csv")
-    yield against_flashlight(options, "pretrained", samples[::7])
-    yield against_exact(options, trained("baseline_hmm_tuned", options), samples[::70])
+    samples = read_samples(options.data / "iranshahr/test.csv")[::7]
+    yield against_flashlight(options, "pretrained", samples)
+    yield against_exact(options, trained("baseline_hmm_tuned", options), samples)
 
 
 def against_flashlight(options: Options, model, samples) -> Row:
