@@ -23,7 +23,7 @@ from fahr.recognizers.registry import build
 from fahr.text.lexicon import Lexicon
 from fahr.training.ranks import accumulate
 
-REPEATS = 2
+REPEATS = 4  # our first run also loads the compiled loops
 
 
 @dataclass

@@ -34,7 +34,7 @@ from fahr.text.normalize import DOTTED_YEH, YEH, word_key
 ROW_DEVIATION = 22  # pixels: the spread of the ink's rows in a word scanned at 300 dpi
 MAX_HEIGHT, MAX_WIDTH = 192, 1536
 MAX_STATES = 16
-BEAM = Beam(4000, 250)
+BEAM = Beam(3000, 200)
 
 
 class BaselineSettings(Settings, frozen=True):
