@@ -17,9 +17,9 @@ class FahrWarning(UserWarning):
     """Part of the input was passed over."""
 
 
-def some_of(names: Sequence[str], most: int = 20) -> str:
+def some_of(names: Sequence[str]) -> str:
     """The first few, for a message: fewer if they are as long as lines, but always one."""
-    count = max(sum(length <= 300 for length in accumulate(map(len, names[:most]))), 1)
+    count = max(sum(length <= 300 for length in accumulate(map(len, names[:20]))), 1)
     return ", ".join(names[:count]) + (", ..." if len(names) > count else "")
 
 
