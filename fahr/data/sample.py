@@ -16,6 +16,7 @@ class Sample:
     writer: str | None = None
     code: str | None = None  # labels that share a code count as the same answer (a postcode)
     shapes: Shapes = ()  # the data set's own letter shapes
+    lines: tuple[ImageSource, ...] = ()  # of writing on several lines, in reading order
 
 
 @dataclass(frozen=True, slots=True)
