@@ -1,9 +1,18 @@
-"""Open sentences and a font, for making the shipped model anew."""
+"""Open text and fonts, for making the shipped model anew.
 
+A text pin's digest is of what is taken out of its source. Text that differs gets a warning.
+"""
+
+import csv
 import hashlib
 import re
 import warnings
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from io import BytesIO
 from pathlib import Path
+from xml.etree import ElementTree
+from zipfile import BadZipFile, ZipFile
 
 from fahr.data.pins import Files, Pin
 from fahr.errors import FahrWarning
@@ -12,26 +21,41 @@ from fahr.text.language import LANGUAGES
 
 FONT = "Mikhak.ttf"
 
+_DIVISIONS = ("ostan", "shahrestan", "bakhsh", "shahr", "dehestan")
+_MARKS = re.compile("[\u064b-\u0652]")
+_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
+# The CRC-32 of each treebank sentence that shares six words in a row with one that we test or
+# validate on. The other texts have none.
+_HELD_OUT = {
+    *(0x0594DBCA, 0x0127A8C1, 0x6ED70480, 0x70A11302),
+    *(0x2948A608, 0xE603EADA, 0xF845D28C, 0xD7291B01),
+}
+
 
 def install_sentences(pin: Pin, host: str, folder: Path) -> None:
-    """The pin's digest is of the languages' files, one after the other."""
+    """Common Voice. The digest is of the languages' files, one after the other."""
     paths = [folder / f"{language}.txt" for language in LANGUAGES]
-
-    def are_ours() -> bool:
-        data = b"".join(path.read_bytes() for path in paths if path.exists())
-        return hashlib.sha256(data).hexdigest() == pin.digest
-
-    if are_ours():
+    if _are_pinned(pin, paths):
         return
     with pin.archive(
         host, folder, lambda found: all(_sentences(found, x) for x in LANGUAGES)
     ) as found:
         for path in paths:
-            with replacing(path) as stream:
-                stream.write(_sentences(found, path.stem).encode())
-    if not are_ours():
-        message = "these sentences are not exactly those that the shipped model learned from"
-        warnings.warn(message, FahrWarning, stacklevel=2)
+            _write(path, _sentences(found, path.stem))
+    _check(pin, paths)
+
+
+def install_treebank(pin: Pin, host: str, folder: Path) -> None:
+    _install(pin, host, [pin.path], _treebank, folder / "fa-updt.txt")
+
+
+def install_translations(pin: Pin, host: str, folder: Path, language: str) -> None:
+    _install(pin, host, [pin.path], _translations, folder / f"{language}-tico19.txt")
+
+
+def install_places(pin: Pin, host: str, folder: Path) -> None:
+    tables = [f"{pin.path}/{division}.csv" for division in _DIVISIONS]
+    _install(pin, host, tables, _places, folder / "fa-places.txt")
 
 
 def install_font(pin: Pin, host: str, folder: Path) -> None:
@@ -47,8 +71,66 @@ def install_font(pin: Pin, host: str, folder: Path) -> None:
             stream.write(font(found))
 
 
+def _install(
+    pin: Pin, host: str, sources: list[str], parse: Callable[[bytes], Iterable[str]], path: Path
+) -> None:
+    def has_text(file: Path) -> bool:
+        try:
+            return bool(re.search("[ا-ی]", "".join(parse(file.read_bytes()))))
+        except (ValueError, KeyError, SyntaxError, BadZipFile, zlib.error, csv.Error):
+            return False
+
+    if _are_pinned(pin, [path]):
+        return
+    files = [pin.fetch_file(host, source, path.parent, has_text) for source in sources]
+    _write(path, _once(line for file in files for line in parse(file.read_bytes())))
+    for file in files:
+        file.unlink()
+    _check(pin, [path])
+
+
 def _sentences(found: Files, language: str) -> str:
-    """Each line of a language's text files once, in the order of their names."""
+    """A language's text files, in the order of their names."""
     paths = sorted(path for path in found if re.fullmatch(rf"{language}/[^/]+\.txt", path))
-    lines = (line.strip() for path in paths for line in found[path]().decode().splitlines())
-    return "".join(f"{line}\n" for line in dict.fromkeys(lines) if line)
+    return _once(line for path in paths for line in found[path]().decode().splitlines())
+
+
+def _treebank(data: bytes) -> Iterator[str]:
+    lines = map(str.strip, _MARKS.sub("", data.decode("utf-8-sig")).splitlines())
+    return (line for line in lines if zlib.crc32(line.encode()) not in _HELD_OUT)
+
+
+def _translations(data: bytes) -> Iterator[str]:
+    """The side that is not English, of a zipped translation memory."""
+    with ZipFile(BytesIO(data)) as archive:
+        for name in archive.namelist():
+            if name.endswith(".tmx") and not Path(name).name.startswith("."):
+                for side in ElementTree.fromstring(archive.read(name)).iter("tuv"):
+                    if side.get(_LANG) != "en":
+                        yield " ".join(side.findtext("seg", "").split())
+
+
+def _places(data: bytes) -> Iterator[str]:
+    rows = csv.DictReader(data.decode("utf-8-sig").splitlines(), restval="")
+    return (row["name"] for row in rows)
+
+
+def _once(lines: Iterable[str]) -> str:
+    return "".join(f"{line}\n" for line in dict.fromkeys(map(str.strip, lines)) if line)
+
+
+def _write(path: Path, text: str) -> None:
+    with replacing(path) as stream:
+        stream.write(text.encode())
+
+
+def _are_pinned(pin: Pin, paths: Sequence[Path]) -> bool:
+    data = b"".join(path.read_bytes() for path in paths if path.exists())
+    return hashlib.sha256(data).hexdigest() == pin.digest
+
+
+def _check(pin: Pin, paths: Sequence[Path]) -> None:
+    if not _are_pinned(pin, paths):
+        names = " and ".join(path.name for path in paths)
+        message = f"the lines of {names} are not exactly those that the shipped model learned from"
+        warnings.warn(message, FahrWarning, stacklevel=2)

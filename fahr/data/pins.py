@@ -26,9 +26,13 @@ class Pin:
     digest: str  # SHA-256, or with 40 digits git's own hash of the file
 
     def fetch(self, host: str, folder: Path) -> Path:
-        file = folder / Path(self.path).name
-        url = f"{host}/{self.repository}/raw/{self.commit}/{quote(self.path)}"
-        fetch(url, file, lambda found: self.matches(found.read_bytes()))
+        return self.fetch_file(host, self.path, folder, lambda x: self.matches(x.read_bytes()))
+
+    def fetch_file(
+        self, host: str, path: str, folder: Path, is_right: Callable[[Path], bool]
+    ) -> Path:
+        file = folder / Path(path).name
+        fetch(f"{host}/{self.repository}/raw/{self.commit}/{quote(path)}", file, is_right)
         return file
 
     def matches(self, data: bytes) -> bool:

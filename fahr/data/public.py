@@ -34,7 +34,13 @@ PINS = {
         "HCD/Persian-Character-DB-Test.cdb",
         "341d54f1a7c470ef2d9db78c992ceb7556f0b912",
     ),
-    # The rest come in archives. Their digests are of what is taken out: pixels, lines, a font.
+    "nastaliq": Pin(
+        "Zeeshan-Nasar/Beaconhouse-Nastaliq",
+        "b814f70c5af99c03b40e646beb6931e6b46455dc",
+        "fonts/BeaconhouseNastaliq-Regular.ttf",
+        "9d5e76072c9c5745fc42bdab8c46caae562f61cbc5a19f0c2222ca12b170e7a6",
+    ),
+    # The digests of the rest are of what is taken out: pixels, lines, a font.
     "words": Pin(
         "DarjaGFX/IranShahr",
         "b81ed40b1d251bd4386da48ff599e1089516abfc",
@@ -52,6 +58,30 @@ PINS = {
         "920cd674c9982469241fa0b6cea737e36a971fa1",
         "server/data",
         "eaa93f2960905bc91c4630e946d13c4c0b80dd698e3b27412a0eb912e660ee82",
+    ),
+    "treebank": Pin(
+        "google/language-resources",
+        "a90601024f07ab7e96c911243324e0adeb16da96",
+        "third_party/fa/updt/updt-with-diacritics.txt",
+        "70f04f860b6f317fa4e7a2ebbef5bcd5dd8be9630c17a2a00410c9540bd54f1c",
+    ),
+    "tico19-fa": Pin(
+        "tico-19/tico-19.github.io",
+        "d97615f9cffa28ec7de571e00fbd513e5a1c7fc7",
+        "data/TM/all.en-fa.tmx.zip",
+        "52befc2028e3979b0d69667980ccc9e5ba0c8e04cf54eeda243d03099b30a901",
+    ),
+    "tico19-ar": Pin(
+        "tico-19/tico-19.github.io",
+        "d97615f9cffa28ec7de571e00fbd513e5a1c7fc7",
+        "data/TM/all.en-ar.tmx.zip",
+        "5186fe87511ad81fde38f16bde203ed7633042ddbaff67093e4007c7d9ba1758",
+    ),
+    "places": Pin(
+        "ahmadazizi/iran-cities",
+        "c653db7122c9ff640e3eafec19341d9a7f3ac54d",
+        "releases/v3.0/csv",
+        "33aaa80a5cd17ec2d87e4bb1497242e6cb1cfc67d80d7ed799610f27cd9dad72",
     ),
     "font": Pin(
         "aminabedi68/Mikhak",
@@ -122,7 +152,12 @@ def _install_lines(host: str, folder: Path) -> None:
 
 def _install_open_text(host: str, folder: Path) -> None:
     open_text.install_sentences(PINS["sentences"], host, folder)
+    open_text.install_treebank(PINS["treebank"], host, folder)
+    for language in ("fa", "ar"):
+        open_text.install_translations(PINS[f"tico19-{language}"], host, folder, language)
+    open_text.install_places(PINS["places"], host, folder)
     open_text.install_font(PINS["font"], host, folder)
+    PINS["nastaliq"].fetch(host, folder)
 
 
 @dataclass(frozen=True)
@@ -156,8 +191,10 @@ PUBLIC_SETS = {
     "open-text": PublicSet(
         "open",
         "experiment=pretrain",
-        "Persian and Arabic sentences from Common Voice, under CC0, and the font Mikhak by Amin "
-        "Abedi, under the SIL Open Font License 1.1.",
+        "Persian and Arabic sentences from Common Voice and TICO-19, under CC0. The text of the "
+        "Uppsala Persian Dependency Treebank, from Google's language resources, under Apache-2.0. "
+        "Ahmad Azizi's list of Iran's places, under MIT. The fonts Mikhak and Beaconhouse "
+        "Nastaliq, under the SIL Open Font License 1.1.",
         _install_open_text,
     ),
 }

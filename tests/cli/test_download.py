@@ -1,12 +1,14 @@
 """Against a server on the loopback address, with made-up files pinned in place of the real ones."""
 
 import hashlib
+import re
 import struct
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from io import BytesIO
 from pathlib import Path
 from threading import Thread
+from xml.sax.saxutils import escape
 from zipfile import ZipFile
 
 import numpy as np
@@ -29,6 +31,12 @@ class Handler(BaseHTTPRequestHandler):
         server, asked = self.server, self.headers["Range"]
         body = server.files.get(self.path.rpartition("/")[2])
         server.requests.append((self.path, asked))
+        if server.refusals:
+            code, headers = server.refusals.pop()
+            self.send_response_only(code)
+            for header in headers.items():
+                self.send_header(*header)
+            return self.end_headers()
         start = int(asked[6:-1]) if asked and server.ranges else 0
         if body is None or start >= len(body):
             return self.send_error(404 if body is None else 416)
@@ -53,6 +61,7 @@ def server(monkeypatch, tmp_path):
     with HTTPServer(("127.0.0.1", 0), Handler) as host:
         host.files = {"Data_hoda_full.mat": TRAIN, "Test%2020000.cdb": TEST}
         host.requests, host.cuts, host.ranges, host.pin = [], [], True, pin
+        host.refusals = []
         options = ["--to", str(tmp_path), "--mirror", f"http://127.0.0.1:{host.server_port}"]
         host.download = lambda name: main(["download", name, *options])
         Thread(target=host.serve_forever, args=[0.01]).start()
@@ -94,6 +103,34 @@ def test_a_wrong_answer_leaves_nothing(body, cause, server, tmp_path, capsys):
     assert server.download("hoda") == 1
     assert cause in capsys.readouterr().err
     assert not list((tmp_path / "hoda").iterdir())
+
+
+NOON, LATER = "Mon, 01 Jan 2024 12:00:00 GMT", "Mon, 01 Jan 2024 12:01:30 GMT"
+
+
+@pytest.mark.parametrize(
+    ("code", "headers", "wait"),
+    [
+        (429, {"Retry-After": "120"}, 120),
+        (503, {"Retry-After": LATER, "Date": NOON}, 90),
+        (408, {"Retry-After": LATER}, 0),
+        (429, {"Retry-After": "soon"}, 0),
+        (408, {}, 0),
+    ],
+)
+def test_it_waits_as_the_server_asks(code, headers, wait, server, monkeypatch, capsys):
+    monkeypatch.setattr(fetch.time, "sleep", (slept := []).append)
+    server.refusals = [(code, headers)]
+    assert server.download("hoda") == 0
+    assert sum(slept) == wait
+    assert (f"waiting {wait} s" in capsys.readouterr().err) == (wait > 0)
+
+
+@pytest.mark.parametrize(("wait", "advice"), [("0", "429"), ("7200", "again in 120 minutes")])
+def test_it_does_not_wait_for_ever(wait, advice, server, capsys):
+    server.refusals = [(429, {"Retry-After": wait})] * 2
+    assert server.download("hoda") == 1
+    assert advice in capsys.readouterr().err
 
 
 def test_letters_are_cut_from_each_five(server, tmp_path):
@@ -181,15 +218,81 @@ def test_the_lines_are_those_of_the_published_figures(shared_data):
     assert hashlib.sha256(texts.encode()).hexdigest() == khatt.TEXTS_DIGEST
 
 
-def test_open_text(server, tmp_path):
+def serve_open_text(server, sentences, treebank, translations, places, fonts):
+    serve_archive(server, "sentences", {f"server/data/{k}": v for k, v in sentences.items()})
+    serve_archive(server, "font", {"a/Bold.ttf": b"bold", "b/Variable.ttf": fonts[0]})
+    server.files["BeaconhouseNastaliq-Regular.ttf"] = fonts[1]
+    server.files["updt-with-diacritics.txt"] = treebank.encode()
+    for language, lines in translations.items():
+        side = '<tuv xml:lang="{}"><seg>{}</seg></tuv>'.format
+        units = (f"<tu>{side('en', 'no')}{side(language, escape(line))}</tu>" for line in lines)
+        with ZipFile(stream := BytesIO(), "w") as archive:
+            archive.writestr("all.tmx", f"<tmx><body>{''.join(units)}</body></tmx>")
+            archive.writestr("__MACOSX/._all.tmx", "not XML")
+        server.files[f"all.en-{language}.tmx.zip"] = stream.getvalue()
+    divisions = ("ostan", "shahrestan", "bakhsh", "shahr", "dehestan")
+    for division, names in zip(divisions, np.array_split(places, 5), strict=True):
+        rows = "".join(f"1,{name},2\n" for name in names)
+        server.files[f"{division}.csv"] = f"id,name,amar_code\n{rows}".encode()
+
+
+@pytest.fixture
+def open_text(server):
     texts = {"fa/b.txt": "دو \r\n\r\nیک", "fa/a.txt": "یک\n", "ar/a.txt": "نعم", "en/a.txt": "no"}
-    serve_archive(server, "sentences", {f"server/data/{k}": text for k, text in texts.items()})
-    serve_archive(server, "font", {"a/Bold.ttf": b"bold", "b/Variable.ttf": b"font"})
-    server.pin("font", hashlib.sha256(b"font").hexdigest())
+    translations = {"fa": ["تب &\n لرز", "تب & لرز"], "ar": ["حمى"]}
+    places = ["قم", "قم", "یزد", "بم", "ری"]
+    serve_open_text(server, texts, " نامهٔ مَنْ\nنامهٔ من\n", translations, places, [b"a", b"b"])
+    server.pin("font", hashlib.sha256(b"a").hexdigest())
+    server.pin("nastaliq", hashlib.sha256(b"b").hexdigest())
+    return server
+
+
+def test_open_text(open_text, tmp_path):
     with pytest.warns(FahrWarning, match="not exactly those that the shipped model"):
-        assert server.download("open-text") == 0
-    found = {file.name: file.read_text("utf-8") for file in (tmp_path / "open").iterdir()}
-    assert found == {"fa.txt": "یک\nدو\n", "ar.txt": "نعم\n", "Mikhak.ttf": "font"}
-    server.pin("sentences", hashlib.sha256("یک\nدو\nنعم\n".encode()).hexdigest())
+        assert open_text.download("open-text") == 0
+    assert {file.name: file.read_text("utf-8") for file in (tmp_path / "open").iterdir()} == {
+        "fa.txt": "یک\nدو\n",
+        "ar.txt": "نعم\n",
+        "fa-updt.txt": "نامهٔ من\n",
+        "fa-tico19.txt": "تب & لرز\n",
+        "ar-tico19.txt": "حمى\n",
+        "fa-places.txt": "قم\nیزد\nبم\nری\n",
+        "Mikhak.ttf": "a",
+        "BeaconhouseNastaliq-Regular.ttf": "b",
+    }
+
+
+@pytest.mark.filterwarnings("ignore:the lines of")
+@pytest.mark.parametrize("name", ["updt-with-diacritics.txt", "all.en-ar.tmx.zip", "shahr.csv"])
+def test_an_error_page_is_not_taken_for_text(name, open_text, capsys):
+    open_text.files[name] = b"<html>\nSign in</html>"
+    assert open_text.download("open-text") == 1
+    assert name in capsys.readouterr().err
+
+
+@pytest.mark.filterwarnings("error::fahr.errors.FahrWarning")
+def test_the_open_text_is_pinned_and_holds_no_test_sentence(server, shared_data, tmp_path):
+    def text(name, folder=shared_data / "text"):
+        return (folder / f"{name}.txt").read_text("utf-8")
+
+    def runs(lines):
+        words = [re.findall(r"\w+", line) for line in lines]
+        return {tuple(line[n : n + 6]) for line in words for n in range(len(line) - 5)}
+
+    fonts = ("Mikhak.ttf", "BeaconhouseNastaliq-Regular.ttf")
+    serve_open_text(
+        server,
+        {f"{name}/a.txt": text(name) for name in ("fa", "ar")},
+        text("fa-updt"),
+        {name: text(f"{name}-tico19").splitlines() for name in ("fa", "ar")},
+        text("fa-places").splitlines(),
+        [(shared_data / "fonts" / name).read_bytes() for name in fonts],
+    )
     assert server.download("open-text") == 0
-    assert len(server.requests) == 2
+    server.files.clear()
+    assert server.download("open-text") == 0
+    tables = [shared_data / f"poh/sentences-{part}.csv" for part in ("val", "test")]
+    held_out = runs(sample.label for sample in read_samples(tables))
+    assert held_out & runs(text("fa-updt").splitlines())
+    for name in ("fa", "fa-updt", "fa-tico19"):
+        assert not held_out & runs(text(name, tmp_path / "open").splitlines())
