@@ -29,8 +29,8 @@ class StageData(LightningDataModule):
             self.examples = sorted(everyone, key=lambda e: (zlib.crc32(e[0].tobytes()), e[1]))
             self.sampler = [range(len(everyone))]
         elif isinstance(stage, GradientStage):
-            self.examples = corpus.ink
-            self.sampler = LikeWidths.of([ink.shape[-1] for ink, _ in corpus.ink], stage)
+            self.examples = ink = ranks.even_out(corpus.ink)  # each step needs a batch from each
+            self.sampler = LikeWidths.of([packed.shape[-1] for packed, _ in ink], stage)
         else:
             examples: Sequence[Example] = corpus.ink if stage.on_ink else corpus.features
             self.examples = sorted(examples, key=lambda example: example[0].shape[0])

@@ -68,6 +68,8 @@ class Corpus:
         stages = recognizer.stages(max(len(train), 1))
         by_gradient = {isinstance(stage, GradientStage) for stage in stages}
         fits = recognizer.fits if isinstance(recognizer, Transcriber) else lambda *_: True
+        # Every rank hears of every label: the targets' numbers and the epochs follow from them.
+        targets = {(s.label, s.shapes): recognizer.target(s.label, s.shapes) for s in train}
         # Blocks and their seeds do not depend on the number of ranks, so neither does the model.
         blocks = list(enumerate(chunks(train, min(256, math.ceil(len(train) / 8)))))[ranks.share()]
         val = val[ranks.share()]
@@ -92,7 +94,7 @@ class Corpus:
                     continue
                 corpus.too_long += [s.name for p, s in good if not fits(s.label, p.ink.shape[-1])]
                 corpus.traits.append(_traits_and_places(recognizer, good))
-                examples = [(p.ink, recognizer.target(s.label, s.shapes)) for p, s in good]
+                examples = [(p.ink, targets[s.label, s.shapes]) for p, s in good]
                 if number % math.ceil(len(blocks) / 8) == 0:
                     corpus.preview += [ink for ink, _ in examples[:3]]
                 if True in by_gradient:

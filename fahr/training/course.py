@@ -87,6 +87,10 @@ class Course:
             # Under Slurm, Lightning loads any hpc_ckpt_* that it finds in this folder.
             default_root_dir=self.folder / "lightning",
         )
+        data = StageData(corpus, stage)
+        plan = {"name": stage.name, "epochs": stage.epochs, "steps": len(data.sampler)}
+        plan |= {"validation": (stage.validate, options.get("check_val_every_n_epoch"))}
+        ranks.agree(f"stage {self._stages + 1}", plan)
         if isinstance(stage, GradientStage):  # DDP waits for a gradient of all that wants one
             recognizer.requires_grad_(False)
             for group, _ in stage.rates:
@@ -95,7 +99,7 @@ class Course:
         with _stopping_loudly(self.folder), _naming_mistakes():
             trainer.fit(
                 module_for(recognizer.train(), stage, place, self.board, self.validation),
-                datamodule=StageData(corpus, stage),
+                datamodule=data,
                 ckpt_path=path if self.saved and self._stages == self.saved["stage"] else None,
                 weights_only=True,
             )

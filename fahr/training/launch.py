@@ -23,6 +23,7 @@ from torch import distributed, multiprocessing
 
 from fahr.errors import FahrError, FahrWarning, show_warnings_plainly
 from fahr.files.atomic import replacing
+from fahr.training import ranks
 from fahr.training.fitting import make_trainer
 
 Job = Callable[[torch.device], None]
@@ -68,7 +69,8 @@ def launch(job: Job, options: Mapping[str, Any]) -> None:
         return job(strategy.root_device)
     if started:
         strategy.setup_environment()
-        return job(strategy.root_device)
+        job(strategy.root_device)
+        return ranks.agree("the end of the job", None)
     if trainer.num_nodes > 1:
         raise FahrError("start a run on several nodes with Slurm or torchrun")
     with socket.create_server(("127.0.0.1", 0)) as probe:

@@ -1,5 +1,6 @@
 """What the processes of one run tell each other. With one process, all of it is the identity."""
 
+import inspect
 import math
 import os
 import sys
@@ -10,6 +11,7 @@ import torch
 from torch import distributed
 from tqdm import tqdm
 
+from fahr.errors import FahrError
 from fahr.recognizers.shared.stages import Statistics
 
 T = TypeVar("T")
@@ -62,9 +64,15 @@ def gather(value: T) -> list[T]:
     """Every rank's value, in rank order, on every rank."""
     if not _several():
         return [value]
-    values: list[Any] = [None] * world()
-    distributed.all_gather_object(values, value)
-    return values
+    answers: list[Any] = [None] * world()
+    distributed.all_gather_object(answers, (_caller(), value))
+    _refuse_unlike("what to do next", [caller for caller, _ in answers])
+    return [value for _, value in answers]
+
+
+def agree(subject: str, value: Any) -> None:
+    """Ranks that went on with different values would wait for each other for ever."""
+    _refuse_unlike(subject, gather(value))
 
 
 def join(items: list[T]) -> list[T]:
@@ -75,6 +83,17 @@ def unshare(items: list[T]) -> list[T]:
     """The whole list in its order, from each rank's `share` of it."""
     parts = gather(items)
     return [parts[n % len(parts)][n // len(parts)] for n in range(sum(map(len, parts)))]
+
+
+def even_out(items: list[T]) -> list[T]:
+    """This rank's items after those with many have given to those with few. None is left empty."""
+    counts = gather(len(items))
+    fair = sum(counts) // world()
+    if not fair:
+        return join(items)
+    spare, needs = join(items[fair:]), [max(fair - count, 0) for count in counts]
+    start = sum(needs[: rank()])
+    return items[:fair] + spare[start : start + needs[rank()]] + spare[sum(needs) :][share()]
 
 
 def accumulate(total: Statistics, more: Statistics) -> None:
@@ -89,6 +108,23 @@ def add_up(statistics: Statistics, device: torch.device) -> Statistics:
     for part in gather({key: value.cpu() for key, value in statistics.items()}):
         accumulate(total, part)
     return {key: value.to(device) for key, value in total.items()}
+
+
+def _refuse_unlike(subject: str, values: list[Any]) -> None:
+    for other, value in enumerate(values):
+        if value != values[0]:
+            raise FahrError(
+                f"the ranks disagree on {subject}: rank 0 has {values[0]}, and rank {other} has "
+                f"{value}. All need the same settings, the same files and the same fahr"
+            )
+
+
+def _caller() -> str:
+    """The nearest function outside this module."""
+    frame: Any = inspect.currentframe()
+    while frame.f_globals is globals():
+        frame = frame.f_back
+    return frame.f_code.co_qualname
 
 
 def _several() -> bool:

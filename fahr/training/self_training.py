@@ -40,7 +40,7 @@ class SelfTraining:
         first = guesses = self.course.once(self._guesses)
         for share in SHARES:
             chosen = [replace(scans[n], label=guesses[n][0]) for n in surest(guesses, share)]
-            if len(chosen) < ranks.world():
+            if not chosen:
                 testing.warn(
                     "the model is sure of none of the unlabelled scans, so it learns no more"
                 )
