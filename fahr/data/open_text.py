@@ -107,7 +107,7 @@ def _translations(data: bytes) -> Iterator[str]:
             if name.endswith(".tmx") and not Path(name).name.startswith("."):
                 for side in ElementTree.fromstring(archive.read(name)).iter("tuv"):
                     if side.get(_LANG) != "en":
-                        yield " ".join(side.findtext("seg", "").split())
+                        yield re.sub(r"[ \n]+", " ", side.findtext("seg", ""))
 
 
 def _places(data: bytes) -> Iterator[str]:
