@@ -31,7 +31,7 @@ def size(root: Element) -> tuple[int, int]:
 
 
 def line_elements(root: Element) -> list[Element]:
-    regions = sorted(root.iter("{*}TextRegion"), key=_index)
+    regions = sorted(_regions(root), key=_place)
     lines = [
         line for region in regions for line in sorted(region.findall("{*}TextLine"), key=_index)
     ]
@@ -94,6 +94,20 @@ def new(page: Page, regions: Sequence[Region], image: str) -> Element:
             if len(line.baseline) > 1:
                 add(element, "Baseline", points=_points(line.baseline))
     return root
+
+
+def _regions(element: Element) -> Iterator[Element]:
+    """All that hold lines: text regions, and the cells of Transkribus's tables, row by row."""
+    if element.find("{*}TextLine") is not None:
+        yield element
+    children = (child for child in element.iterfind("{*}*") if not child.tag.endswith("TextLine"))
+    for child in sorted(children, key=lambda child: sum(markup.numbers(child.get("row")))):
+        yield from _regions(child)
+
+
+def _place(region: Element) -> float:
+    """A cell is read where its table is."""
+    return _index(region.getparent() if region.tag.endswith("TableCell") else region)
 
 
 def _page(root: Element) -> Element:
