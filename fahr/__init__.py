@@ -18,9 +18,11 @@ __version__ = "0.2.0"
 
 def load(model: str | PathLike[str], device: str = "cpu") -> Recognizer:
     """Open a model file, a run folder, or one that comes with fahr: "pretrained", "primitives"."""
+    from fahr.ops.seeding import OwnGenerator
     from fahr.recognizers import model_file  # torch loads here, so that `import fahr` is instant
 
-    return model_file.load(model).to(device)
+    with OwnGenerator():  # a network is made with random weights before it gets the file's
+        return model_file.load(model).to(device)
 
 
 def read(

@@ -1,8 +1,17 @@
 """Mistakes that the user can mend. The command line prints them as one line."""
 
+import errno
+import re
 import warnings
 from collections.abc import Sequence
 from itertools import accumulate
+
+NO_MEMORY = "there is not enough memory to read it"
+
+# Torch and OpenCV have errors of their own for it.
+_OUT_OF_MEMORY = re.compile(
+    "can't allocate memory|not enough memory|out of memory|Insufficient memory|bad_alloc"
+)
 
 
 class FahrError(ValueError):
@@ -23,6 +32,18 @@ def some_of(names: Sequence[str]) -> str:
     return ", ".join(names[:count]) + (", ..." if len(names) > count else "")
 
 
+def is_out_of_memory(error: Exception) -> bool:
+    if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
+        return True
+    return not isinstance(error, FahrError) and bool(_OUT_OF_MEMORY.search(str(error)))
+
+
+def hide_library_warnings() -> None:
+    """For fahr's own processes: what Pillow and openpyxl say of metadata that we do not read."""
+    warnings.filterwarnings("ignore", module=r"(PIL|openpyxl)\.")
+
+
 def show_warnings_plainly() -> None:
     """For programs: a warning is one line, with no source file."""
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+    hide_library_warnings()

@@ -20,6 +20,7 @@ from pytorch_lightning.loggers import Logger
 from fahr.cli.jobs import CONF, execute, one_line_errors, settings_of
 from fahr.cli.memory import samples_of
 from fahr.errors import FahrError
+from fahr.files.outputs import Outputs
 from fahr.recognizers import model_file
 from fahr.recognizers.shared.base import Recognizer
 from fahr.training import run
@@ -60,7 +61,7 @@ def train_from_python(
         OmegaConf.save(config, folder / ".hydra" / "config.yaml")
         OmegaConf.save(OmegaConf.create(_plain(overrides)), folder / ".hydra" / "overrides.yaml")
     if listed:
-        settings["lexicon"].write_text("\n".join(words), "utf-8")
+        Outputs().write(settings["lexicon"], "\n".join(words).encode())
     with _as_a_guest():
         execute(partial(run.train, given=given), job, folder)
         return model_file.load(folder)

@@ -2,6 +2,7 @@
 
 import textwrap
 from argparse import Namespace
+from io import BytesIO
 from pathlib import Path
 
 from PIL import Image, ImageDraw, ImageOps
@@ -11,8 +12,9 @@ from fahr.cli.devices import checked_device
 from fahr.drawing.pages import with_lines
 from fahr.drawing.pictures import COLORS, picture, write
 from fahr.errors import ImageError
-from fahr.files.atomic import replacing
+from fahr.files.outputs import Outputs
 from fahr.imaging.decode import decode
+from fahr.imaging.files import EXPLAINED
 from fahr.imaging.ink import Ink, load_ink
 from fahr.layout.exchange import Document, is_layout_file
 from fahr.layout.several import has_several_lines
@@ -24,7 +26,7 @@ WIDTH, MARGIN, LINE = 720, 20, 28  # pixels
 
 
 def run(options: Namespace) -> int:
-    output = options.output or Path(f"{Path(options.image).stem}.explained.png")
+    output = options.output or Path(f"{Path(options.image).stem}{EXPLAINED}")
     recognizer = fahr.load(options.model, checked_device(options.device))
     try:
         ink = None if is_layout_file(options.image) else load_ink(options.image)
@@ -34,8 +36,8 @@ def run(options: Namespace) -> int:
             drawn = _writing(recognizer, ink, options)
     except ImageError as error:
         raise ImageError(f"{options.image}: {error}") from error
-    with replacing(output) as stream:
-        drawn.save(stream, Image.registered_extensions().get(output.suffix.lower(), "PNG"))
+    drawn.save(stream := BytesIO(), Image.registered_extensions().get(output.suffix.lower(), "PNG"))
+    Outputs().write(output, stream.getvalue())
     print(f"picture in {output}")
     return 0
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import fahr
 from fahr.cli.importing import import_for_good
-from fahr.errors import FahrError, show_warnings_plainly
+from fahr.errors import FahrError, is_out_of_memory, show_warnings_plainly
 
 HYDRA_PROGRAMS = ("train", "evaluate")
 MODELS = "'pretrained', 'primitives', a model file or a run folder"
@@ -17,6 +17,7 @@ MODELS = "'pretrained', 'primitives', a model file or a run folder"
 def main(arguments: list[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     show_warnings_plainly()
+    os.environ.setdefault("OPENCV_FOR_THREADS_NUM", "1")  # images are spread over processes
     for stream in (sys.stdout, sys.stderr):  # Persian must survive a pipe under any code page
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
@@ -34,6 +35,11 @@ def main(arguments: list[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt:
         return 130
+    except Exception as error:
+        if not is_out_of_memory(error):
+            raise
+        print("error: there is not enough memory", file=sys.stderr)
+        return 1
 
 
 def parser() -> argparse.ArgumentParser:
@@ -60,6 +66,9 @@ def parser() -> argparse.ArgumentParser:
     read.add_argument("--model", default="pretrained", help=f"{MODELS} (default pretrained)")
     read.add_argument("--format", choices=("text", "jsonl", "alto", "page"), default="text")
     read.add_argument("-o", "--output", type=Path, metavar="FOLDER", help="a file for each page")
+    read.add_argument(
+        "--skip-existing", action="store_true", help="leave out the pages that have a file in -o"
+    )
 
     predict = add(
         "predict", parents=[ranking, reading, streaming], help="read words, numbers or lines"
@@ -82,7 +91,7 @@ def parser() -> argparse.ArgumentParser:
 
     download = add("download", help="fetch a public data set")
     download.add_argument(
-        "name", choices=("hoda", "hoda-letters", "iranshahr", "khatt", "open-text")
+        "name", choices=("hoda", "hoda-letters", "iranshahr", "khatt", "open-text", "poh")
     )
     download.add_argument("--to", type=Path, default=Path("datasets"), metavar="FOLDER")
     download.add_argument(

@@ -62,7 +62,8 @@ def _load(path: str) -> Ink:
 
 def _record(path: str, reading: Reading, min_confidence: float | None, calibrated: bool) -> Record:
     if isinstance(reading, ImageError):
-        return {"path": path, "error": str(reading)}
+        failure: Record = {"path": path, "error": str(reading)}
+        return failure if min_confidence is None else failure | {"rejected": True}
     record: Record = {"path": path, "candidates": [_fields(candidate) for candidate in reading]}
     if min_confidence is not None:
         # The confidence of a model that was never calibrated vouches for nothing.
@@ -107,7 +108,7 @@ def _print_csv(records: Iterable[Record]) -> None:
     for record in records:
         path = guard(record["path"])
         if "error" in record:
-            table.writerow({"path": path, "error": guard(record["error"])})
+            table.writerow({"path": path, "rejected": 1, "error": guard(record["error"])})
         for rank, candidate in enumerate(record.get("candidates", []), 1):
             row = {"path": path, "rank": rank, "rejected": int(record.get("rejected", False))}
             table.writerow(row | candidate | {"label": guard(candidate["label"])})

@@ -4,7 +4,9 @@ import json
 import os
 import sys
 from argparse import Namespace
+from contextlib import suppress
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
 from tqdm import tqdm
@@ -12,8 +14,9 @@ from tqdm import tqdm
 import fahr
 from fahr.cli.devices import checked_device
 from fahr.errors import FahrError
-from fahr.files.atomic import replacing
+from fahr.files.outputs import Outputs
 from fahr.layout.exchange import FORMATS, Document, find_pages, is_layout_file, to_xml
+from fahr.layout.files import is_by_fahr
 from fahr.layout.page import Page
 from fahr.reading.pages import PageReader
 
@@ -21,10 +24,19 @@ SUFFIXES = {"text": ".txt", "jsonl": ".jsonl", "alto": ".xml", "page": ".xml"}
 
 
 def run(options: Namespace) -> int:
-    sources, folder, format = list(find_pages(options.paths)), options.output, options.format
+    folder, format, outputs = options.output, options.format, Outputs()
+    if options.skip_existing and not folder:
+        raise FahrError("--skip-existing looks for each page's file: name their folder with -o")
+    sources = list(find_pages(options.paths, partial(_is_earlier_output, options, outputs)))
     if format in FORMATS and not folder and len(sources) > 1:
         raise FahrError(f"{len(sources)} pages need a file each: name a folder with -o")
     files = _files(sources, folder, SUFFIXES[format]) if folder else [None] * len(sources)
+    if options.skip_existing:
+        left = [(s, file) for s, file in zip(sources, files, strict=True) if not _is_done(file)]
+        print(f"skipping {len(sources) - len(left)} of {len(sources)} pages", file=sys.stderr)
+        if not left:
+            return 0
+        sources, files = map(list, zip(*left, strict=True))
     reader = PageReader(fahr.load(options.model, checked_device(options.device)), options.language)
     pages = zip(reader.read(sources, options.workers), files, strict=True)
     quiet = len(sources) < 2 or None  # None: unless a terminal shows it
@@ -33,11 +45,10 @@ def run(options: Namespace) -> int:
         if page.error:
             failures += 1
             tqdm.write(f"error: {page.path}: {page.error}", sys.stderr)
-        if page.error and format != "jsonl":
+        if page.error and (format != "jsonl" or (file and _is_done(file))):
             continue
         if file:
-            with replacing(file) as stream:
-                stream.write(_written(page, format, folder).encode(errors="backslashreplace"))
+            outputs.write(file, _written(page, format, folder).encode(errors="backslashreplace"))
         else:
             heading = f"==> {page.path} <==\n" if sys.stdout.isatty() else ""
             listed = format == "text" and len(sources) > 1
@@ -45,6 +56,28 @@ def run(options: Namespace) -> int:
             tqdm.write(f"{heading}{text}\n" if listed else text, sys.stdout, end="")
             sys.stdout.flush()
     return 1 if failures else 0
+
+
+def _is_earlier_output(options: Namespace, outputs: Outputs, layout: Path) -> bool:
+    """Whether an ALTO or PAGE file in a folder is what a run like this one left, corrected or not.
+
+    Another tool's file stays input, unless it lies where only this run's results belong.
+    """
+    folder = os.path.realpath(layout.parent)
+    if not options.output or folder != os.path.realpath(options.output):
+        return False
+    if options.format in FORMATS and folder not in map(os.path.realpath, options.paths):
+        return True
+    return layout in outputs or is_by_fahr(layout)
+
+
+def _is_done(file: Path | None) -> bool:
+    """A file is written whole or not at all. But JSON lines also record a page that failed."""
+    if file is None or not file.is_file():
+        return False
+    with suppress(OSError, ValueError, TypeError):
+        return file.suffix != ".jsonl" or "error" not in json.loads(file.read_bytes())
+    return True
 
 
 def _files(sources: list[str], folder: Path, suffix: str) -> list[Path]:

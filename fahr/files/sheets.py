@@ -2,7 +2,6 @@
 
 import csv
 import re
-import warnings
 from collections.abc import Iterable, Sequence
 from datetime import date
 from io import BytesIO, StringIO
@@ -112,14 +111,13 @@ def _workbook(data: bytes, path: Path) -> dict[str, list[Row]]:
     import openpyxl
 
     try:
-        with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
-            book = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True)
-            sheets = {}
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # some programs state them wrongly
-                rows = enumerate(sheet.iter_rows(), 1)
-                sheets[sheet.title] = [Row(line, list(map(_shown, cells))) for line, cells in rows]
-            return sheets
+        book = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True)
+        sheets = {}
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # some programs state them wrongly
+            rows = enumerate(sheet.iter_rows(), 1)
+            sheets[sheet.title] = [Row(line, list(map(_shown, cells))) for line, cells in rows]
+        return sheets
     except Exception as error:  # from the zip, XML and openpyxl layers alike
         raise FahrError(f"{path}: damaged, or not an .xlsx workbook ({error})") from error
 

@@ -4,7 +4,6 @@ import math
 import os
 import re
 import stat
-import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from io import BytesIO
@@ -14,9 +13,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageOps, UnidentifiedImageError
+from PIL.TiffImagePlugin import TiffImageFile
 
-from fahr.errors import ImageError
-from fahr.imaging.limits import MAX_PIXELS, check_size
+from fahr.errors import ImageError, is_out_of_memory
+from fahr.imaging.limits import check_size, stretch_for
+from fahr.imaging.opening import CUT_SHORT, open_heif, open_with_pillow
 
 Pixels = NDArray[np.uint8]
 
@@ -24,13 +25,12 @@ WORKING_PIXELS = 16_000_000  # larger images are reduced first
 
 HEIF = re.compile(rb"....ftyp(he[iv][cxms]|m[is]f1)", re.DOTALL)  # how a HEIC file starts
 
-_FORMATS = ("BMP", "PNG", "JPEG", "TIFF", "GIF", "WEBP", "PPM", "AVIF", "JPEG2000")
 _DEEP_MODES = ("I", "F", "I;16", "I;16L", "I;16B", "I;16N")
-_ORIENTATION, _SUBFILE_TYPE = 274, 254
+_SUBFILE_TYPE, _WIDTH, _HEIGHT, _ORIENTATION = 254, 256, 257, 274  # TIFF tags
 
 
 def decode(source: Any) -> tuple[Pixels, tuple[int, int]]:
-    """Grey (height, width) pixels, and the upright (width, height) before any reduction.
+    """Grey (height, width) pixels, and the upright (width, height) before any resizing.
 
     "scan.pdf#2" is the second page of a file.
     """
@@ -79,25 +79,23 @@ def _file_and_page(source: Any) -> tuple[Any, int | None]:
 
 @contextmanager
 def _explaining_failures() -> Iterator[None]:
-    """Our pixel limit in place of Pillow's, and one kind of error for all that can go wrong."""
-    usual, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, MAX_PIXELS
+    """One kind of error for all that can be wrong with an image."""
     try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
+        yield
     except ImageError:
         raise
     except Image.DecompressionBombError as error:
-        raise ImageError(f"the image is too large: the limit is {MAX_PIXELS:,} pixels") from error
+        raise ImageError(f"the image is too large for Pillow ({error})") from error
     except UnidentifiedImageError as error:
         raise ImageError("damaged, or not PNG, JPEG, TIFF, BMP, GIF, WebP, HEIC or PDF") from error
     except FileNotFoundError as error:
         raise ImageError("no such file") from error
     except Exception as error:  # decoders raise nearly every built-in kind
+        if is_out_of_memory(error):
+            raise
         if isinstance(error, OSError) and error.strerror:
             raise ImageError(f"cannot read: {error.strerror}") from error
-        raise ImageError(f"the image is damaged or cut short ({error})") from error
-    finally:
-        Image.MAX_IMAGE_PIXELS = usual
+        raise ImageError(f"{CUT_SHORT} ({error})") from error
 
 
 @contextmanager
@@ -115,15 +113,13 @@ def _open(source: Any) -> Iterator[Any]:
         if isinstance(source, bytes) or not source.seekable():
             source = BytesIO(source if isinstance(source, bytes) else source.read())
         try:
-            image: Any = _open_with_pillow(source)
+            image: Any = open_with_pillow(source)
         except UnidentifiedImageError:
             source.seek(0)
             start = source.read(1024)
             source.seek(0)
             if HEIF.match(start):
-                from pi_heif import HeifImageFile
-
-                image = HeifImageFile(source)
+                image = open_heif(source)
             elif b"%PDF-" in start:
                 from fahr.imaging.pdf import Pdf
 
@@ -131,14 +127,6 @@ def _open(source: Any) -> Iterator[Any]:
             else:
                 raise
         yield image
-
-
-def _open_with_pillow(stream: Any) -> Image.Image:
-    try:  # the first three need no further plugins
-        return Image.open(stream, formats=_FORMATS[:3])
-    except UnidentifiedImageError:
-        Image.init()
-        return Image.open(stream, formats=[name for name in _FORMATS if name in Image.OPEN])
 
 
 def _pages(image: Any) -> list[int]:
@@ -158,6 +146,9 @@ def _pages(image: Any) -> list[int]:
 
 def _grey(image: Image.Image) -> tuple[Pixels, tuple[int, int]]:
     check_size(*image.size)
+    stretch = _stretch(image)  # before loading turns a TIFF
+    if isinstance(image, TiffImageFile) and image.tile:  # or else Pillow applies its own limit
+        image.im = Image.new(image.mode, (image.tag_v2[_WIDTH], image.tag_v2[_HEIGHT])).im
     image.load()
     if image.getexif().get(_ORIENTATION, 1) != 1:
         image = ImageOps.exif_transpose(image)
@@ -167,8 +158,26 @@ def _grey(image: Image.Image) -> tuple[Pixels, tuple[int, int]]:
         grey = _opaque(image)
     else:
         grey = image.getchannel("L") if image.mode == "LAB" else image.convert("L")
-    factor = math.ceil(math.sqrt(grey.width * grey.height / WORKING_PIXELS))
+    width, height = (side * more for side, more in zip(grey.size, stretch, strict=True))
+    factor = math.ceil(math.sqrt(width * height / WORKING_PIXELS))
+    if stretch != (1, 1):
+        size = math.ceil(width / factor), math.ceil(height / factor)
+        return np.asarray(grey.resize(size, Image.Resampling.BICUBIC)), image.size
     return np.asarray(grey.reduce(factor) if factor > 1 else grey), image.size
+
+
+def _stretch(image: Image.Image) -> tuple[float, float]:
+    """What makes the upright image's pixels square.
+
+    Only a file is believed: an image that a program has resized keeps the old resolution.
+    """
+    stated = (image.info.get(key) for key in ("dpi", "resolution", "aspect", "jfif_density"))
+    resolution = next((both for both in stated if isinstance(both, tuple)), None)
+    if not image.format or not resolution:
+        return 1, 1
+    across, down = stretch_for(*map(float, resolution))
+    on_its_side = (across, down) != (1, 1) and image.getexif().get(_ORIENTATION) in (5, 6, 7, 8)
+    return (down, across) if on_its_side else (across, down)
 
 
 def _opaque(image: Image.Image) -> Image.Image:

@@ -7,6 +7,16 @@ MAX_ASPECT = 100  # for images longer than 1,000 pixels
 MAX_PAGES = 5_000  # of a PDF
 
 
+def stretch_for(across: float, down: float) -> tuple[float, float]:
+    """From the two resolutions, the factors for width and height that make pixels square.
+
+    A fax has 204 by 98 dots to the inch. Beyond 5 to 1, the numbers are taken for a mistake.
+    """
+    if not (across > 0 and down > 0 and 1.1 < max(across / down, down / across) < 5):
+        return 1, 1
+    return max(down / across, 1), max(across / down, 1)
+
+
 def check_size(width: int, height: int, what: str = "the image") -> None:
     size = f"{width} x {height} pixels"
     if not width * height:

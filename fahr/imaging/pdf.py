@@ -1,7 +1,11 @@
 """The pages of a PDF as grey pixels."""
 
+import ctypes
 import math
-from contextlib import closing
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, closing
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -10,10 +14,18 @@ from numpy.typing import NDArray
 from pypdfium2 import raw
 
 from fahr.errors import ImageError
-from fahr.imaging.limits import MAX_PAGES, MAX_PIXELS, check_size
+from fahr.imaging.limits import MAX_PAGES, MAX_PIXELS, check_size, stretch_for
+from fahr.imaging.pdf_images import Size, check_whole, mask_sizes
 
 DRAWN_SCALE = 300 / 72  # pixels to a point, for a page that is no scan
 DRAWN_SIDE = 3500  # pixels: A4 at that scale
+
+# PDFium crashes if two threads are in it at once, even with different files.
+_LOCK = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_LOCK.acquire, after_in_parent=_LOCK.release, after_in_child=_LOCK.release
+    )
 
 
 class Pdf:
@@ -23,17 +35,21 @@ class Pdf:
 
     def __init__(self, stream: BinaryIO) -> None:
         try:
-            self._document = pdfium.PdfDocument(stream)
+            with _LOCK:
+                self._document = pdfium.PdfDocument(stream)
         except pdfium.PdfiumError as error:
             if error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY):
                 raise ImageError("the PDF is protected: save a copy with no password") from error
             raise ImageError("the PDF is damaged, cut short or without pages") from error
 
     def close(self) -> None:
-        self._document.close()
+        with _LOCK:
+            self._document.close()
 
     def pages(self) -> list[int]:
-        if (count := len(self._document)) > MAX_PAGES:
+        with _LOCK:
+            count = len(self._document)
+        if count > MAX_PAGES:
             raise ImageError(f"the PDF has {count:,} pages, and the limit is {MAX_PAGES:,}")
         return list(range(1, count + 1))
 
@@ -41,14 +57,18 @@ class Pdf:
         """Grey (height, width) pixels, and the page's (width, height) before any reduction."""
         if number not in self.pages():
             raise ImageError(f"the file has no page {number}")
-        with closing(self._document[number - 1]) as page:
+        with _LOCK, closing(self._document[number - 1]) as page, ExitStack() as stack:
             images = list(page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]))
-            for image in images:
-                if math.prod(image.get_px_size()) > MAX_PIXELS:
-                    check_size(*image.get_px_size())
-            scale = _scale(page, images)
+            attached = [image for note in _annotations(page, stack) for image in _shown(page, note)]
+            masks = mask_sizes(self._document, number - 1) if images else {}
+            for size in [*(image.get_px_size() for image in images + attached), *masks.values()]:
+                if math.prod(size) > MAX_PIXELS:
+                    check_size(*size)
+            scale = _scale(page, images, masks)
             width, height = (round(side * scale) for side in page.get_size())
             check_size(width, height, "the page")
+            for image in images + attached:
+                check_whole(image)
             factor = math.ceil(math.sqrt(width * height / most_pixels))
             grey = _drawn(page, math.ceil(width / factor), math.ceil(height / factor))
             if grey.min() == grey.max():  # an image that cannot be decoded is drawn as nothing
@@ -57,17 +77,40 @@ class Pdf:
             return grey, (width, height)
 
 
-def _scale(page: Any, images: list[Any]) -> float:
+def _annotations(page: Any, stack: ExitStack) -> Iterator[Any]:
+    for place in range(raw.FPDFPage_GetAnnotCount(page)):
+        if annotation := raw.FPDFPage_GetAnnot(page, place):
+            stack.callback(raw.FPDFPage_CloseAnnot, annotation)
+            yield annotation
+
+
+def _shown(page: Any, annotation: Any) -> Iterator[Any]:
+    """Have an annotation drawn, and give its images.
+
+    PDFium leaves a form's fields to its form filler. In memory, we make them stamps.
+    """
+    if raw.FPDFAnnot_GetSubtype(annotation) == raw.FPDF_ANNOT_WIDGET:
+        text = ctypes.create_string_buffer("Stamp\0".encode("utf-16-le"))
+        raw.FPDFAnnot_SetStringValue(annotation, b"Subtype", ctypes.cast(text, raw.FPDF_WIDESTRING))
+    for place in range(raw.FPDFAnnot_GetObjectCount(annotation)):
+        item = pdfium.PdfObject(raw.FPDFAnnot_GetObject(annotation, place), page=page)
+        if item.type == raw.FPDF_PAGEOBJ_IMAGE:
+            yield item
+        elif item.type == raw.FPDF_PAGEOBJ_FORM:
+            yield from page.get_objects([raw.FPDF_PAGEOBJ_IMAGE], form=item)
+
+
+def _scale(page: Any, images: list[Any], masks: dict[Size, Size]) -> float:
     """Pixels to a point. A scan keeps its own, and one in layers those of the finest layer."""
-    areas = [_area(image) for image in images]
-    own = max(
-        (
-            math.sqrt(math.prod(image.get_px_size()) / area)
-            for image, area in zip(images, areas, strict=True)
-            if area > max(areas) / 10  # not a scanner's logo
-        ),
-        default=0,
+    areas = [math.prod(_sides(image)) for image in images]
+    scales = [_resolution(image, masks) for image in images]
+    least = max(areas, default=0) / 10  # of a layer, and not of a scanner's logo
+    own = max((s for s, area in zip(scales, areas, strict=True) if area > least), default=0)
+    # Some scanners cut the sharp layer into small stencils, one for each block of writing.
+    stencils = (
+        s for s, image in zip(scales, images, strict=True) if s > own and _is_stencil(image)
     )
+    own = max([own, *(scale for scale in stencils if scale < 8.5 * own)])
     if sum(areas) < math.prod(page.get_size()) / 2:
         return min(max(own, DRAWN_SCALE), 2 * DRAWN_SCALE)
     strokes = list(page.get_objects([raw.FPDF_PAGEOBJ_PATH]))
@@ -75,10 +118,27 @@ def _scale(page: Any, images: list[Any]) -> float:
     return max(own, min(DRAWN_SCALE, DRAWN_SIDE / max(page.get_size()))) if written_over else own
 
 
-def _area(item: Any) -> float:
-    """In square points on the page, through the groups that hold the item."""
-    a, b, c, d, _, _ = item.get_matrix().get()
-    return abs(a * d - b * c) * (1 if item.container is None else _area(item.container))
+def _resolution(image: Any, masks: dict[Size, Size]) -> float:
+    """Pixels to a point of an image or its mask; along the finer side, if they are not square."""
+    size, sides = image.get_px_size(), _sides(image)
+    if not math.prod(sides):
+        return 0
+    width, height = max(size, masks.get(size, size), key=math.prod)
+    across, down = width / sides[0], height / sides[1]
+    return math.sqrt(across * down * math.prod(stretch_for(across, down)))
+
+
+def _is_stencil(image: Any) -> bool:
+    metadata = image.get_metadata()
+    return metadata.bits_per_pixel == 1 and metadata.colorspace == raw.FPDF_COLORSPACE_UNKNOWN
+
+
+def _sides(image: Any) -> tuple[float, float]:
+    """Its width and height in points on the page, through the groups that hold it."""
+    matrix = image.get_matrix()
+    while (image := image.container) is not None:
+        matrix = matrix.multiply(image.get_matrix())
+    return math.hypot(matrix.a, matrix.b), math.hypot(matrix.c, matrix.d)
 
 
 def _drawn(page: Any, width: int, height: int) -> NDArray[np.uint8]:

@@ -1,12 +1,14 @@
 """The connected pieces of an ink mask, labelled once for all the steps that judge them."""
 
+import os
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-cv2.setNumThreads(1)  # images are spread over processes, and a pool of threads would not fork
+if hasattr(os, "register_at_fork"):  # a forked process would wait for threads that it has not got
+    os.register_at_fork(after_in_child=lambda: cv2.setNumThreads(0))
 
 LARGE = 40_000  # pixels: beyond, it is quicker to measure runs of ink than to let OpenCV do it
 

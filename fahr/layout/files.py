@@ -10,6 +10,7 @@ from fahr.errors import ImageError
 from fahr.imaging.files import IMAGE_SUFFIXES, first_bytes
 
 _ROOT = re.compile(rb"<([\w.-]+:)?(alto|PcGts)[\s>/]")
+_BY_FAHR = re.compile(rb"<(Creator|softwareName)>fahr<")
 _METS = re.compile(rb"<([\w.-]+:)?mets[\s>]")  # an export's index, which may quote the others
 
 
@@ -19,6 +20,11 @@ def is_layout_file(path: str | os.PathLike[str]) -> bool:
         first_bytes(Path(path), 16384).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     )
     return start.startswith(b"<") and bool(_ROOT.search(start)) and not _METS.search(start)
+
+
+def is_by_fahr(path: Path) -> bool:
+    """Whether fahr found its lines. Somebody may have changed it since."""
+    return bool(_BY_FAHR.search(first_bytes(path, 16384)))
 
 
 def layout_files(files: Iterable[Path]) -> list[Path]:

@@ -55,7 +55,8 @@ def _binarized(scan: Scan) -> Mask | str:
         grey, (width, height) = decode(scan.image)
     except ImageError as error:
         return f"{scan.image}: {error}"
-    if abs(np.log(width / height * scan.size[1] / scan.size[0])) > 0.02:
+    shapes = width / height, grey.shape[1] / grey.shape[0]  # a fax's differ
+    if all(abs(np.log(shape * scan.size[1] / scan.size[0])) > 0.02 for shape in shapes):
         stated = f"{scan.size[0]} x {scan.size[1]}"
         return (
             f"{scan.image} is {width} x {height} pixels, but the lines are for a page of {stated}"

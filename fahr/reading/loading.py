@@ -8,15 +8,15 @@ from functools import partial
 from itertools import chain, islice
 from multiprocessing import current_process
 from threading import current_thread, main_thread
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 import torch
-from torch.utils.data import DataLoader
 
-from fahr.errors import ImageError
+from fahr.errors import FahrError, ImageError
 from fahr.features.traits import traits
 from fahr.imaging.ink import ImageSource, Ink, Mask, load_ink
+from fahr.reading.workers import Job, in_workers
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -49,6 +49,10 @@ def prepare_all(
     return in_processes(partial(prepare_one, prepare, load), list, sources, 64, workers)
 
 
+def _give_up(item: Any, cause: str) -> NoReturn:
+    raise FahrError(f"{item if isinstance(item, str | os.PathLike) else 'an image'}: {cause}")
+
+
 def in_processes(
     each: Callable[[Any], T],
     together: Callable[[list[T]], list[U]],
@@ -56,37 +60,23 @@ def in_processes(
     chunk_size: int,
     workers: int | None,
     fewest: int = 256,
+    lost: Callable[[Any, str], U] = _give_up,
+    warm_up: bool = True,
 ) -> Iterator[U]:
-    """Apply `each` to the items and `together` to chunks of those, in order.
+    """Apply `each` to the items and `together` to chunks of those, in order. `lost` is a `Job`'s.
 
     None workers means one for each core. None is started for fewer than `fewest` items.
+    With `warm_up` this process does the first item: what that compiles, the workers inherit and
+    a later call finds again.
     """
-    items = iter(items)
+    job, items = Job(each, together, lost), iter(items)
     first = list(islice(items, fewest))
+    items = chain(first, items)
     workers = default_workers() if workers is None else workers
     if workers < 2 or len(first) < fewest:  # processes would cost more than they save
-        parts = chunks(chain(first, items), chunk_size)
-        return chain.from_iterable(together(list(map(each, part))) for part in parts)
-    # What the first item compiles, the workers inherit and a later call finds again.
-    opening = together([each(first[0])])
-    loader: DataLoader = DataLoader(
-        _Applied(each),  # type: ignore[arg-type]
-        batch_sampler=chunks(chain(first[1:], items), chunk_size),
-        collate_fn=together,
-        num_workers=workers,
-        multiprocessing_context="fork" if sys.platform == "linux" else None,
-    )
-    return chain(opening, chain.from_iterable(loader))
-
-
-@dataclass(frozen=True)
-class _Applied:
-    """A data set whose keys are the items themselves, so that they can be streamed."""
-
-    function: Callable[[Any], Any]
-
-    def __getitem__(self, item: Any) -> Any:
-        return self.function(item)
+        return chain.from_iterable(map(job, chunks(items, chunk_size)))
+    opening = job([next(items)]) if warm_up else []
+    return chain(opening, in_workers(job, chunks(items, chunk_size), workers))
 
 
 def default_workers() -> int:

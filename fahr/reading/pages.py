@@ -3,13 +3,12 @@
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache, partial
 from os import PathLike
 from typing import Any
 
 import numpy as np
 
-from fahr.errors import FahrError, FahrWarning, ImageError
+from fahr.errors import NO_MEMORY, FahrError, FahrWarning, ImageError
 from fahr.imaging.decode import decode
 from fahr.imaging.ink import ImageSource, Ink
 from fahr.layout.exchange import Document, find_pages, is_layout_file
@@ -30,10 +29,9 @@ class PageReader:
 
     def __init__(self, recognizer: Scorer, language: str | None = None) -> None:
         self.recognizer, self.language = recognizer, language
-        free = isinstance(recognizer, Speller | Decoder)
-        self._reader = cache(partial(Reader, recognizer, 1, free=free))
-        reader = self._reader(language=language)
-        if not free:
+        self._spells = isinstance(recognizer, Speller | Decoder)
+        reader = self._reader(language)
+        if not self._spells:
             message = f"{recognizer.name} cannot spell: it reads each line as one of its labels"
             warnings.warn(message, FahrWarning, stacklevel=2)
         if not reader.calibrated:
@@ -42,7 +40,11 @@ class PageReader:
     def read(self, sources: Iterable[ImageSource], workers: int | None = 0) -> Iterator[Page]:
         """A page for each source in order. One that cannot be read has its `error`."""
         workers = workers if self.recognizer.device.type == "cpu" else 0
-        for page in in_processes(self.page, list, sources, 1, workers, FEWEST_TO_SHARE):
+        # No warm-up here: if the first page is too much for a process, let that be a worker.
+        pages = in_processes(
+            self.page, list, sources, 1, workers, FEWEST_TO_SHARE, _failed, warm_up=False
+        )
+        for page in pages:
             for doubt in page.doubts:
                 warnings.warn(f"{page.path or 'image'}: {doubt}", FahrWarning, stacklevel=2)
             yield page
@@ -66,7 +68,10 @@ class PageReader:
                 return self._filled(Document.open(path))
             return self._cut(source, path)
         except FahrError as error:
-            return Page(path, (0, 0), error=str(error).removeprefix(f"{path}: "))
+            return _failed(source, str(error).removeprefix(f"{path}: "))
+
+    def _reader(self, language: str | None) -> Reader:
+        return Reader(self.recognizer, 1, free=self._spells, language=language)
 
     def _cut(self, source: ImageSource, path: str) -> Page:
         source = source() if callable(source) else source
@@ -93,12 +98,20 @@ class PageReader:
 
     def _read_lines(self, inks: Sequence[Ink]) -> tuple[list[Reading], str | None]:
         language = self.language
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", UNCALIBRATED)  # it has been said once
-            if language is None and isinstance(self.recognizer, Decoder):
-                longest = sorted(inks, key=lambda ink: -ink.mask.shape[1])[:SAMPLED_LINES]
-                language = _language_of(self._reader(language=None).read(longest))
-            return list(self._reader(language=language).read(inks)), language
+        if language is None and isinstance(self.recognizer, Decoder):
+            longest = sorted(inks, key=lambda ink: -ink.mask.shape[1])[:SAMPLED_LINES]
+            language = _language_of(self._read(longest, None))
+        return self._read(inks, language), language
+
+    def _read(self, inks: Sequence[Ink], language: str | None) -> list[Reading]:
+        readings = list(self._reader(language).read_quietly(inks))
+        if any(isinstance(one, ImageError) and str(one) == NO_MEMORY for one in readings):
+            raise ImageError(NO_MEMORY)  # or the page would lack a line in silence
+        return readings
+
+
+def _failed(source: ImageSource, cause: str) -> Page:
+    return Page(str(source) if _is_path(source) else "", (0, 0), error=cause)
 
 
 def _language_of(readings: Iterable[Reading]) -> str | None:

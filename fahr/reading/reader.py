@@ -4,7 +4,6 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain
 from os import PathLike
 from typing import Any
 
@@ -74,11 +73,20 @@ class Reader:
         """For each image in order its candidates, best first, or why it could not be read."""
         if not self.calibrated:
             warnings.warn(UNCALIBRATED, FahrWarning, stacklevel=2)
+        return self.read_quietly(sources, workers, load)
+
+    def read_quietly(
+        self,
+        sources: Iterable[ImageSource],
+        workers: int | None = 0,
+        load: Callable[[Any], Ink] = load_ink,
+    ) -> Iterator[Reading]:
+        """`read`, for a caller that has warned already."""
         each = partial(self._prepare, load)
         if self.recognizer.device.type == "cpu":  # processes share the cores better than threads
-            return in_processes(each, self._read_pool, sources, POOL, workers)
-        pools = chunks(in_processes(each, list, sources, 64, workers), POOL)
-        return chain.from_iterable(map(self._read_pool, pools))
+            return in_processes(each, self._read_pool, sources, POOL, workers, lost=_lost)
+        prepared = in_processes(each, list, sources, 64, workers, lost=_lost)
+        return in_processes(lambda item: item, self._read_pool, prepared, POOL, 0, 0, _lost)
 
     def read_all(self, images: Iterable[ImageSource] | ImageSource) -> list[list[Candidate]]:
         """Like `read`, but raises one ImageError that names every bad image."""
@@ -141,6 +149,10 @@ class Reader:
                     letters = (Letter(text, item.outline.slice(*edges)) for text, *edges in spans)
                     found[0] = replace(found[0], letters=tuple(letters))
         return [found or ImageError(NO_MATCH if self.free else NO_FIT) for found in ranked]
+
+
+def _lost(source: Any, cause: str) -> Any:
+    return ImageError(cause)
 
 
 def _candidate(decoded: Decoded, outline: Outline | None = None) -> Candidate:

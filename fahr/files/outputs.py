@@ -1,0 +1,75 @@
+"""Write results without destroying what fahr did not write, or what has changed since.
+
+Checksums tell which is which. They are kept in the user's cache, so that an output folder holds
+results alone. Without them nothing is lost: a file that differs is put aside.
+"""
+
+import hashlib
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from fahr.errors import FahrError
+from fahr.files.aside import put_aside
+from fahr.files.atomic import replacing
+
+
+class Outputs:
+    """The files that fahr has written. Each folder's record is read once."""
+
+    def __init__(self) -> None:
+        self._records: dict[Path, dict[str, str]] = {}
+
+    def write(self, path: Path, data: bytes) -> None:
+        if path.exists() and not path.is_file():
+            raise FahrError(f"{path}: cannot write: it is a folder or a device")
+        checksum = _checksum(data)
+        if _checksum_of(path) == checksum:
+            return  # and if a person wrote it, it stays theirs
+        with replacing(path) as stream:
+            stream.write(data)
+            if not self.is_unchanged(path):
+                put_aside(path)
+        self._record(path.parent)[_key(path.name)] = checksum
+        with suppress(OSError):
+            (file := _record_file(path.parent)).parent.mkdir(parents=True, exist_ok=True)
+            with file.open("a", encoding="ascii") as record:
+                record.write(f"{_key(path.name)} {checksum}\n")
+
+    def __contains__(self, path: Path) -> bool:
+        """Whether fahr ever wrote a file there."""
+        return _key(path.name) in self._record(path.parent)
+
+    def is_unchanged(self, path: Path) -> bool:
+        """Whether the file is just what fahr last wrote there."""
+        written = self._record(path.parent).get(_key(path.name))
+        return written is not None and written == _checksum_of(path)
+
+    def _record(self, folder: Path) -> dict[str, str]:
+        if folder not in self._records:
+            try:
+                lines = _record_file(folder).read_text("ascii", "replace").splitlines()
+            except OSError:
+                lines = []
+            self._records[folder] = dict(line.partition(" ")[::2] for line in lines)
+        return self._records[folder]
+
+
+def _record_file(folder: Path) -> Path:
+    cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    return Path(cache, "fahr", "written", _key(os.path.realpath(folder)))
+
+
+def _key(name: str) -> str:
+    return _checksum(os.fsencode(name))
+
+
+def _checksum(data: bytes) -> str:
+    return hashlib.blake2b(data, digest_size=16).hexdigest()
+
+
+def _checksum_of(path: Path) -> str | None:
+    try:
+        return _checksum(path.read_bytes())
+    except OSError:
+        return None
