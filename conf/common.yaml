@@ -24,3 +24,6 @@ data:
 turn:           # turn and scale the test images
   angles: null  # paper (every 45 degrees), random, or a list of degrees
   scale: null   # a factor, or a range such as [0.7,2]
+
+hydra:
+  output_subdir: null  # fahr writes .hydra itself, and keeps that of an earlier run

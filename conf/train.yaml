@@ -10,6 +10,7 @@ defaults:
   - override hydra/job_logging: none
 
 init: null    # a saved neural_hmm to start from
+vocabulary: auto  # of neural_hmm. closed: it chooses among its labels; open: it spells freely
 resume: null  # the folder of an interrupted run
 
 hydra:

@@ -17,7 +17,8 @@ from omegaconf import DictConfig, OmegaConf
 from pytorch_lightning import Callback
 from pytorch_lightning.loggers import Logger
 
-from fahr.cli.jobs import CONF, execute, one_line_errors, settings_of
+from fahr.cli import run_config
+from fahr.cli.jobs import CONF, execute, is_first_task, one_line_errors, settings_of
 from fahr.cli.memory import samples_of
 from fahr.errors import FahrError
 from fahr.files.outputs import Outputs
@@ -53,13 +54,14 @@ def train_from_python(
 
     with one_line_errors():
         config, overrides = _composed(model, settings)
+        overrides = _plain([item for item in overrides if not item.startswith("resume=")])
+        if run_config.stopped_by_other_release(folder, overrides):
+            config = run_config.for_resuming(folder, config.logger)
         job = settings_of(config)
     for group, made in objects.items():
         setattr(job, group, made)
-    (folder / ".hydra").mkdir(parents=True, exist_ok=True)  # for `resume=` and `fahr gather`
-    if not job.resume:
-        OmegaConf.save(config, folder / ".hydra" / "config.yaml")
-        OmegaConf.save(OmegaConf.create(_plain(overrides)), folder / ".hydra" / "overrides.yaml")
+    if not job.resume:  # for `resume=` and `fahr gather`
+        run_config.save(folder, config, overrides, first=is_first_task())
     if listed:
         Outputs().write(settings["lexicon"], "\n".join(words).encode())
     with _as_a_guest():

@@ -19,6 +19,7 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from fahr.cli import run_config
 from fahr.cli.importing import import_for_good
 from fahr.cli.overrides import quote_overrides
 from fahr.errors import FahrError, FahrWarning
@@ -81,7 +82,7 @@ def execute(job: Callable[..., None], settings: Config, folder: Path) -> dict[st
     from fahr.training.testing import METRICS
 
     launch(partial(job, settings, folder), settings.trainer)
-    if os.environ.get("RANK", os.environ.get("SLURM_PROCID", "0")) != "0":
+    if not is_first_task():
         return {}
     metrics = json.loads((folder / METRICS).read_text("utf-8"))
     for name, part in metrics.items():
@@ -91,14 +92,19 @@ def execute(job: Callable[..., None], settings: Config, folder: Path) -> dict[st
     return metrics
 
 
+def is_first_task() -> bool:
+    """Of those that Slurm or torchrun started."""
+    return os.environ.get("RANK", os.environ.get("SLURM_PROCID", "0")) == "0"
+
+
 def _train(config: DictConfig) -> float:
     """Returns the share of labels or characters right on validation, for a sweeper to maximise."""
     from fahr.training.run import train
 
     if config.resume:
-        saved = OmegaConf.load(_run_folder(config.resume) / ".hydra" / "config.yaml")
-        logger = {} if "logger" in saved else {"logger": config.logger}  # older than the group
-        config = DictConfig(OmegaConf.merge(saved, logger, {"resume": config.resume}))
+        config = run_config.for_resuming(run_config.run_folder(config.resume), config.logger)
+    elif run_config.stopped_by_other_release(_folder(), _overrides()):
+        config = run_config.for_resuming(_folder(), config.logger)
     return _launch(train, config).get("val", {}).get("objective", 0.0)
 
 
@@ -111,41 +117,29 @@ def _evaluate(config: DictConfig) -> None:
 
 
 def _launch(job: Callable[..., None], config: DictConfig) -> dict[str, Any]:
-    return execute(job, settings_of(config), Path(HydraConfig.get().runtime.output_dir))
+    settings = settings_of(config)
+    if not settings.resume:
+        run_config.save(_folder(), config, _overrides(), HydraConfig.get(), is_first_task())
+    return execute(job, settings, _folder())
+
+
+def _folder() -> Path:
+    return Path(HydraConfig.get().runtime.output_dir)
+
+
+def _overrides() -> list[str]:
+    overrides: Any = OmegaConf.to_container(HydraConfig.get().overrides.task)
+    return overrides
 
 
 def _resuming(arguments: list[str]) -> list[str]:
-    """Lead a resumed run into its own folder, and keep Hydra from overwriting the config there."""
+    """Lead a resumed run into its own folder."""
     values = dict(argument.partition("=")[::2] for argument in arguments)
-    own = [a for a in quote_overrides(arguments) if not a.startswith(("resume=", "hydra", "-"))]
-    if values.get("resume", "null") != "null":
-        folder = _run_folder(values["resume"])
-        if ignored := [argument for argument in own if argument not in _overrides(folder)]:
-            message = f"a resumed run keeps its own settings, and ignores {' '.join(ignored)}"
-            warnings.warn(message, FahrWarning, stacklevel=2)
-    elif _stopped_under_old_defaults(folder := Path(values.get("hydra.run.dir", os.devnull))):
-        if own != _overrides(folder):
-            return arguments
-        arguments = [*arguments, f"resume={folder}"]  # the same command, whose defaults have moved
-    else:
+    if values.get("resume", "null") == "null":
         return arguments
-    return [*arguments, f"hydra.run.dir={folder}", "hydra.output_subdir=null"]
-
-
-def _stopped_under_old_defaults(folder: Path) -> bool:
-    config = folder / ".hydra" / "config.yaml"
-    stopped = (folder / "last.ckpt").is_file() and not (folder / "metrics.json").exists()
-    return stopped and config.is_file() and "logger" not in OmegaConf.load(config)  # a later key
-
-
-def _overrides(folder: Path) -> list[str]:
-    path = folder / ".hydra" / "overrides.yaml"
-    listed: Any = OmegaConf.to_container(OmegaConf.load(path)) if path.is_file() else []
-    return list(listed)
-
-
-def _run_folder(path: str) -> Path:
-    folder = Path(path).parent if Path(path).is_file() else Path(path)
-    if not (folder / ".hydra" / "config.yaml").is_file():
-        raise FahrError(f"{path}: not the folder of a training run")
-    return folder
+    folder = run_config.run_folder(values["resume"])
+    own = [a for a in quote_overrides(arguments) if not a.startswith(("resume=", "hydra", "-"))]
+    if ignored := [a for a in own if a not in (run_config.overrides_of(folder) or [])]:
+        message = f"a resumed run keeps its own settings, and ignores {' '.join(ignored)}"
+        warnings.warn(message, FahrWarning, stacklevel=2)
+    return [*arguments, f"hydra.run.dir={folder}"]

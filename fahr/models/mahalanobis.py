@@ -1,12 +1,13 @@
 """The nearest class mean under a pooled, shrunk covariance."""
 
-from typing import Any, Self
+from collections.abc import Callable
+from typing import Self
 
 import torch
 from torch import Tensor, nn
 
 from fahr.models.moments import with_fixed_signs
-from fahr.ops.devices import precise
+from fahr.ops.devices import has_float64, precise
 
 FLOOR = 1e-6  # of the total variance: all there is to go by when each class has one sample
 
@@ -101,6 +102,8 @@ def _closeness(points: Tensor, centres: Tensor) -> Tensor:
 class FadingStatistics(nn.Module):
     """Statistics of features that are still changing. Buffers, so that a checkpoint has them."""
 
+    counts: Tensor
+
     def __init__(self) -> None:
         super().__init__()
         for key in ("counts", "sums", "squares"):
@@ -108,13 +111,14 @@ class FadingStatistics(nn.Module):
 
     def clear(self) -> None:
         for key, value in self.state_dict().items():
-            setattr(self, key, value.new_zeros((), device="cpu"))
+            setattr(self, key, value.new_zeros(()))
 
     def add(self, statistics: dict[str, Tensor], memory: float) -> None:
         """Add a batch's statistics to the share `memory` of the earlier ones."""
         for key, value in statistics.items():
             setattr(self, key, value + memory * getattr(self, key).to(value.device))
 
-    def _apply(self, *_: Any, **__: Any) -> Self:
-        """They follow what is added, and not `to`: the module's device may have no float64."""
-        return self
+    def _apply(self, fn: Callable[[Tensor], Tensor], recurse: bool = True) -> Self:
+        """They stay float64, and go to any device that has it: NCCL takes no CPU buffers."""
+        device = fn(self.counts.new_zeros((), dtype=torch.float32)).device
+        return super()._apply(lambda value: value.to(device if has_float64(device) else "cpu"))

@@ -1,9 +1,32 @@
 """What differs between devices."""
 
+import re
+import warnings
 from functools import cache
 
 import torch
 from torch import Tensor
+
+from fahr.errors import FahrError
+
+NO_FLOAT64 = re.compile("float64|fp64|double", re.IGNORECASE)
+NO_KERNEL = re.compile("no kernel image|invalid device function")  # from CUDA, and from ROCm
+
+
+def check_device(device: torch.device | str, instead: str) -> None:
+    """Run a kernel there: torch also lists GPUs that it was not built for."""
+    try:
+        with warnings.catch_warnings(action="ignore"):  # torch says the same in ten lines
+            torch.ones(1, device=device).add(1).tolist()
+    except (RuntimeError, AssertionError, ImportError) as error:
+        cause = str(error).strip().partition("\n")[0]
+        if NO_KERNEL.search(cause):
+            cause = (
+                f"this GPU is too old, or too new, for torch {torch.__version__}. "
+                "Install a torch that is built for it"
+            )
+        message = f"cannot use the device {str(device)!r}: {cause}; {instead} works without it"
+        raise FahrError(message) from error
 
 
 @cache
@@ -11,7 +34,9 @@ def has_float64(device: torch.device) -> bool:
     """Apple's GPUs have none."""
     try:
         torch.zeros((), dtype=torch.float64, device=device)
-    except (TypeError, RuntimeError):
+    except (TypeError, RuntimeError) as error:
+        if not NO_FLOAT64.search(str(error)):
+            raise
         return False
     return True
 

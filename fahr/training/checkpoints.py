@@ -2,7 +2,9 @@
 
 import hashlib
 import io
-import pickle
+import shutil
+import zipfile
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,37 +16,56 @@ from pytorch_lightning.plugins.io import TorchCheckpointIO
 
 import fahr
 from fahr.errors import FahrError
+from fahr.files.aside import put_aside
 from fahr.files.atomic import replacing
+from fahr.files.wordlists import read_lexicon
+from fahr.text.corpus import Text
+from fahr.text.language import Language
 from fahr.text.lexicon import Lexicon
-from fahr.training import testing
+from fahr.training import ranks, testing
 from fahr.training.config import Config
 
 FORMAT = 2
-FILE_NAME = "last.ckpt"
+FILE_NAME, PREVIOUS = "last.ckpt", "previous.ckpt"
 
 Marks = dict[str, Any]  # what stands under "fahr"
+
+
+class DamagedError(FahrError):
+    pass
 
 
 def read(path: Path) -> Marks | None:
     if not path.exists():
         return None
+    data = io.BytesIO(path.read_bytes())
     try:
-        marks = torch.load(path, map_location="cpu", weights_only=True)["fahr"]
+        # The file is a zip archive with a CRC-32 for each tensor, which torch does not look at.
+        if failed := zipfile.ZipFile(data).testzip():
+            raise zipfile.BadZipFile(failed)
+        data.seek(0)
+        marks = torch.load(data, map_location="cpu", weights_only=True)["fahr"]
         newer = marks["format"] > FORMAT
-    except (OSError, RuntimeError, EOFError, KeyError, TypeError, pickle.UnpicklingError) as error:
-        raise FahrError(f"{path}: damaged, or not a fahr checkpoint") from error
+    except MemoryError:
+        raise
+    except Exception as error:  # damage can upset either reader in any way
+        raise DamagedError(f"{path}: damaged, or not a fahr checkpoint") from error
     if newer:
         raise FahrError(f"{path}: written by a newer fahr: upgrade fahr")
     return marks
 
 
-def identity(config: Config, labels: Lexicon, checksum: int) -> Marks:
+def identity(
+    config: Config, labels: Lexicon, checksum: int, texts: Mapping[Language, Text]
+) -> Marks:
     """What tells this run from others. `checksum` is of the prepared ink and its labels."""
-    return {
+    guides = config.data.unlabelled and config.lexicon  # otherwise only the test reads by it
+    words = list(read_lexicon(Path(config.lexicon or ""))) if guides else None
+    return _settings(config) | {
         "format": FORMAT,
         "release": fahr.__version__,
-        "settings": _settings(config),
         "data": checksum,
+        "texts": _digest([words, dict(texts)]),
         "format1": labels.format1,  # begun under format 1, whose rules for text it keeps
     }
 
@@ -52,17 +73,24 @@ def identity(config: Config, labels: Lexicon, checksum: int) -> Marks:
 def stopped(config: Config, folder: Path) -> Marks | None:
     """The checkpoint to go on from: on request, or when the same run stopped unfinished here."""
     path = folder / FILE_NAME
-    saved = read(path) if config.resume or not (folder / testing.METRICS).exists() else None
+    unfinished = bool(config.resume) or not (folder / testing.METRICS).exists()
+    if unfinished and ranks.rank() == 0:
+        _repair(path, bool(config.resume))
+    ranks.agree("whether the run is unfinished", unfinished)  # so all wait for the repair
+    saved = read(path) if unfinished else None
     if saved and saved["format"] == 1:  # its one digest covers ink that we no longer make
         return (
             saved | {"format1": True, "release": None} if config.resume else _refuse(config, path)
         )
-    return _refuse(config, path) if saved and saved["settings"] != _settings(config) else saved
+    return _refuse(config, path) if saved and not _same(saved, _settings(config)) else saved
 
 
-def on_same_data(saved: Marks | None, config: Config, folder: Path, checksum: int) -> Marks | None:
-    path, whole = folder / FILE_NAME, [config.model, config.seed, config.init, checksum]
-    if not saved or saved.get("data") == checksum or saved.get("fingerprint") == _digest(whole):
+def on_same_data(saved: Marks | None, config: Config, folder: Path, own: Marks) -> Marks | None:
+    """`own` is this run's `identity`."""
+    path, whole = folder / FILE_NAME, [config.model, config.seed, config.init, own["data"]]
+    if not saved or saved.get("fingerprint") == _digest(whole):
+        return saved
+    if "data" in saved and _same(saved, {key: own[key] for key in ("data", "texts")}):
         return saved
     if saved["release"] == fahr.__version__:
         return _refuse(config, path)
@@ -73,6 +101,34 @@ def on_same_data(saved: Marks | None, config: Config, folder: Path, checksum: in
     return saved
 
 
+def clear(folder: Path) -> None:
+    """Before a run that starts anew, which must not pass for finished or for the earlier one."""
+    if ranks.rank() == 0:
+        put_aside(folder / testing.METRICS)
+        if put_aside(folder / FILE_NAME):
+            (folder / PREVIOUS).unlink(missing_ok=True)
+        put_aside(folder / PREVIOUS)
+
+
+def _repair(path: Path, required: bool) -> None:
+    """Put the previous checkpoint in the place of a damaged one."""
+    try:
+        read(path)
+    except DamagedError as error:
+        previous = path.with_name(PREVIOUS)
+        try:
+            usable = bool(read(previous))
+        except DamagedError:
+            usable = False
+        if required and not usable:
+            raise FahrError(f"{error}, and there is no sound {PREVIOUS} beside it") from error
+        testing.warn(f"{error}: {f'going on from {previous}' if usable else 'starting anew'}")
+        put_aside(path)
+        if usable:
+            with replacing(path) as stream:
+                stream.write(previous.read_bytes())
+
+
 def _refuse(config: Config, path: Path) -> Marks | None:
     if config.resume:
         raise FahrError(f"{path}: the settings or the data have changed since")
@@ -80,10 +136,17 @@ def _refuse(config: Config, path: Path) -> Marks | None:
     return None
 
 
-def _settings(config: Config) -> str:
+def _same(saved: Marks, own: Marks) -> bool:
+    """In all that the release which wrote `saved` took note of."""
+    return all(saved.get(key, value) == value for key, value in own.items())
+
+
+def _settings(config: Config) -> Marks:
     data = config.data
     settings = [config.model, config.seed, config.init, data.unlabelled, data.text, data.compose]
-    return _digest([settings, [config.trainer.get(key) for key in ("max_epochs", "max_steps")]])
+    limits = [config.trainer.get(key) for key in ("max_epochs", "max_steps")]
+    reading = [config.pattern, config.language, config.free, config.vocabulary, data.val_fraction]
+    return {"settings": _digest([settings, limits]), "reading": _digest(reading)}
 
 
 def _digest(value: Any) -> str:
@@ -109,3 +172,15 @@ class Atomic(TorchCheckpointIO):
         Path(path).parent.mkdir(parents=True, exist_ok=True)
         with replacing(Path(path)) as stream:
             stream.write(buffer.getbuffer())
+            if Path(path).name == FILE_NAME and Path(path).exists():
+                _keep_as_previous(Path(path))
+
+
+def _keep_as_previous(path: Path) -> None:
+    """Not by renaming: a kill must never find the folder without last.ckpt."""
+    previous = path.with_name(PREVIOUS)
+    previous.unlink(missing_ok=True)
+    try:
+        previous.hardlink_to(path)
+    except OSError:  # not every file system has links
+        shutil.copyfile(path, previous)

@@ -11,6 +11,7 @@ from fahr.evaluation.turning import Turn
 from fahr.recognizers.shared.settings import Count, Size
 
 Paths = str | list[str] | None
+Vocabulary = Literal["auto", "closed", "open"]
 
 
 class DataConfig(Struct, forbid_unknown_fields=True):
@@ -44,6 +45,7 @@ class Config(Struct):
     logger: dict[str, Any] | None = None
     callbacks: dict[str, Any] | None = None
     init: str | None = None
+    vocabulary: Vocabulary = "auto"
     resume: str | None = None
     checkpoint: str = ""
 

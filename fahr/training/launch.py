@@ -20,9 +20,11 @@ import torch
 from pytorch_lightning import Trainer
 from pytorch_lightning.plugins.environments import ClusterEnvironment
 from torch import distributed, multiprocessing
+from torch.multiprocessing import ProcessExitedException, ProcessRaisedException
 
 from fahr.errors import FahrError, FahrWarning, show_warnings_plainly
 from fahr.files.atomic import replacing
+from fahr.ops.devices import check_device
 from fahr.training import ranks
 from fahr.training.fitting import make_trainer
 
@@ -64,6 +66,8 @@ def launch(job: Job, options: Mapping[str, Any]) -> None:
     started = cluster and cluster.creates_processes_externally  # Slurm, torchrun, or `_rank`
     if started:
         _check_ranks(trainer, cluster)
+    if started or wanted == 1:
+        check_device(strategy.root_device, "trainer=cpu")
     if wanted == 1:
         _warn_of_other_tasks()
         return job(strategy.root_device)
@@ -80,7 +84,10 @@ def launch(job: Job, options: Mapping[str, Any]) -> None:
         arguments = (job, options, wanted, port, complaint)
         try:
             multiprocessing.start_processes(_rank, arguments, wanted, start_method=_starter())
-        except multiprocessing.ProcessExitedException as error:
+        except (ProcessExitedException, ProcessRaisedException) as error:
+            # A rank that loses the one that complained may be seen to fail before it.
+            if isinstance(error, ProcessRaisedException) and not complaint.exists():
+                raise
             cause = complaint.read_text("utf-8") if complaint.exists() else str(error)
             raise FahrError(cause) from error
     return None

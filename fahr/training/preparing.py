@@ -19,7 +19,7 @@ from fahr.text.units import written
 from fahr.training import ranks, testing
 from fahr.training.config import Config
 from fahr.training.corpus import Corpus, clean, seed_from
-from fahr.training.splits import Splits, are_lines, labels_of
+from fahr.training.splits import Splits, are_running_text, labels_of
 
 MOST_LISTED_LINES = 5000  # more stay out of `labels`, whose tables would outgrow the images
 TOO_LONG = "the label has more letters than the image has room for"
@@ -80,7 +80,11 @@ def _untrained(config: Config, samples: Sequence[Sample], format1: bool) -> Reco
         raise FahrError(f"{name} cannot start from a saved model; neural_hmm can")
     earlier = model_file.load(config.init) if config.init else None
     new_rules = not (format1 or (earlier and earlier.labels.format1))
-    if adapts and new_rules and (config.data.compose or are_lines(samples)):
+    if (
+        adapts
+        and new_rules
+        and (config.data.compose or are_running_text(samples, config.vocabulary))
+    ):
         listed = not config.data.compose and len(samples) <= MOST_LISTED_LINES
         labels = labels_of(samples) if listed else Lexicon()
         settings["letters"] = _letters(samples)

@@ -1,5 +1,6 @@
 """The job behind train.py: prepare, fit, calibrate, save, test."""
 
+import sys
 import time
 from collections.abc import Mapping
 from pathlib import Path
@@ -14,10 +15,12 @@ from fahr.data.sample import Sample
 from fahr.data.texts import read_texts, with_labels
 from fahr.errors import FahrError, some_of
 from fahr.evaluation.metrics import measure
+from fahr.files.aside import put_aside
 from fahr.files.wordlists import read_lexicon
 from fahr.ops.padded import Padded
 from fahr.reading.protocols import check_spelling
 from fahr.recognizers.registry import recognizer_type
+from fahr.recognizers.shared import storage
 from fahr.recognizers.shared.base import Adapter, Recognizer
 from fahr.recognizers.shared.stages import GradientStage, Stage
 from fahr.training import checkpoints, ranks, testing
@@ -32,7 +35,7 @@ from fahr.training.preparing import prepare
 from fahr.training.progress import Figures, measure_start, warn_if_worse
 from fahr.training.rehearsal import Rehearsal
 from fahr.training.self_training import SelfTraining
-from fahr.training.splits import Splits, are_lines, paths
+from fahr.training.splits import Splits, are_running_text, paths
 from fahr.training.validation import Validation
 
 
@@ -51,7 +54,9 @@ def train(
     saved = checkpoints.stopped(config, folder)
     format1 = bool(saved and saved["format1"])
     spells = issubclass(kind, Adapter) and not format1
-    splits = Splits.read(config.data, kind.reads, config.seed, True, given, spells)
+    vocabulary = config.vocabulary if spells else "closed"
+    splits = Splits.read(config.data, kind.reads, config.seed, True, given, vocabulary)
+    ranks.agree("the numbers of images", list(map(len, vars(splits).values())))
     texts = read_texts(paths(config.data.text, config.data), config.language)
     labels = list(dict.fromkeys(sample.label for sample in splits.train))  # none of them composed
     if config.data.compose:
@@ -59,7 +64,9 @@ def train(
     recognizer, corpus = prepare(config, splits, device, format1)
     if isinstance(recognizer, Adapter):
         recognizer.learn_languages(with_labels(texts, labels, config.language))
-    saved = checkpoints.on_same_data(saved, config, folder, corpus.checksum)
+    identity = checkpoints.identity(config, recognizer.labels, corpus.checksum, texts)
+    saved = checkpoints.on_same_data(saved, config, folder, identity)
+    ranks.agree("the stage to resume", saved and saved["stage"])
     validation = Validation.of(recognizer, config, splits.val)
     _check_validation(recognizer, validation, splits.val)
     recognizer.trained_on = {
@@ -68,18 +75,22 @@ def train(
         "seed": config.seed,
         "started_from": config.init,
         "fahr": fahr.__version__,
-        "free": (spells and are_lines(splits.train))
+        "free": are_running_text(splits.train, vocabulary)
         or (bool(splits.val) and validation.free and not config.free),
     }
+    if spells:
+        _announce_vocabulary(recognizer)
 
     stages = recognizer.stages(len(splits.train)) if splits.train else []
     if stops_early and not (splits.val and any(isinstance(s, GradientStage) for s in stages)):
         testing.warn("early stopping needs validation data and a stage that learns by gradient")
     _show_augmented(recognizer, stages, corpus, board)
-    identity = checkpoints.identity(config, recognizer.labels, corpus.checksum)
+    if not saved:
+        checkpoints.clear(folder)
     course = Course(config, folder, device, board, validation, identity, saved)
     metrics = _learn(recognizer, stages, corpus, course, splits)
     if ranks.rank() == 0:
+        put_aside(folder / storage.FILE_NAME)  # only now: it may be this run's init=
         recognizer.save(folder)
     spent = {"samples": len(splits.train), "seconds": time.perf_counter() - started}
     _conclude(recognizer, course, splits, {"train": spent, **metrics})
@@ -145,10 +156,27 @@ def _check(config: Config, kind: type[Recognizer]) -> None:
     for key in ("unlabelled", "compose", "text"):
         if getattr(data, key) and not issubclass(kind, Adapter):
             raise FahrError(f"data.{key} needs model=neural_hmm, and this is {kind.name}")
+    if config.vocabulary == "open" and not issubclass(kind, Adapter):
+        raise FahrError(f"vocabulary=open needs model=neural_hmm, and this is {kind.name}")
+    if config.vocabulary == "closed" and data.compose:
+        raise FahrError("vocabulary=closed needs a list of labels, and data.compose makes none")
+    if config.vocabulary == "closed" and data.unlabelled and not (data.train or config.lexicon):
+        raise FahrError("vocabulary=closed needs a list of labels: give data.train or lexicon=")
     if data.unlabelled and not (config.init or data.train or data.compose):
         raise FahrError("data.unlabelled needs a model to start from: add init=pretrained")
     if data.unlabelled and config.lexicon == "test":
         raise FahrError("the lexicon guides the learning from data.unlabelled: name a file")
+
+
+def _announce_vocabulary(recognizer: Recognizer) -> None:
+    choose = f"choose among its {len(recognizer.labels):,} labels"
+    if not recognizer.reads_freely:
+        line = f"closed. The model will {choose}; with vocabulary=open it spells freely"
+    else:
+        other = f"; vocabulary=closed makes it {choose}" if recognizer.labels else ""
+        line = f"open. The model will spell freely{other}"
+    if ranks.rank() == 0:
+        print(f"vocabulary: {line}", file=sys.stderr)
 
 
 def _check_validation(recognizer: Recognizer, validation: Validation, val: list[Sample]) -> None:

@@ -9,6 +9,7 @@ from statistics import fmean
 from typing import Any
 
 from fahr.evaluation.outcomes import Outcome
+from fahr.files.aside import put_aside
 from fahr.files.cells import as_text
 from fahr.files.sheets import write_csv
 from fahr.reading.reader import Reader
@@ -64,6 +65,7 @@ class SelfTraining:
             for scan, (text, sureness) in sorted(read, key=lambda pair: pair[1][1])
         ]
         if ranks.rank() == 0:
+            put_aside(self.course.folder / TABLE)  # a person may have corrected it
             write_csv(self.course.folder / TABLE, [["path", "label", "confidence"], *rows])
 
     def _guesses(self) -> list[Guess]:

@@ -15,7 +15,7 @@ from fahr.files.wordlists import read_lexicon
 from fahr.imaging.files import find_images, is_image
 from fahr.text.lexicon import Lexicon, Shapes
 from fahr.text.normalize import label_key
-from fahr.training.config import DataConfig, Paths
+from fahr.training.config import DataConfig, Paths, Vocabulary
 
 SYNTHETIC_WRITERS = {"train": range(24), "test": range(100, 106)}
 
@@ -35,12 +35,12 @@ class Splits:
         seed: int,
         training: bool,
         given: Mapping[str, list[Sample]] | None = None,
-        spells: bool = False,
+        vocabulary: Vocabulary = "closed",
     ) -> "Splits":
         """`reads` is the kind of built-in data that suits the recogniser.
 
-        `given` samples stand in for the paths of their parts. A recogniser that `spells` is
-        validated on new lines and numbers.
+        `given` samples stand in for the paths of their parts. Unless the `vocabulary` is closed,
+        validation may have lines and numbers that training lacks.
         """
 
         def part(
@@ -64,7 +64,9 @@ class Splits:
             parts = [part("train") if wanted else [], part("val") if wanted else [], part("test")]
         train, val, test = _chosen(parts, data)
         if training and not data.val:
-            train, val = hold_out(train, data.val_fraction, seed, spells and _hardly_repeat(train))
+            spells = are_running_text(train, vocabulary)
+            spells |= vocabulary == "auto" and _are_numbers(train)
+            train, val = hold_out(train, data.val_fraction, seed, spells)
         return cls(train, val, test, part("unlabelled", _scans) if training else [])
 
     @property
@@ -88,15 +90,17 @@ def paths(given: Paths, data: DataConfig) -> list[Path]:
     return [Path(data.root or "", path).expanduser() for path in listed]
 
 
-def are_lines(samples: Sequence[Sample]) -> bool:
-    """Whether the labels are running text, and so no list to choose from."""
+def are_running_text(samples: Sequence[Sample], vocabulary: Vocabulary) -> bool:
+    """Whether the labels are no list to choose from."""
+    if vocabulary != "auto":
+        return vocabulary == "open"
     lines = {sample.label for sample in samples if sample.label.count(" ") >= 3}
     return 2 * len(lines) > len(samples)
 
 
-def _hardly_repeat(samples: Sequence[Sample]) -> bool:
+def _are_numbers(samples: Sequence[Sample]) -> bool:
     numbers = {sample.label for sample in samples if sum(map(str.isdigit, sample.label)) >= 3}
-    return 2 * len(numbers) > len(samples) or are_lines(samples)
+    return 2 * len(numbers) > len(samples)
 
 
 def _scans(places: list[Path]) -> list[Sample]:
@@ -106,7 +110,8 @@ def _scans(places: list[Path]) -> list[Sample]:
         if not place.exists():
             raise FahrError(f"{place}: no such file or folder")
         if place.is_dir() or is_image(place):
-            scans += [Sample(str(image), image, "") for image in find_images([place])]
+            images = find_images([place], for_training=True)
+            scans += [Sample(str(image), image, "") for image in images]
         else:
             scans += [Sample(sample.name, sample.image, "") for sample in read_samples(place)]
     return scans

@@ -14,6 +14,7 @@ from fahr.evaluation.metrics import TOP_K, measure
 from fahr.evaluation.outcomes import Outcome, read_labelled
 from fahr.evaluation.report import write_predictions, write_report
 from fahr.evaluation.turning import turned
+from fahr.files.aside import put_aside
 from fahr.files.atomic import replacing
 from fahr.reading.reader import NO_FIT, NO_MATCH, Reader
 from fahr.recognizers import model_file
@@ -71,6 +72,8 @@ def run_test(reader: Reader, config: Config, splits: Splits, folder: Path) -> di
     metrics = measure(outcomes)
     metrics |= {"samples_outside_lexicon": len(outside), "labels_outside_lexicon": missing}
     if ranks.rank() == 0:
+        for name in ("predictions.csv", "report.html"):
+            put_aside(folder / name)
         write_predictions(outcomes, folder / "predictions.csv")
         title = f"{reader.recognizer.name} on {config.data.test or 'the built-in synthetic data'}"
         spelled = reader.free or bool(config.pattern)
@@ -80,6 +83,7 @@ def run_test(reader: Reader, config: Config, splits: Splits, folder: Path) -> di
 
 def write_metrics(metrics: Mapping[str, Any], folder: Path) -> None:
     if ranks.rank() == 0:
+        put_aside(folder / METRICS)
         with replacing(folder / METRICS) as stream:
             stream.write(json.dumps(metrics, ensure_ascii=False, indent=2).encode())
 

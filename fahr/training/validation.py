@@ -34,6 +34,8 @@ class Validation:
         """Lines hardly repeat, so a recogniser that can spell does when most labels are new."""
         new = sum(sample.label not in recognizer.labels for sample in val)
         unlisted = not recognizer.labels or 2 * new > len(val)
+        if config.vocabulary != "auto":
+            unlisted = config.vocabulary == "open"
         free = config.free or (unlisted and isinstance(recognizer, Speller | Decoder))
         return cls(free and not config.pattern, config.pattern, config.language)
 

@@ -2,7 +2,8 @@
 
 It refuses what CUDA refuses: mixed devices (but for CPU scalars in pointwise operators, and CPU
 indices), CPU generators, `.numpy()`, integer matrix products, operators with no CUDA kernel, and
-use after a fork. With `state.float64` off it refuses that type too, as Apple's GPUs do.
+use after a fork. With `state.float64` off it refuses that type too, as Apple's GPUs do. With
+`state.too_old` it has no kernels at all.
 """
 
 import os
@@ -25,6 +26,7 @@ CPU_KEYS = torch._C.DispatchKeySet(torch._C.DispatchKey.CPU)
 @dataclass
 class State:
     float64: bool = True
+    too_old: bool = False
     launches: int = 0
     process: int = os.getpid()
 
@@ -69,6 +71,11 @@ class _Kernel:
     def __call__(self, *arguments, **options):
         if os.getpid() != state.process:
             raise RuntimeError("Cannot re-initialize CUDA in forked subprocess")
+        if state.too_old and not self.name.startswith("empty"):
+            raise RuntimeError(
+                "CUDA error: no kernel image is available for execution on the device\n"
+                "For debugging consider passing CUDA_LAUNCH_BLOCKING=1"
+            )
         if not self.on_cuda:
             raise NotImplementedError(f"{self.name} has no CUDA kernel")
         needs_own = self.name in INDEXING or (self.name.endswith("_") and self.name != "copy_")

@@ -1,9 +1,12 @@
 """Train on the simulated device, then read on it and on the CPU. `test_jobs.py` runs this."""
 
+import io
 import json
 import sys
+from contextlib import redirect_stderr
 from pathlib import Path
 
+import pytest
 import torch
 
 import fahr
@@ -31,7 +34,25 @@ def train_and_read(overrides, folder, float64):
     there.explain(masks[0], there.labels[0])
 
 
+def refuse_an_old_gpu(folder):
+    state.too_old = True
+    for command, advice in [
+        (["train", f"hydra.run.dir={folder}"], "trainer=cpu"),
+        (["predict", "pretrained", "word.png", "--device", "sim"], "--device cpu"),
+    ]:
+        with redirect_stderr(io.StringIO()) as printed:
+            assert main(command) == 1
+        [line] = printed.getvalue().splitlines()
+        assert "too old" in line
+        assert advice in line
+    with pytest.raises(RuntimeError, match="no kernel image"):
+        has_float64(SIM)
+    state.too_old = False
+
+
 if __name__ == "__main__":
-    for job in json.loads(sys.argv[1]):
+    jobs, spare_folder = sys.argv[1:]
+    refuse_an_old_gpu(spare_folder)
+    for job in json.loads(jobs):
         print("job:", *job, file=sys.stderr)
         train_and_read(*job)

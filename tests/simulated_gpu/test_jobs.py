@@ -22,7 +22,7 @@ def test_every_config_trains_and_reads_on_a_gpu_even_without_float64(small_run, 
         ([*small_run(config), "trainer.max_epochs=1"], str(tmp_path / str(number)), float64)
         for number, (config, float64) in enumerate(cases)
     ]
-    run("tests.simulated_gpu.jobs", json.dumps(jobs))
+    run("tests.simulated_gpu.jobs", json.dumps(jobs), str(tmp_path / "old"))
     assert len(list(tmp_path.glob("*/metrics.json"))) == len(cases)
 
 

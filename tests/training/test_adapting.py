@@ -56,6 +56,11 @@ def test_scans_alone_give_a_table_to_hand_back(scans, tmp_path, monkeypatch):
     assert confidences == sorted(confidences)
     assert set(fahr.load(tmp_path).labels) == set(words)
 
+    (tmp_path / "readings.csv").write_text("corrected")
+    with pytest.warns(fahr.FahrWarning, match="readings.csv.old-1"):
+        assert main(["train", f"resume={tmp_path}"]) == 0
+    assert (tmp_path / "readings.csv.old-1").read_text() == "corrected"
+
 
 def test_a_run_that_ends_worse_says_so(scans, tmp_path):
     data = [f"data.train={scans}/digits/test", f"data.val={scans}/words/test", "free=true"]
@@ -91,6 +96,8 @@ def test_text_alone_makes_a_model_with_both_yehs_and_a_language_model(tmp_path):
         (["model=neural_hmm", "data.unlabelled=."], "init=pretrained"),
         (["model=neural_hmm", "init=pretrained", "data.unlabelled=nowhere"], "no such file"),
         (["model=neural_hmm", "data.compose=text"], "data.text"),
+        (["model=cnn", "vocabulary=open"], "needs model=neural_hmm"),
+        (["model=neural_hmm", "vocabulary=closed", "data.compose=numbers"], "list of labels"),
     ],
 )
 def test_what_cannot_work_is_refused(overrides, cause, tmp_path, capsys):
@@ -112,3 +119,19 @@ def test_a_model_of_lines_keeps_its_labels_but_reads_freely(tmp_path):
     assert list(model.labels) == lines
     assert model.reads_freely
     assert model(model.batch([load_ink(pairs[0][0]).mask])).shape == (1, 3)
+
+
+@pytest.mark.parametrize(
+    ("words", "vocabulary", "chosen"),
+    [(4, "auto", "open"), (4, "closed", "closed"), (1, "auto", "closed"), (1, "open", "open")],
+)
+def test_the_run_says_whether_it_spells_and_one_key_decides(
+    words, vocabulary, chosen, tmp_path, capsys
+):
+    names = [" ".join(name.split()[:words]) for name in ("سید علی اکبر نوری", "میر رضا علی کرمی")]
+    pairs, unseen = [(draw_text(name, 1), name) for name in names], [(draw_text("نور", 1), "نور")]
+    small = {"folder": tmp_path, "epochs": 1, "channels": 4, "hidden": 16}
+    val = unseen if vocabulary == "closed" else pairs  # either would lead "auto" the other way
+    model = fahr.train("neural_hmm", pairs, val, vocabulary=vocabulary, **small)
+    assert f"vocabulary: {chosen}." in capsys.readouterr().err
+    assert (model.predict(pairs[0][0])[0][0].label in names) == (chosen == "closed")

@@ -14,7 +14,10 @@ from PIL import Image
 
 import fahr
 from fahr.cli.main import main
+from fahr.text.corpus import Text
+from fahr.text.lexicon import Lexicon
 from fahr.training import checkpoints
+from fahr.training.config import Config, DataConfig
 from fahr.training.modules import StageModule
 
 
@@ -110,6 +113,113 @@ def test_changed_data_is_not_resumed(small_run, scans, tmp_path, capsys):
     assert "the data have changed" in capsys.readouterr().err
 
 
+@pytest.fixture
+def stopped(brief, tmp_path, monkeypatch):
+    """The command of a run that stopped after three epochs, and its folder when never stopped."""
+    arguments, expected = brief("neural_hmm")
+    with monkeypatch.context() as patch:
+        stop_after_each_epoch(patch, 3)
+        assert train(*arguments, f"hydra.run.dir={tmp_path}") == 130
+    return [*arguments, f"hydra.run.dir={tmp_path}"], expected
+
+
+def changed(data, place):
+    return (
+        data[:place] + bytes(byte ^ 0x55 for byte in data[place : place + 64]) + data[place + 64 :]
+    )
+
+
+def test_no_damage_to_a_checkpoint_goes_unnoticed(tmp_path):
+    sound = Path(__file__).parents[1] / "fixtures/format1/stopped/last.ckpt"
+    data, path, noticed = sound.read_bytes(), tmp_path / "last.ckpt", 0
+    places = range(0, len(data), len(data) // 150)
+    for damaged in [*(changed(data, place) for place in places), *(data[:n] for n in places)]:
+        path.write_bytes(damaged)
+        try:
+            checkpoints.read(path)
+        except fahr.FahrError:
+            noticed += 1
+        else:  # it hit only padding
+            states = (torch.load(each)["state_dict"] for each in (path, sound))
+            torch.testing.assert_close(*states, rtol=0, atol=0)
+    assert noticed > 1.9 * len(places)
+
+
+@pytest.mark.parametrize("requeued", [False, True])
+def test_a_damaged_checkpoint_gives_way_to_the_one_before(stopped, requeued, tmp_path, monkeypatch):
+    command, expected = stopped
+    data = (tmp_path / "last.ckpt").read_bytes()
+    middle = len(data) // 2
+    (tmp_path / "last.ckpt").write_bytes(data[:middle] if requeued else changed(data, middle))
+    epochs = stop_after_each_epoch(monkeypatch, 100)
+    with pytest.warns(fahr.FahrWarning, match=r"last\.ckpt: damaged.*from .*previous\.ckpt"):
+        assert train(*command if requeued else [f"resume={tmp_path}"]) == 0
+    assert epochs == [2, 3, 4]
+    assert_same_model(tmp_path, expected)
+
+
+def test_with_no_sound_checkpoint_only_a_requeued_job_starts_anew(stopped, tmp_path, capsys):
+    command, expected = stopped
+    for name in ("last.ckpt", "previous.ckpt"):
+        (tmp_path / name).write_bytes(b"")
+    assert train(f"resume={tmp_path}") == 1
+    assert "last.ckpt: damaged" in capsys.readouterr().err
+    with pytest.warns(fahr.FahrWarning, match="damaged.*starting anew"):
+        assert train(*command) == 0
+    assert_same_model(tmp_path, expected)
+
+
+def test_a_config_that_is_cut_short_is_named_and_the_first_command_goes_on(
+    stopped, tmp_path, capsys, monkeypatch
+):
+    path = tmp_path / ".hydra/config.yaml"
+    data = path.read_bytes()
+    capsys.readouterr()
+    for end in (0, 3, data.index(b"model:") + 9, data.index(b"  precision"), len(data) // 2):
+        path.write_bytes(data[:end])
+        assert train(f"resume={tmp_path}") == 1
+        [line] = capsys.readouterr().err.splitlines()
+        assert f"{path}: damaged or cut short" in line
+    epochs = stop_after_each_epoch(monkeypatch, 100)
+    assert train(*stopped[0]) == 0
+    assert epochs == [3, 4]
+
+
+@pytest.mark.parametrize(
+    "change", ["lexicon", "words", "text", "pattern", "language", "free", "vocabulary", "nothing"]
+)
+def test_all_that_steers_self_training_tells_runs_apart(change, tmp_path):
+    words, texts = tmp_path / "words.txt", {"fa": Text(["آب"], {})}
+    words.write_text("آب\nنان", "utf-8")
+    config = Config(DataConfig(unlabelled="scans"), {}, 1, lexicon=str(words), resume=str(tmp_path))
+    marks = checkpoints.identity(config, Lexicon(), 7, texts)
+    torch.save({"fahr": marks}, tmp_path / "last.ckpt")
+
+    def resumed():
+        own = checkpoints.identity(config, Lexicon(), 7, texts)
+        saved = checkpoints.stopped(config, tmp_path)
+        return checkpoints.on_same_data(saved, config, tmp_path, own)
+
+    others = {
+        "lexicon": None,
+        "pattern": ".+",
+        "language": "ar",
+        "free": True,
+        "vocabulary": "open",
+    }
+    if change == "nothing":
+        assert resumed() == marks
+        return
+    if change == "words":
+        words.write_text("آب\nباد", "utf-8")
+    elif change == "text":
+        texts["fa"] = Text(["نان"], {})
+    else:
+        setattr(config, change, others[change])
+    with pytest.raises(fahr.FahrError, match="have changed"):
+        resumed()
+
+
 def test_a_format_1_checkpoint_still_resumes(tmp_path, monkeypatch):
     """A stopped run as users have stored them: never make it anew."""
     shutil.copytree(
@@ -121,12 +231,16 @@ def test_a_format_1_checkpoint_still_resumes(tmp_path, monkeypatch):
     assert fahr.load("stopped").predict("word-0.png")[0][0].label == "باران"
 
 
-def test_a_format_2_checkpoint_still_resumes(tmp_path, monkeypatch):
-    """Never make it anew."""
+@pytest.mark.parametrize("requeued", [False, True])
+def test_a_format_2_checkpoint_still_resumes(requeued, tmp_path, monkeypatch):
+    """Never make it anew. Its own command goes on too, though the defaults have moved."""
     shutil.copytree(Path(__file__).parents[1] / "fixtures", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path / "format2")
     assert checkpoints.read(Path("stopped/last.ckpt"))["format"] == 2
-    assert train("resume=stopped") == 0
+    command = yaml.safe_load(Path("stopped/.hydra/overrides.yaml").read_text("utf-8"))
+    epochs = stop_after_each_epoch(monkeypatch, 100)
+    assert train(*[*command, "hydra.run.dir=stopped"] if requeued else ["resume=stopped"]) == 0
+    assert epochs[0] > 0
     assert torch.load("stopped/last.ckpt")["epoch"] == 3
     assert "باران" in fahr.load("stopped").labels
 
