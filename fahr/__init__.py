@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from fahr.recognizers.shared.base import Recognizer
 
 __all__ = ["FahrError", "FahrWarning", "ImageError", "load", "read", "train"]
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 
 def load(model: str | PathLike[str], device: str = "cpu") -> Recognizer:
