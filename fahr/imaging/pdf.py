@@ -61,7 +61,8 @@ class Pdf:
             images = list(page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]))
             attached = [image for note in _annotations(page, stack) for image in _shown(page, note)]
             masks = mask_sizes(self._document, number - 1) if images else {}
-            for size in [*(image.get_px_size() for image in images + attached), *masks.values()]:
+            sizes = [image.get_px_size() for image in images + attached]
+            for size in sizes + [masks[size] for size in sizes if size in masks]:
                 if math.prod(size) > MAX_PIXELS:
                     check_size(*size)
             scale = _scale(page, images, masks)

@@ -1,5 +1,6 @@
 """What PDFium does not tell of a page's images: whether they are whole, and their masks."""
 
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import closing, suppress
@@ -52,7 +53,7 @@ def mask_sizes(document: Any, index: int) -> dict[Size, Size]:
     with closing(pdfium.PdfDocument.new()) as copy, suppress(pdfium.PdfiumError):
         copy.import_pages(document, [index])
         copy.save(stream := BytesIO())
-        if b"/Mask" in stream.getvalue() or b"/SMask" in stream.getvalue():
+        if re.search(rb"/S?Mask", stream.getvalue()):
             return dict(sorted(_masked(stream)))  # of like images, the largest mask
     return {}
 
