@@ -18,6 +18,7 @@ from fahr.data.pins import Files, Pin
 from fahr.errors import FahrWarning
 from fahr.files.atomic import replacing
 from fahr.text.language import LANGUAGES
+from fahr.text.typography import with_close_punctuation, with_half_spaces
 
 FONT = "Mikhak.ttf"
 
@@ -41,21 +42,21 @@ def install_sentences(pin: Pin, host: str, folder: Path) -> None:
         host, folder, lambda found: all(_sentences(found, x) for x in LANGUAGES)
     ) as found:
         for path in paths:
-            _write(path, _sentences(found, path.stem))
+            _write(path, _typeset(_sentences(found, path.stem), path.stem))
     _check(pin, paths)
 
 
 def install_treebank(pin: Pin, host: str, folder: Path) -> None:
-    _install(pin, host, [pin.path], _treebank, folder / "fa-updt.txt")
+    _install(pin, host, [pin.path], _treebank, folder / "fa-updt.txt", "fa")
 
 
 def install_translations(pin: Pin, host: str, folder: Path, language: str) -> None:
-    _install(pin, host, [pin.path], _translations, folder / f"{language}-tico19.txt")
+    _install(pin, host, [pin.path], _translations, folder / f"{language}-tico19.txt", language)
 
 
 def install_places(pin: Pin, host: str, folder: Path) -> None:
     tables = [f"{pin.path}/{division}.csv" for division in _DIVISIONS]
-    _install(pin, host, tables, _places, folder / "fa-places.txt")
+    _install(pin, host, tables, _places, folder / "fa-places.txt", None)
 
 
 def install_font(pin: Pin, host: str, folder: Path) -> None:
@@ -72,8 +73,15 @@ def install_font(pin: Pin, host: str, folder: Path) -> None:
 
 
 def _install(
-    pin: Pin, host: str, sources: list[str], parse: Callable[[bytes], Iterable[str]], path: Path
+    pin: Pin,
+    host: str,
+    sources: list[str],
+    parse: Callable[[bytes], Iterable[str]],
+    path: Path,
+    language: str | None,
 ) -> None:
+    """Sentences are typeset for their `language`. Names have none."""
+
     def has_text(file: Path) -> bool:
         try:
             return bool(re.search("[ا-ی]", "".join(parse(file.read_bytes()))))
@@ -83,7 +91,8 @@ def _install(
     if _are_pinned(pin, [path]):
         return
     files = [pin.fetch_file(host, source, path.parent, has_text) for source in sources]
-    _write(path, _once(line for file in files for line in parse(file.read_bytes())))
+    text = _once(line for file in files for line in parse(file.read_bytes()))
+    _write(path, _typeset(text, language) if language else text)
     for file in files:
         file.unlink()
     _check(pin, [path])
@@ -117,6 +126,11 @@ def _places(data: bytes) -> Iterator[str]:
 
 def _once(lines: Iterable[str]) -> str:
     return "".join(f"{line}\n" for line in dict.fromkeys(map(str.strip, lines)) if line)
+
+
+def _typeset(text: str, language: str) -> str:
+    lines = map(with_close_punctuation, text.splitlines())
+    return "".join(f"{with_half_spaces(line) if language == 'fa' else line}\n" for line in lines)
 
 
 def _write(path: Path, text: str) -> None:

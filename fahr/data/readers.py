@@ -53,6 +53,8 @@ def read_entries(path: Path) -> list[Sample | Problem]:
 def _read_file(path: Path) -> Iterable[Sample | Problem]:
     if path.suffix.lower() in {".cdb", ".mat"}:
         return read_hoda(path)
+    if _is_inkml(path):
+        return _read_inkml([path])
     if path.suffix.lower() == ".xml" or is_layout_file(path):
         return _read_layouts([path], [])
     if is_image(path):
@@ -66,9 +68,21 @@ def _read_folder(folder: Path) -> Iterable[Sample | Problem]:
         return read_ifnenit(files)
     if any(map(is_transcription, files)):
         return read_transcribed(files)
+    if (inks := list(filter(_is_inkml, files))) and not any(map(is_image, files)):
+        return _read_inkml(inks)
     if layouts := layout_files(files):
         return _read_layouts(layouts, [f for f in files if is_image(f)])
     return read_stated_labels(folder, files) or read_classes(folder, files)
+
+
+def _is_inkml(file: Path) -> bool:
+    return file.suffix.lower() == ".inkml"
+
+
+def _read_inkml(files: list[Path]) -> Iterable[Sample | Problem]:
+    from fahr.data.inkml import read_inkml  # loads lxml and the synthesiser
+
+    return read_inkml(files)
 
 
 def _read_layouts(files: list[Path], images: list[Path]) -> Iterable[Sample | Problem]:
