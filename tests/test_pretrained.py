@@ -9,7 +9,7 @@ from fahr.data.readers import read_samples
 from fahr.data.synthetic import draw_text
 from fahr.imaging.ink import load_ink
 from fahr.recognizers.model_file import PRETRAINED
-from fahr.synthesis.writing import UNITS
+from fahr.synthesis.writing import FOREIGN, UNITS
 
 DOCS = Path(__file__).parents[1] / "docs"
 
@@ -21,7 +21,7 @@ def model():
 
 def test_it_is_small_and_whole(model):
     assert PRETRAINED.stat().st_size <= 15_000_000
-    assert set(model.alphabet.units) == set(UNITS)
+    assert set(model.alphabet.units) >= set(UNITS) - set(FOREIGN)
     assert model.spelling.languages.known == ["fa", "ar"]
     assert model.calibrated_for(free=True)
     assert model.calibrated_for(free=False)

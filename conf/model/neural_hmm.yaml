@@ -15,4 +15,6 @@ distortion: 1.0    # the strength of the augmentation
 softening: 0.6     # pixels of blur before the network of lines reads; training has its own
 rehearsal: 0.3     # with init=pretrained: synthetic writing added for each word of yours
 letter_bonus: null  # added to a word's score for each letter; null: 1.5, or that of init=
+ruqaa_three: false  # learn Ruqaa's ۳ apart from composed text, so that language=fa reads it as ۲
+ngrams: 270000     # at most, in each language model that a run learns; 12 bytes each
 language_model: true  # read freely with the language models that the file holds

@@ -1,6 +1,7 @@
 """Samples that are made and not found. Each image is a function that draws it when it is needed."""
 
 import random
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,10 +16,19 @@ from fahr.synthesis.hand import Hand
 from fahr.synthesis.numbers import compose, shrunk_zero, write_number
 from fahr.synthesis.prose import Prose, number
 from fahr.synthesis.writing import write
+from fahr.text.direction import is_right_to_left
 from fahr.text.normalize import DIGITS, label_key
-from fahr.text.units import swept
+from fahr.text.units import RUQAA_THREE, swept
 
 FONT_SHARE = 0.35  # the rest is written from the table of pen paths
+# How often the writers of a language have each style of digits.
+DIGIT_STYLES: dict[str | None, dict[str, int]] = {
+    "fa": {"persian": 93, "arabic": 2, "latin": 5},
+    "ar": {"arabic": 35, "ruqaa": 50, "latin": 15},
+    None: {"persian": 74, "arabic": 6, "ruqaa": 13, "latin": 7},
+}
+MIXED_HANDS = 0.35  # of the numbers have each digit in a hand of its own
+_NUMBER = re.compile(r"\d[\d,/:-]*")
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,10 +36,12 @@ class Written:
     text: str
     seed: int
     font: Font | None
+    digits: str  # their style
 
     def __call__(self) -> Ink:
         hand = Hand(self.seed)
-        if not self.text.strip(DIGITS + ",/-:") and self.text[0] in DIGITS and hand.sometimes(0.55):
+        hand.digits = self.digits
+        if _NUMBER.fullmatch(self.text) and hand.chance.random() < MIXED_HANDS:
             return write_number(swept(self.text, right_to_left=False), hand)
         return write(swept(self.text), hand, self.font)
 
@@ -49,10 +61,19 @@ def compose_text(
 ) -> list[Sample]:
     """Lines, words, letters and numbers, each in a hand of its own."""
     chance, samples = random.Random(seed), []
+    fonts_with = {letter: [font for font in fonts if font.has(letter)] for letter in "اl"}
     for place in range(count):
-        text = chance.choice(languages).sample(chance)
-        font = chance.choice(fonts) if fonts and chance.random() < FONT_SHARE else None
-        samples.append(Sample(f"text#{place}", Written(text, chance.getrandbits(60), font), text))
+        prose = chance.choice(languages)
+        text = prose.sample(chance)
+        latin = bool(re.search("[A-Za-z]", text))
+        own = fonts_with["l" if latin else "ا"]
+        font = chance.choice(own) if own and chance.random() < FONT_SHARE else None
+        styles = DIGIT_STYLES[prose.language if is_right_to_left(text) else None]
+        [digits] = chance.choices(list(styles), list(styles.values()))
+        digits = "latin" if latin and chance.random() < 0.8 else digits
+        image = Written(text, chance.getrandbits(60), font, digits)
+        shapes = (RUQAA_THREE,) if digits == "ruqaa" and "۳" in text else ()
+        samples.append(Sample(f"text#{place}", image, text, shapes=shapes))
     return samples
 
 

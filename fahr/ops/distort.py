@@ -20,22 +20,22 @@ def distort(ink: Padded, strength: float = 1.0, widths: Tensor | None = None) ->
     def uniform(limit: float, *shape: int) -> Tensor:
         return like.new_empty(batch, *(shape or (1, 1))).uniform_(-1, 1) * limit * strength
 
-    # Pixel positions in the source, measured from each image's own centre.
+    # All but the warp is linear, so the positions are worked out on a coarse grid.
+    rows, columns = height // 4 + 2, width // 4 + 2
     half_width, half_height = ink.widths.view(-1, 1, 1) / 2, ink.heights.view(-1, 1, 1) / 2
-    x = (torch.arange(width, device=like.device) + 0.5) / widths.view(-1, 1, 1) * 2 - 1
-    x = x * half_width
-    y = torch.arange(height, device=like.device)[:, None] + 0.5 - half_height
+    x = torch.linspace(0.5, width - 0.5, columns, device=like.device) / widths.view(-1, 1, 1)
+    x = (2 * x - 1) * half_width  # in the source's pixels, from each image's own centre
+    y = torch.linspace(0.5, height - 0.5, rows, device=like.device)[:, None] - half_height
     knots = uniform(0.1, 2, 4, max(4, 3 * width // height)) * half_height[..., None]
-    coarse = (height // 4 + 2, width // 4 + 2)  # bicubic at full size is slow, and no smoother
-    warp = F.interpolate(knots, coarse, mode="bicubic", align_corners=True)
-    warp = F.interpolate(warp, (height, width), mode="bilinear", align_corners=True)
+    warp = F.interpolate(knots, (rows, columns), mode="bicubic", align_corners=True)
     tilt = uniform(0.2) * half_height / half_width.maximum(2 * half_height)
     # On a long line, a share of the whole width would push the ends out of the picture.
     zoom = (0.02 + uniform(0.05)) * (4 * half_height / half_width).clamp(max=1)
     source_x = x * (1 + zoom) + y * uniform(0.3) + warp[:, 0] + half_width
     source_y = y * (1 + uniform(0.12)) + x * tilt + warp[:, 1] + half_height * (1 + uniform(0.08))
 
-    grid = torch.stack([source_x / padded_width, source_y / height], -1) * 2 - 1
+    grid = torch.stack([source_x / padded_width, source_y / height], 1) * 2 - 1
+    grid = F.interpolate(grid, (height, width), mode="bilinear", align_corners=True).movedim(1, 3)
     bent = F.grid_sample(like[:, None], grid, align_corners=False)[:, 0]
     inside = within(ink.heights, height)[:, :, None] & within(widths, width)[:, None]
     return Padded(bent * inside, torch.stack([ink.heights, widths], 1))

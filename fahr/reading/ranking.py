@@ -90,7 +90,7 @@ class Ranker:
 
         Words outside the pattern keep a little of their chance, so that nothing is forced to fit.
         """
-        confidences = self.recognizer.calibration(scores)
+        confidences = self.recognizer.calibration_among(self.lexicon)(scores)
         if matching is not None:
             outside = confidences.where(~matching, 0).sum(1, keepdim=True)
             confidences = (confidences / (1 - (1 - OUTSIDE_SHARE) * outside)).clamp_max(1)

@@ -31,15 +31,16 @@ from fahr.recognizers.shared.ctc import CTCLetters, CTCSettings
 from fahr.recognizers.shared.settings import Amount, Distortion, Positive, Share, Size
 from fahr.recognizers.shared.stages import GradientStage, Stage
 from fahr.recognizers.shared.transcripts import Transcripts
+from fahr.search.language_model import MOST_GRAMS
 from fahr.text.alphabet import plain_letters
 from fahr.text.corpus import Text
 from fahr.text.language import Language
 from fahr.text.lexicon import Lexicon, Shapes
-from fahr.text.units import swept, written_ways
+from fahr.text.units import RUQAA_THREE, swept, written_ways
 
 WORD_WIDTH = 1024  # at most, for the network of `words`
 COLUMNS_TO_A_WORD = 125
-INHERITED = ("network", "channels", "hidden", "dilations")  # from the model to start from
+INHERITED = ("network", "channels", "hidden", "dilations", "ruqaa_three")  # after init=
 
 
 class NeuralSettings(CTCSettings, frozen=True):
@@ -56,6 +57,8 @@ class NeuralSettings(CTCSettings, frozen=True):
     distortion: Distortion = 1.0
     softening: Share = 0.0
     rehearsal: Share = 0.0
+    ruqaa_three: bool = False
+    ngrams: Size = MOST_GRAMS
 
 
 class NeuralHMM(CTCLetters):
@@ -65,7 +68,7 @@ class NeuralHMM(CTCLetters):
 
     def __init__(self, settings: NeuralSettings, labels: Lexicon) -> None:
         super().__init__(settings, labels)
-        states = 1 + len(self.alphabet)
+        states = 1 + len(self.alphabet) + settings.ruqaa_three
         self._lines = settings.network == "lines"
         self.margin, sizes = 8 if self._lines else 6, (settings.channels, settings.hidden)
         self.network = (
@@ -74,6 +77,9 @@ class NeuralHMM(CTCLetters):
             else FrameNetwork(states, *sizes, settings.dropout)
         )
         self._adopted = False
+        self._three = None  # its state, if the last output is for Ruqaa's shape of it
+        if settings.ruqaa_three and "۳" in self.alphabet:
+            self._three = 1 + self.alphabet.units.index("۳")
 
     def prepare(self, mask: Mask) -> np.ndarray:
         return self.prepare_with_places(mask)[0]
@@ -93,7 +99,11 @@ class NeuralHMM(CTCLetters):
         quick = reading and self.settings.hidden >= 128 and cpu_has_bfloat16()
         with torch.autocast("cpu", torch.bfloat16) if quick else nullcontext():
             logits = self.network(ink)
-        frames = Padded.frames(logits.values.log_softmax(2), logits.lengths)
+        chances = logits.values.log_softmax(2)
+        if self._three is not None and not self.training:  # either shape is a three
+            either = chances[..., self._three].logaddexp(chances[..., -1])
+            chances = chances.select_scatter(either, 2, self._three)
+        frames = Padded.frames(chances, logits.lengths)
         return reverse(frames) if self.right_to_left else frames
 
     def ways_of(self, word: str) -> list[Shapes]:
@@ -105,7 +115,10 @@ class NeuralHMM(CTCLetters):
         return len(way) + sum(a == b for a, b in pairwise(way)) <= math.ceil(width / STRIDE)
 
     def target(self, label: str, shapes: Shapes) -> int:
-        return self._transcripts.add(self._states(label))
+        states = self._states(label)
+        if RUQAA_THREE in shapes:
+            states = tuple(1 + len(self.alphabet) if s == self._three else s for s in states)
+        return self._transcripts.add(states)
 
     def stages(self, samples: int) -> list[Stage]:
         settings = self.settings
@@ -135,11 +148,13 @@ class NeuralHMM(CTCLetters):
             settings = msgspec.structs.replace(settings, direction="rtl")
         model = NeuralHMM(settings, self.labels.under(earlier.labels.key))  # its rules of text
         model.calibration.load_state_dict(earlier.calibration.state_dict())
+        model.character_calibration.load_state_dict(earlier.character_calibration.state_dict())
         model.spelling.take_over(earlier.spelling)
         state = earlier.network.state_dict()
-        for key, fresh in model.network.head.state_dict().items():  # new letters come last
-            known = state[f"head.{key}"]
-            state[f"head.{key}"] = torch.cat([known, fresh[len(known) :]])
+        for key, fresh in model.network.head.state_dict().items():
+            known, old, new = state[f"head.{key}"], len(earlier.alphabet), len(model.alphabet)
+            rows = known[: 1 + old], fresh[1 + old : 1 + new], known[1 + old :]
+            state[f"head.{key}"] = torch.cat(rows)
         model.network.load_state_dict(state)
         model._adopted = True
         return model
@@ -147,9 +162,8 @@ class NeuralHMM(CTCLetters):
     def learn_languages(self, texts: Mapping[Language, Text]) -> None:
         if self.spelling.languages.enabled:
             lines = {language: text.lines for language, text in texts.items()}
-            self.spelling.languages.learn(
-                lines, {name: text.counts for name, text in texts.items()}
-            )
+            counts = {language: text.counts for language, text in texts.items()}
+            self.spelling.languages.learn(lines, counts, self.settings.ngrams)
 
     @property
     def rehearsal(self) -> float:
@@ -160,17 +174,17 @@ class NeuralHMM(CTCLetters):
         return [frames, *super().explain(mask, label)]
 
     def augment(self, ink: Padded) -> Padded:
-        """Distort the batch and stretch it to one width, of few kinds: each costs a compilation."""
+        """Distort the batch, and stretch it to one width."""
         strength = self.settings.distortion
         stretch = math.exp(0.15 * min(strength, 4) * (2 * torch.rand(1, device="cpu").item() - 1))
-        wanted = ink.widths.float().mean().item() * stretch
-        step = max(2 ** int(math.log2(wanted) - 3), 8)
-        bent = distort(
-            ink, strength, torch.full_like(ink.widths, step * max(round(wanted / step), 3))
-        )
+        width = 8 * max(_coarsely(ink.widths.float().mean().item() * stretch / 8), 3)
+        bent = distort(ink, strength, torch.full_like(ink.widths, width))
         return Padded(vary_pen(bent.values, min(strength, 1)), bent.sizes)
 
     def _loss(self, ink: Padded, targets: Tensor) -> Tensor:
+        # A few images are left out or taken twice, so that batches have few sizes.
+        taken = torch.randperm(len(ink), device=targets.device).repeat(2)[: _coarsely(len(ink))]
+        ink, targets = Padded(ink.values[taken], ink.sizes[taken]), targets[taken]
         with torch.autocast(targets.device.type, enabled=False):
             bent = self.augment(ink)
         return self._transcripts.loss(self.extract(bent), targets)
@@ -186,3 +200,9 @@ class NeuralHMM(CTCLetters):
             units = swept(label, self.right_to_left)
         numbers = (number for unit in units for number in self.alphabet.numbers(unit) or ())
         return tuple(number + 1 for number in numbers)
+
+
+def _coarsely(size: float) -> int:
+    """Rounded to three binary digits. A CPU compiles its kernels anew for each shape of batch."""
+    step = 2 ** max(int(math.log2(size)) - 2, 0)
+    return step * round(size / step)

@@ -19,10 +19,10 @@ WORD_POWER = 0.75  # flattens word counts, which come from another kind of text 
 
 # A whole number, or a run of Latin letters, is one symbol: the model has no opinion on its insides.
 NUMBER, LATIN = "0", "a"
-_JOINERS = {NUMBER: "/.,:-،٫٬", LATIN: ""}
+_JOINERS = {NUMBER: "/.,:-،٫٬", LATIN: "@."}
 _RUNS = {
     NUMBER: re.compile(rf"\d[\d{re.escape(_JOINERS[NUMBER])}]*"),
-    LATIN: re.compile("[A-Za-z]+"),
+    LATIN: re.compile("[A-Za-z][A-Za-z@.]*"),
 }
 _UNKNOWN = "\ufffd"  # stands for the code points that two bytes cannot hold
 _BEYOND = re.compile(f"[{_UNKNOWN}-\U0010ffff]")

@@ -29,6 +29,9 @@ class Font:
         _open(path)
         return cls(path)
 
+    def has(self, letter: str) -> bool:
+        return bool(_traced(self.path, letter)[0])
+
     def write_piece(self, letters: str, hand: Hand) -> list[Stroke]:
         """The piece's strokes, with the hand's own dots; none if the font lacks a letter."""
         strokes, dots = _traced(self.path, letters)
@@ -38,7 +41,7 @@ class Font:
 
 @cache
 def _open(path: Path) -> tuple[hb.Font, float]:
-    """The font, and the scale that makes its alef 10 high."""
+    """The font, and the scale that makes its alef, or else its Latin l, 10 high."""
     try:
         data = path.read_bytes()
     except OSError as error:
@@ -54,8 +57,8 @@ def _open(path: Path) -> tuple[hb.Font, float]:
         packed.save(bare)
         data = bare.getvalue()
     font = hb.Font(hb.Face(data))
-    if not (alef := _shaped(font, "ا")):
-        raise FahrError(f"{path}: not a font with Arabic letters")
+    if not (alef := _shaped(font, "ا") or _shaped(font, "l")):
+        raise FahrError(f"{path}: not a font with Arabic or Latin letters")
     return font, 10 / np.ptp(np.concatenate(alef).imag)
 
 

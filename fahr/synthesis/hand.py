@@ -44,8 +44,18 @@ class Hand:
         self.lost_dots = (0.02 + uniform(0, 0.87) ** 4) * self.loses_ink
         self.digits = self.chance.choice(["persian"] * 5 + ["arabic", "ruqaa"] * 2 + ["latin"])
         self.digit_size = math.exp(uniform(-0.55, 0.1) * min(haste, 1))
-        self.digit_slant = self.normal(0.15) + {"latin": -0.1, "ruqaa": 0.25}.get(self.digits, 0.05)
+        self._digit_slant = self.normal(0.15)
+        self.hasty = haste > 0.5 and uniform(0, 1) < 0.8  # has the shapes of hasty.yaml too
+        self.digit_width = self.factor(0.16)
+        self.digit_gap = self.gap + self.normal(0.6) + uniform(0, 1) ** 2 * 3 * self.hasty
+        self.half_space = uniform(0, 1) ** 1.5 * self.hasty  # as a share of a space
+        self.latin_gap = self.pen + uniform(0, 1.6)
+        self.unevenness = uniform(0, 0.22) * self.hasty  # of the sizes of a word's letters
         self._seed = seed
+
+    @property
+    def digit_slant(self) -> float:
+        return self._digit_slant + {"latin": -0.1, "ruqaa": 0.25}.get(self.digits, 0.05)
 
     def vary(self, seed: int) -> None:
         """The same habits, with other accidents from here on."""

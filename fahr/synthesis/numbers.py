@@ -10,9 +10,9 @@ from fahr.imaging.pieces import padded, pen_width
 from fahr.synthesis.hand import Hand
 from fahr.synthesis.inking import PIXELS, ink
 from fahr.synthesis.pen import write_sign
+from fahr.synthesis.shapes import corners
 
 _HEIGHT = 8.5 * PIXELS  # of a digit, as in the table of pen paths
-_LEVELS = {",": -0.5, ".": -0.45}  # of a sign's centre, in digit heights above the digits' own
 
 
 def compose(parts: Sequence[Mask | str], usual_height: float, hand: Hand) -> Ink:
@@ -26,18 +26,20 @@ def compose(parts: Sequence[Mask | str], usual_height: float, hand: Hand) -> Ink
     digits = [part for part in parts if not isinstance(part, str)]
     pen = np.median([pen_width(padded(digit)) for digit in digits]) * _HEIGHT / usual_height
     hand.pen = float(min(pen / PIXELS, 1.5))
-    hand.wide = hand.tall = hand.low = hand.deep = 1
+    hand.wide = hand.tall = hand.low = hand.deep = hand.digit_size = 1
     usual_gap, slope = chance.uniform(-0.03, 0.4), hand.normal(0.025)
     placed, x = [], 0.0
     for part in parts:
         if isinstance(part, str):
-            mask, level = Ink.of(ink(write_sign(part, hand), hand)).mask, _LEVELS.get(part, 0)
+            strokes = write_sign(part, hand)
+            middle = sum(corners(np.concatenate(strokes))).imag / 2
+            mask, level = Ink.of(ink(strokes, hand)).mask, (middle - 3.5) * PIXELS / _HEIGHT
         else:
-            small = len(part) < 0.55 * usual_height
+            small = len(part) < 0.65 * usual_height
             own = usual_height * (max(part.shape) / usual_height) ** (0 if small else evenness)
             mask, level = (
                 _scaled(part, _HEIGHT / own * hand.factor(0.08)),
-                hand.normal(0.12 * small),
+                hand.normal(0.2 * small),
             )
         top = slope * x - (level + hand.normal(0.06)) * _HEIGHT - len(mask) / 2
         placed.append((mask, round(top), round(x)))

@@ -10,6 +10,7 @@ from fahr.synthesis.hand import Hand
 from fahr.synthesis.inking import unproportioned
 from fahr.synthesis.shapes import Shape, Stroke, corners, table, templates
 from fahr.text.forms import FORMS
+from fahr.text.normalize import DIGITS
 
 _BODIES = str.maketrans("آأإپتثجچخذزژشضظغةۀؤئيیك", "ااابببحححدررسصطعههوىىىک")
 _JOINED_BODIES = str.maketrans("نىقگ", "ببفک")
@@ -37,6 +38,14 @@ class _Glyph:
     anchors: list[complex] = field(default_factory=list)
     dotted: bool = False
 
+    def scaled(self, wide: float, high: float) -> "_Glyph":
+        def scale(points: Points) -> Points:
+            return points.real * wide + points.imag * (1j * high)
+
+        return _Glyph(
+            scale(self.path), [*map(scale, self.extras)], [*map(scale, self.anchors)], self.dotted
+        )
+
 
 def write_piece(letters: str, hand: Hand) -> list[Stroke]:
     """Letters that join, in one stroke, and then their dots and bars."""
@@ -47,6 +56,8 @@ def write_piece(letters: str, hand: Hand) -> list[Stroke]:
         glyph = _draw(name, hand)
         if name.endswith("isolated") and group in templates() and hand.sometimes(0.25):
             glyph = _Glyph(_template(group, glyph.path, hand)) if group not in "کگ" else glyph
+        if hand.unevenness:
+            glyph = glyph.scaled(hand.factor(hand.unevenness), hand.factor(hand.unevenness))
         shift = 0j
         if path:
             path.append(_join(path[-1][-1], hand))
@@ -61,16 +72,25 @@ def write_piece(letters: str, hand: Hand) -> list[Stroke]:
 
 
 def write_sign(character: str, hand: Hand) -> list[Stroke]:
-    """A digit or a punctuation mark."""
-    if not character.isdigit():
-        glyph = _draw(f"{character} sign", hand)
-        return [s - 0.5 * hand.slant * s.imag for s in (glyph.path, *glyph.extras)]
-    glyph = _draw(f"{character} {hand.digits}", hand)
-    if hand.digits == "persian" and character != "۰" and hand.sometimes(0.4):
+    """A digit, a punctuation mark or a Latin letter."""
+    glyph = _draw(f"{character} {hand.digits if character.isdigit() else 'sign'}", hand)
+    persian = hand.digits == "persian" and character in DIGITS[1:]
+    if persian and hand.sometimes(0.2 if hand.hasty else 0.4):
         glyph = _Glyph(_template(character, glyph.path, hand))
-    # Digits have a slant and proportions of their own, so the letters' are undone.
-    size, slant = hand.digit_size * hand.factor(0.1), hand.digit_slant + hand.normal(0.08)
-    strokes = [((s - 4j) * size + 3j) for s in (glyph.path, *glyph.extras)]
+    return upright(character, [glyph.path, *glyph.extras], hand)
+
+
+def upright(character: str, strokes: list[Stroke], hand: Hand) -> list[Stroke]:
+    """Digits, signs and Latin letters do not have the slant and proportions of Arabic letters."""
+    if character.isdigit() or character == "/":
+        size, slant = hand.digit_size * hand.factor(0.1), hand.digit_slant + hand.normal(0.08)
+        wide = ((s.real * hand.digit_width).astype(complex) + (s.imag - 4) * 1j for s in strokes)
+        strokes = [s * size + 3j for s in wide]
+    elif character.isascii() and (character.isalpha() or character in "@=+"):
+        size, slant = hand.digit_size**0.5 * hand.factor(0.06), -abs(hand.digit_slant)
+        strokes = [s * size for s in strokes]
+    else:
+        return [s - 0.5 * hand.slant * s.imag for s in strokes]
     return [unproportioned(s + slant * s.imag, hand) for s in strokes]
 
 
@@ -87,14 +107,14 @@ def write_mark(name: str, place: complex, hand: Hand) -> list[Stroke]:
 
 def _groups(letters: str, hand: Hand) -> Iterator[tuple[str, str]]:
     """The letters, alone or in ligatures, each with the name of its entry in the table."""
-    place = 0
+    place, entries = 0, table(hand.hasty)
     while place < len(letters):
         pair, name = letters[place : place + 2], _entry(letters, place, 2)
         liked = name.startswith("لا") or hand.chance.random() < hand.ligatures
-        if not (len(pair) == 2 and name in table() and liked):
+        if not (len(pair) == 2 and name in entries and liked):
             pair, name = pair[0], _entry(letters, place, 1)
             own = f"{pair} {name.split()[1]} dotted"
-            name = own if own in table() and hand.chance.random() < hand.ligatures / 2.5 else name
+            name = own if own in entries and hand.chance.random() < hand.ligatures / 2.5 else name
         yield pair, name
         place += len(pair)
 
@@ -107,7 +127,7 @@ def _entry(letters: str, place: int, count: int) -> str:
 
 
 def _draw(name: str, hand: Hand) -> _Glyph:
-    variant = hand.habit(name, table()[name])
+    variant = hand.habit(name, table(hand.hasty)[name])
     if isinstance(variant, Shape):
         glyph = _bent(variant, hand, hand.loops if name.split()[0] in _LOOPED else 1)
         if name.split()[0] in _SWEEPING:

@@ -1,4 +1,4 @@
-"""The table of pen paths in shapes.yaml, with the digits and lone letters of `primitives`."""
+"""The tables of pen paths, with the digits and lone letters of `primitives`."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -24,15 +24,16 @@ Variant = Shape | tuple[str, ...]  # or the entries that it is made of
 
 
 @cache
-def table() -> dict[str, list[Variant]]:
-    """Each entry's variants, the likelier ones repeated."""
-    text = Path(__file__).with_suffix(".yaml").read_text("utf-8")
+def table(hasty: bool = False) -> dict[str, list[Variant]]:
+    """Each entry's variants, the likelier ones repeated. A `hasty` hand has more of them."""
     entries: dict[str, list[Variant]] = {}
-    for names, variants in yaml.safe_load(text).items():
-        for name in [names] if names.endswith(" sign") else names.split("/"):
-            for variant in variants:
-                times, _, path = variant.rpartition("* ")
-                entries.setdefault(name, []).extend([_parse(path)] * int(times or 1))
+    for file in ["shapes.yaml", "hasty.yaml"][: 1 + hasty]:
+        text = Path(__file__).with_name(file).read_text("utf-8")
+        for names, variants in yaml.safe_load(text).items():
+            for name in [names] if names.endswith(" sign") else names.split("/"):
+                for variant in variants:
+                    times, _, path = variant.rpartition("* ")
+                    entries.setdefault(name, []).extend([_parse(path)] * int(times or 1))
     return entries
 
 

@@ -1,6 +1,7 @@
 """Lay out a line: pieces of words that drift, overlap and stack, numbers, and slips of the pen."""
 
 from collections.abc import Iterator, Sequence
+from string import ascii_letters
 
 import numpy as np
 
@@ -9,14 +10,16 @@ from fahr.imaging.ink import Ink
 from fahr.synthesis.fonts import Font
 from fahr.synthesis.hand import Hand
 from fahr.synthesis.inking import ink
-from fahr.synthesis.pen import write_mark, write_piece, write_sign
+from fahr.synthesis.pen import upright, write_mark, write_piece, write_sign
 from fahr.synthesis.shapes import Stroke
 from fahr.text.forms import joins
 from fahr.text.normalize import DIGITS, ZWNJ
 
 LETTERS = "اآأإبپتثجچحخدذرزژسشصضطظعغفقکگلمنوؤهةۀيىئء"
 SIGNS = '.،,؛:؟!()«»"-/%'
-UNITS = LETTERS + DIGITS + SIGNS + " " + ZWNJ
+FOREIGN = ascii_letters + "@=+×[]"
+UNITS = LETTERS + DIGITS + SIGNS + FOREIGN + " " + ZWNJ
+_FROM_FONTS = DIGITS[1:4] + "۵۶۸۹()" + FOREIGN  # Nastaliq fonts have Urdu's 4 and 7
 
 
 def write(text: str, hand: Hand, font: Font | None = None) -> Ink:
@@ -33,20 +36,29 @@ def write(text: str, hand: Hand, font: Font | None = None) -> Ink:
             if hand.sometimes(0.012):
                 strokes += [stroke + edge + gap for stroke in _crossed_out(hand)]
                 edge = _extent(strokes[-2:])[1]
-        elif piece != ZWNJ:
+        elif piece == ZWNJ:
+            gap += hand.half_space * (hand.space - hand.gap)
+        else:
             drawn = _drawn(piece, hand, font)
             if last and last in "رزژو" and gap < 3:  # the next piece starts over the tail
                 gap -= hand.chance.uniform(0, 2.5) * (hand.haste + hand.flourish)
-            level = 0.5 * level + hand.normal(0.6 + 0.7 * hand.flourish)
+            drift = 0.25 if piece in FOREIGN else 0.6 + 0.7 * hand.flourish
+            level = 0.5 * level + hand.normal(drift)
             start, end = _extent(drawn, overhangs=piece[0] in LETTERS)
             drawn = [stroke + complex(edge + gap - start, level) for stroke in drawn]
-            linkable = not font and last in ("د", "و", "ا") and gap < 3
+            linkable = not font and last in ("د", "و", "ا") and piece[0] in LETTERS and gap < 3
             if linkable and hand.sometimes(0.15 * hand.flourish):
                 strokes.append(np.array([pen_at, drawn[0][0]]))  # as Shekasteh joins them
             strokes, pen_at = strokes + drawn, drawn[0][-1]
             edge += max(gap + end - start, 0)
-            gap, last = hand.gap + hand.normal(0.7), piece[-1]
+            gap, last = _gap_after(piece, hand), piece[-1]
     return Ink.of(ink(strokes + _strays(edge, hand), hand))
+
+
+def _gap_after(piece: str, hand: Hand) -> float:
+    if piece in ascii_letters:
+        return hand.latin_gap + hand.normal(0.3)
+    return (hand.digit_gap if piece.isdigit() else hand.gap) + hand.normal(0.7)
 
 
 def _pieces(text: str) -> Iterator[str]:
@@ -58,7 +70,10 @@ def _pieces(text: str) -> Iterator[str]:
 
 
 def _drawn(piece: str, hand: Hand, font: Font | None) -> list[Stroke]:
-    if piece in DIGITS + SIGNS:
+    if piece in DIGITS + SIGNS + FOREIGN:
+        printed = piece in FOREIGN or (hand.hasty and hand.digits == "persian")
+        if font and printed and piece in _FROM_FONTS and font.has(piece):
+            return upright(piece, font.write_piece(piece, hand), hand)
         return write_sign(piece, hand)
     # Fonts give a lone heh the shape that it has in lists.
     strokes = font.write_piece(piece, hand) if font and piece != "ه" else []

@@ -16,7 +16,7 @@ _RIGHT_TO_LEFT = re.compile("[\u05d0-\u05f2\u061b-\u064a\u066d-\u06d5\u06fa-\u08
 _PLAIN = re.compile("[\u061b-\u065f\u066d-\u06ef\u200c -@\\[-`،«»]*")
 _DIGIT = re.compile(r"\d")
 _ARABIC_NUMBER = re.compile("[\u0660-\u066c]")
-_LATIN_RUN = re.compile(r"[A-Za-z\d](?:[ ./:,-]?[A-Za-z\d])*")
+_LATIN_RUN = re.compile(r"[A-Za-z\d](?:(?:[ ./:,@-]| ?[=+×] ?)?[A-Za-z\d])*")
 _LEVEL = re.compile(r"Level\(\s*(\d+)")
 
 

@@ -14,7 +14,7 @@ _SPELLINGS = {
     "ar": str.maketrans("یک" + DIGITS + LATIN_DIGITS, "يك" + ARABIC_DIGITS * 2),
 }
 _TO_LATIN = str.maketrans(DIGITS + ARABIC_DIGITS, LATIN_DIGITS * 2)
-_BESIDE_LATIN = re.compile(r"(?<=[A-Za-z])\d+|\d+(?=[A-Za-z])")
+_BESIDE_LATIN = re.compile(r"[A-Za-z](?: ?[=+×] ?)?\d+|\d+(?: ?[=+×] ?)?(?=[A-Za-z])")
 _SIGNS = {
     "fa": re.compile(
         f"[پچژگۀ{ZWNJ}]|\\b(?:از|در|به|که|را|این|آن|با|است|برای|بود|شد|یک|خود|تا|هم|کرد|نیست)\\b"
@@ -33,7 +33,7 @@ def check_language(language: str | None) -> None:
 
 
 def spelled(text: str, language: str) -> str:
-    """With the language's yeh, kaf and digits, in any order. Digits on a Latin letter are Latin."""
+    """With the language's yeh, kaf and digits, in any order. In `A4` or `x = 2` they are Latin."""
     text = text.translate(_SPELLINGS[language])
     return _BESIDE_LATIN.sub(lambda digits: digits[0].translate(_TO_LATIN), text)
 

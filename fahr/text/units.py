@@ -7,6 +7,9 @@ from fahr.text.direction import sweep, to_sweep
 from fahr.text.lexicon import Shapes
 from fahr.text.normalize import ARABIC_DIGITS, DOTLESS_YEH, DOTTED_YEH, JOINED_YEH, YEH, letter_key
 
+# Ruqaa's ۳ looks like a Persian ۲. It is a unit of its own, so that the language can decide.
+RUQAA_THREE = "۳:ruqaa"
+
 _ARABIC_DIGIT = re.compile(f"[{ARABIC_DIGITS}]")
 
 

@@ -16,23 +16,27 @@ from fahr.training.preparing import skip_or_refuse
 from fahr.training.splits import Splits, paths
 
 VALIDATION = 1000  # strings at most
+NUMBERS_AMONG_TEXT = 5  # with both kinds, every fifth image is a number of real digits
 
 
 def compose(config: Config, splits: Splits, texts: Mapping[Language, Text]) -> None:
     """Add the composed samples to `splits`."""
     data = config.data
-    if data.compose == "text":
-        sources = [Prose(text.lines, text.counts) for text in texts.values()]
+    kinds = [data.compose] if isinstance(data.compose, str) else data.compose or []
+    numbers = data.composed // (NUMBERS_AMONG_TEXT if "text" in kinds else 1) * ("numbers" in kinds)
+    if numbers:
+        digits, held = _take_digits(splits.train, config), _take_digits(splits.val, config)
+        splits.train += compose_numbers(digits, numbers, config.seed)
+        if len({sample.label for sample in held}) >= 10:  # digits that training never sees
+            held = compose_numbers(held, min(numbers // 10, VALIDATION), config.seed + 1, "val")
+        splits.val += held
+    if "text" in kinds:
+        sources = [Prose(text.lines, text.counts, name) for name, text in texts.items()]
         if not any(sources):
             raise FahrError("data.compose=text needs Persian or Arabic text: give data.text=PATH")
         fonts = [Font.at(path) for path in paths(data.fonts, data)]
-        splits.train += compose_text(list(filter(None, sources)), fonts, data.composed, config.seed)
-        return
-    digits, held = _take_digits(splits.train, config), _take_digits(splits.val, config)
-    splits.train += compose_numbers(digits, data.composed, config.seed)
-    if len({sample.label for sample in held}) >= 10:  # strings of digits that training never sees
-        held = compose_numbers(held, min(data.composed // 10, VALIDATION), config.seed + 1, "val")
-    splits.val += held
+        count = data.composed - numbers
+        splits.train += compose_text(list(filter(None, sources)), fonts, count, config.seed)
 
 
 def _take_digits(samples: list[Sample], config: Config) -> list[Sample]:

@@ -12,9 +12,9 @@ from fahr.recognizers.neural_hmm import NeuralHMM
 from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.stages import GradientStage, Stage
 from fahr.synthesis.prose import Prose
-from fahr.synthesis.writing import LETTERS, UNITS
+from fahr.synthesis.writing import FOREIGN, LETTERS, UNITS
 from fahr.training.corpus import Corpus
-from fahr.training.packing import Packed
+from fahr.training.packing import Packed, Strokes
 
 MOST_DRAWINGS = 10_000
 IMAGES_TO_A_DRAWING = 10  # of those that training sees; a drawing then comes up a few times
@@ -24,7 +24,7 @@ IMAGES_TO_A_DRAWING = 10  # of those that training sees; a drawing then comes up
 class Rehearsal:
     """Drawings of texts that the model's own language models make up, from narrow to wide."""
 
-    stock: list[tuple[Packed, int]]
+    stock: list[tuple[Packed | Strokes, int]]
     share: float = 0.0  # its columns for each real one
 
     @classmethod
@@ -32,20 +32,22 @@ class Rehearsal:
         """For a training on so many real images."""
         if not (isinstance(recognizer, NeuralHMM) and recognizer.rehearsal):
             return cls([])
-        if not all(unit in recognizer.alphabet for unit in UNITS):  # it never learned from drawings
+        unknown = {unit for unit in UNITS if unit not in recognizer.alphabet}
+        if unknown - set(FOREIGN):  # it never learned from drawings
             return cls([])
         seen = images * recognizer.stages(images)[0].epochs
         count = min(16 + seen // IMAGES_TO_A_DRAWING, MOST_DRAWINGS)
         chance, languages = random.Random(seed), recognizer.spelling.languages
-        texts = [
-            [languages.invent(language, 60, chance) for _ in range(count // 8)]
+        sources = [
+            Prose([languages.invent(language, 60, chance) for _ in range(count // 8)], {}, language)
             for language in languages.known
         ]
         # The user's labels too, in more hands than a few images can show.
-        sources = [Prose(lines, {}) for lines in (*texts, recognizer.labels.words)]
+        sources.append(Prose(recognizer.labels.words, {}))
         samples = compose_text(
             list(filter(None, sources)) or [Prose([*LETTERS], {})], [], count, seed
         )
+        samples = [sample for sample in samples if unknown.isdisjoint(sample.label)]
         ink = Corpus.load(recognizer, samples, [], seed, workers).ink
         return cls(sorted(ink, key=lambda example: example[0].shape), recognizer.rehearsal)
 

@@ -54,6 +54,43 @@ def test_clear_writing_is_read_in_its_language_whether_known_or_not(text):
     assert len({each.text for each in found}) == 5 and sum(e.confidence for e in found) < 1 + 1e-6
 
 
+@pytest.mark.parametrize(
+    ("text", "language", "ruqaa", "read"),
+    [
+        ("۱۳", None, 0.7, "۱۳"),
+        ("۱۳", "fa", 0.7, "۱۲"),
+        ("در شهر ۳", None, 0.7, "در شهر ۲"),
+        ("۱۳", None, 0.3, "۱۲"),
+        ("۱۳", "ar", 0.3, "١٣"),
+        ("۱۳", "ar", 0.01, "١٢"),
+    ],
+)
+def test_the_language_decides_between_a_two_and_a_ruqaa_three(text, language, ruqaa, read):
+    place = swept(text).index("۳")
+    frames = frames_of(text, [(place, {"۲": 1 - ruqaa, "۳": ruqaa})])
+    frames = np.column_stack([frames, frames[:, 1 + UNITS.index("۳")]])
+    assert spelling().decode(frames, language=language)[0].text == read
+
+
+def test_ruqaas_three_keeps_its_output_when_letters_are_added():
+    settings = {"channels": 4, "hidden": 8, "ruqaa_three": True}
+    model = build("neural_hmm", settings, Lexicon(alphabet=UNITS))
+    adapted = build("neural_hmm", {}, Lexicon(["گچ"])).adopt(model)
+    before, after = model.network.head.weight, adapted.network.head.weight
+    assert len(after) == len(before) + 2
+    assert torch.equal(after[-1], before[-1]) and torch.equal(after[:-3], before[:-1])
+
+
+def test_numbers_in_the_validation_data_fit_the_confidence_of_patterns():
+    model, frames = spelling(), frames_of("۱۲۳")
+    before = model.decode(frames, pattern=Pattern(r"\d+"))[0].confidence
+    model.fit([(frames, label) for label in ["۱۲۳", "۱۲۴"] * 100])
+    assert before > 0.9
+    assert model.decode(frames, pattern=Pattern(r"\d+"))[0].confidence == pytest.approx(
+        0.5, abs=0.05
+    )
+
+
 def test_a_language_that_is_given_spells_the_reading():
     assert spelling().decode(frames_of("کیک ۱۲"), language="ar")[0].text == "كيك ١٢"
 

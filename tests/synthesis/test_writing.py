@@ -14,7 +14,8 @@ from fahr.synthesis.hand import Hand
 from fahr.synthesis.numbers import compose, write_number
 from fahr.synthesis.prose import Prose, number
 from fahr.synthesis.shapes import table
-from fahr.synthesis.writing import DIGITS, LETTERS, SIGNS, UNITS, write
+from fahr.synthesis.writing import DIGITS, FOREIGN, LETTERS, SIGNS, UNITS, write
+from fahr.text.units import swept
 
 
 def pieces(text, seed):
@@ -23,15 +24,34 @@ def pieces(text, seed):
     return sorted(ndimage.find_objects(labels), key=lambda box: -box[1].stop)
 
 
-def test_every_part_that_a_shape_names_exists():
-    named = {
-        name for ways in table().values() for way in ways if type(way) is tuple for name in way
-    }
+@pytest.mark.parametrize("hasty", [False, True])
+def test_every_part_that_a_shape_names_exists(hasty):
+    ways = [way for variants in table(hasty).values() for way in variants]
+    named = {name for way in ways if type(way) is tuple for name in way}
     assert named
-    assert named <= table().keys()
+    assert named <= table(hasty).keys()
 
 
-@pytest.mark.parametrize("unit", LETTERS + DIGITS + SIGNS)
+@pytest.mark.parametrize("seed", range(3))
+def test_latin_runs_from_left_to_right(seed):
+    (tall, _), (low, _) = pieces(swept("ml"), seed)
+    assert tall.stop - tall.start > 1.3 * (low.stop - low.start)
+    stem = write("L", Hand(seed, 0)).mask.sum(0).argmax()
+    assert stem < 12
+
+
+def test_a_number_has_one_style_of_digits_which_follows_the_language():
+    def styles(language):
+        samples = compose_text([Prose(["یک دو سه"], {}, language)], [], 3000, 0)
+        lines = [s for s in samples if "۳" in s.label and re.search("[یوس]", s.label)]
+        assert all(bool(s.shapes) == (s.image.digits == "ruqaa") for s in lines)
+        return {sample.image.digits for sample in lines}
+
+    assert "ruqaa" not in styles("fa")
+    assert "persian" not in styles("ar")
+
+
+@pytest.mark.parametrize("unit", LETTERS + DIGITS + SIGNS + FOREIGN)
 def test_every_unit_is_written_in_every_position(unit):
     for seed, text in enumerate([unit, f"{unit}س", f"س{unit}س", f"س{unit}", f"ل{unit}"] * 2):
         assert write(text, Hand(seed)).mask.any()
@@ -73,7 +93,7 @@ def test_prose_has_lines_words_letters_and_numbers_in_known_units():
     prose = Prose(["این یک جمله است", "with Latin"], {"كتاب": 5, "علي": 0, "abc": 9})
     labels = [sample.label for sample in compose_text([prose], [], 1000, 0)]
     assert set("".join(labels)) <= set(UNITS)
-    for kind in (r"\S+( \S+){3,}", "کتاب", r"\D", r"\d+/\d+/\d+"):
+    for kind in (r"\S+( \S+){3,}", "کتاب", r"\D", r"\d+/\d+/\d+", r".*\(\d+\).*", "[A-Z]+"):
         assert any(re.fullmatch(kind, label) for label in labels)
 
 

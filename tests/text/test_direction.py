@@ -71,3 +71,8 @@ def test_units_are_what_can_be_seen(text, ways):
 def test_a_language_is_recognised_and_spelled(text, language):
     assert guess_language(written(text)) == language
     assert spelled(written(text), language) == text
+
+
+def test_a_formula_among_persian_words_stays_whole_and_keeps_latin_digits():
+    text = "جواب DNA است و x = 25"
+    assert to_logical(spelled(swept(text), "fa")) == text

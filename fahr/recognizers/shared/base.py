@@ -107,6 +107,10 @@ class Recognizer(nn.Module, ABC):
         """`prepare(mask)`, and shares of the mask's width at equal steps between its margins."""
         return self.prepare(mask), EVENLY
 
+    def calibration_among(self, lexicon: Lexicon) -> Calibration:
+        """What turns the scores of these entries into confidences."""
+        return self.calibration
+
     def calibrated_for(self, free: bool) -> bool:
         """Whether the confidences of free reading, or of a choice among words, were fitted."""
         return self.calibration.fitted

@@ -12,7 +12,7 @@ from fahr.ops.padded import Padded
 from fahr.reading.protocols import Decoded, WordSpan
 from fahr.recognizers.shared.letter_hmm import Direction, Layout, LetterHMM
 from fahr.recognizers.shared.settings import Amount, Settings
-from fahr.recognizers.shared.spelling import Spelling
+from fahr.recognizers.shared.spelling import Spelling, keep_what_is_missing
 from fahr.recognizers.shared.ways import SHORTLIST, Scored, Ways, arrays
 from fahr.search.beam import BLANK, Beam
 from fahr.text.lexicon import Lexicon
@@ -44,6 +44,8 @@ class CTCLetters(LetterHMM):
     def __init__(self, settings: CTCSettings, labels: Lexicon) -> None:
         super().__init__(settings, labels, settings.direction, settings.letters)
         self.calibration = Calibration(open_set=True)
+        self.character_calibration = Calibration(open_set=True)
+        self.character_calibration.register_load_state_dict_pre_hook(keep_what_is_missing)
         self.spelling = Spelling(
             self.alphabet.units, self.labels, self.right_to_left, settings.language_model
         )
@@ -109,6 +111,11 @@ class CTCLetters(LetterHMM):
     ) -> None:
         pairs = (zip(arrays(features), labels, strict=True) for features, labels in batches)
         self.spelling.fit([sample for batch in pairs for sample in batch], pattern)
+
+    def calibration_among(self, lexicon: Lexicon) -> Calibration:
+        """A lone letter has a low score even when it is clear, since it might be any other."""
+        own = self.character_calibration
+        return own if own.fitted and all(len(word) == 1 for word in lexicon) else self.calibration
 
     def calibrated_for(self, free: bool) -> bool:
         if free and not self.labels.format1:

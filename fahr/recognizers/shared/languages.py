@@ -12,7 +12,7 @@ from torch import Tensor, nn
 
 from fahr.search.beam import Beam, search
 from fahr.search.graph import Graph
-from fahr.search.language_model import LATIN, NUMBER, LanguageModel
+from fahr.search.language_model import LATIN, MOST_GRAMS, NUMBER, LanguageModel
 from fahr.text.direction import is_right_to_left
 from fahr.text.language import LANGUAGES, Language, spelled
 from fahr.text.normalize import DIGITS, DOTLESS_YEH, DOTTED_YEH
@@ -20,7 +20,8 @@ from fahr.text.units import swept, written
 
 HALF_SHARE = 20_000  # so many new characters count as much as all that was known
 SHORT = 48  # frames: a field rather than prose, so that it has weights of its own
-LONE_DIGIT, LONE_LETTER = -1.0, -3.0  # log chances
+LONE_DIGIT, LONE_LETTER, LONE_LATIN = -1.0, -3.0, -9.0  # log chances
+RUQAA_IN_ARABIC = 4.0  # Ruqaa's three is so much likelier there than in all writing
 GLANCE = Beam(1, 5, 3, 5)
 
 
@@ -37,9 +38,7 @@ class Languages(nn.Module):
         self.register_buffer("weights", torch.tensor([[0.7, 1.6], [0.45, 0.8]]))
         self.register_buffer("priors", torch.ones(len(LANGUAGES)))
         self._graphs: dict[object, tuple[list[float], Graph]] = {}
-        self._lone = np.array(
-            [LONE_DIGIT if u.isdigit() else LONE_LETTER if u.isalpha() else -np.inf for u in units]
-        )
+        self._lone = np.array([_lone_chance(unit) for unit in units])
         self.register_load_state_dict_post_hook(_forget)
 
     @property
@@ -61,6 +60,7 @@ class Languages(nn.Module):
         self,
         texts: Mapping[Language, Iterable[str]],
         words: Mapping[Language, Mapping[str, float]] | None = None,
+        ngrams: int = MOST_GRAMS,
     ) -> None:
         """From each language's lines, and its words with counts. What is known is mixed in."""
         sizes = dict.fromkeys(LANGUAGES, 0)
@@ -72,7 +72,7 @@ class Languages(nn.Module):
             sizes[language] = size = sum(map(len, [*lines, *counts]))
             share = float(np.clip(size / (size + HALF_SHARE), 0.1, 0.7))
             earlier: Any = self.models[language]
-            fresh = LanguageModel.learn(lines, counts)
+            fresh = LanguageModel.learn(lines, counts, most=ngrams)
             self.models[language] = earlier.mixed(fresh, share).to(self.priors.device)
         if total := sum(sizes.values()):
             self.priors.copy_(
@@ -99,8 +99,23 @@ class Languages(nn.Module):
         frames[:, dotless] = -np.inf
         return frames
 
+    def digits(self, frames: np.ndarray, language: str | None) -> np.ndarray:
+        """(time, 1 + units) scores, from ones that may have a last column for Ruqaa's three.
+
+        That shape is a three so far. In Persian it is a two, and in Arabic it gains on the two.
+        """
+        plain = np.array(frames[:, : 1 + len(self.units)], order="C")
+        if language and frames.shape != plain.shape and {"۲", "۳"} <= set(self.units):
+            columns = [1 + self.units.index("۲"), 1 + self.units.index("۳")]
+            two, three, ruqaa = np.exp(frames[:, [*columns, -1]].T.astype(np.float64))
+            odds = RUQAA_IN_ARABIC * ruqaa / two.clip(1e-30) if language == "ar" else 0
+            moved = (two + ruqaa) * odds / (1 + odds) - ruqaa
+            chances = np.stack([two - moved, three + moved], 1)
+            plain[:, columns] = np.log(np.maximum(chances, 1e-4 * (two + ruqaa)[:, None] + 1e-30))
+        return plain
+
     def choose(self, frames: np.ndarray) -> str | None:
-        """The known language that reads best at a glance; for a number, the usual one."""
+        """The known language that reads best at a glance; for a number, none."""
         if len(self.known) < 2:
             return next(iter(self.known), None)
         priors, worth = dict(zip(LANGUAGES, self.priors.log().tolist(), strict=True)), {}
@@ -110,7 +125,7 @@ class Languages(nn.Module):
             if not len(found.scores) or not is_right_to_left(
                 self.units[u - 1] for u in found.units(0)
             ):
-                return self.usual
+                return None
             worth[language] = found.scores[0] + priors[language]
         return max(worth, key=worth.__getitem__)
 
@@ -132,6 +147,12 @@ class Languages(nn.Module):
         )
         text = written(spelled(text, language)) if language == "fa" else text
         return " ".join("".join(unit for unit in text if unit in self.units).split())
+
+
+def _lone_chance(unit: str) -> float:
+    if unit.isalpha():
+        return LONE_LATIN if unit.isascii() else LONE_LETTER
+    return LONE_DIGIT if unit.isdigit() else -np.inf
 
 
 def _in_units(text: str, language: str) -> str:

@@ -1,7 +1,8 @@
 """From a network's frame scores to finished readings, with no lexicon."""
 
 import math
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from copy import deepcopy
 from typing import Any, NamedTuple
 
@@ -26,6 +27,8 @@ from fahr.text.pattern import Pattern
 RIVALS = 5  # at least so many texts are compared, so that confidences do not depend on top-k
 FORMAT1_RIVALS = 32
 TUNING = range(1000, 15_000)  # weights are fitted on so many characters, if there are enough
+MOST_CHARACTERS = 600  # lone letters and digits, lest they outweigh words and numbers in a fit
+_NUMBER = re.compile(r"[\d/]+")
 
 Sample = tuple[np.ndarray, str]  # frames, and their label
 
@@ -57,7 +60,7 @@ class Spelling(nn.Module):
         self.of_field = Logistic([0.0, 0.7, -0.6, 0.3, 0.0, 0.0])
         self.of_match = Logistic([0.5, 0.7, -0.6, 0.1, 0.0, 0.0])
         self.register_buffer("fitted", torch.tensor(False))
-        self.register_load_state_dict_pre_hook(_keep_what_is_missing)
+        self.register_load_state_dict_pre_hook(keep_what_is_missing)
         self._patterns: dict[str, dict[Layout, Graph]] = {}
 
     def take_over(self, earlier: "Spelling") -> None:
@@ -66,11 +69,11 @@ class Spelling(nn.Module):
         self.load_state_dict(earlier.state_dict())
 
     def compiled(self, pattern: Pattern) -> dict[Layout, Graph]:
-        if pattern.expression not in self._patterns:
+        if (graphs := self._patterns.get(pattern.expression)) is None:
             if len(self._patterns) > 32:
                 self._patterns.clear()
-            self._patterns[pattern.expression] = pattern_graphs(pattern, self.units)
-        return self._patterns[pattern.expression]
+            graphs = self._patterns[pattern.expression] = pattern_graphs(pattern, self.units)
+        return graphs
 
     def decode(
         self,
@@ -112,16 +115,14 @@ class Spelling(nn.Module):
 
     def fit(self, samples: Sequence[Sample], pattern: Pattern | None = None) -> None:
         """Fit the language models' weights and the confidences."""
+        samples = _balanced(samples)
         if not pattern and self.languages.known:
             for short in (False, True):
                 own = [sample for sample in samples if (len(sample[0]) <= SHORT) == short]
                 self._tune(own, self.languages.weights[int(short)])
         wholes, lines = [], []
         judged: list[tuple[np.ndarray, bool]] = []
-        for frames, label in samples:
-            if not (reading := self._read(frames, RIVALS, pattern, None)).texts:
-                continue
-            right = len(set(comparable(label, reading.texts[0].label))) == 1
+        for reading, label, right in self._judged(samples, pattern):
             if pattern or not (words := self._words(reading)):
                 wholes.append((self._whole(reading), right))
             else:
@@ -131,8 +132,19 @@ class Spelling(nn.Module):
         (self.of_match if pattern else self.of_field).fit(wholes)
         self.of_word.fit(judged)
         self.of_line.fit([(_all_right(self.of_word(words)), right) for words, right in lines])
+        numbers = [sample for sample in samples if _NUMBER.fullmatch(sample[1])]
+        if numbers and not pattern and "۱" in self.units:  # what patterns are mostly used for
+            matches = self._judged(numbers, Pattern(_NUMBER.pattern))
+            self.of_match.fit([(self._whole(reading), right) for reading, _, right in matches])
         if wholes or lines:
             self.fitted.fill_(True)
+
+    def _judged(
+        self, samples: Sequence[Sample], pattern: Pattern | None
+    ) -> Iterator[tuple[Reading, str, bool]]:
+        for frames, label in samples:
+            if (reading := self._read(frames, RIVALS, pattern, None)).texts:
+                yield reading, label, len(set(comparable(label, reading.texts[0].label))) == 1
 
     def _tune(self, samples: Sequence[Sample], weights: Tensor) -> None:
         """Walk to fewer character errors. More weight needs more bonus, so they move together."""
@@ -161,9 +173,12 @@ class Spelling(nn.Module):
         self, frames: np.ndarray, most: int, pattern: Pattern | None, asked: str | None
     ) -> Reading:
         frames = frames if self.wording.right_to_left else frames[::-1]
-        frames, short = np.ascontiguousarray(frames, np.float32), len(frames) <= SHORT
-        language = asked or self.languages.choose(frames)
-        frames, languages = self.languages.frames(frames, language), self.languages
+        frames, short = np.asarray(frames, np.float32), len(frames) <= SHORT
+        languages = self.languages
+        language = asked or languages.choose(languages.digits(frames, None))
+        frames = languages.digits(frames, language)
+        language = language or (languages.usual if languages.known else None)
+        frames = languages.frames(frames, language)
         spelling = asked, language, languages.usual
         if not pattern:
             model = languages.graph(language, short)
@@ -197,6 +212,12 @@ class Spelling(nn.Module):
         return np.array([*features, any(map(str.isdigit, best.label))])
 
 
+def _balanced(samples: Sequence[Sample]) -> Sequence[Sample]:
+    lone = [sample for sample in samples if len(sample[1]) == 1]
+    others = [sample for sample in samples if len(sample[1]) != 1]
+    return others + lone[:: math.ceil(len(lone) / MOST_CHARACTERS) or 1] if others else samples
+
+
 def _distinct(texts: Iterable[Text]) -> list[Text]:
     """Best first. Units that are shown alike give one text."""
     kept: dict[str, Text] = {}
@@ -223,7 +244,7 @@ def _shared_out(best: float, scores: np.ndarray) -> list[float]:
     return [float(best), *others.tolist()]
 
 
-def _keep_what_is_missing(module: nn.Module, state: dict[str, Any], prefix: str, *_: Any) -> None:
-    """Format 1 files have no part of this module."""
+def keep_what_is_missing(module: nn.Module, state: dict[str, Any], prefix: str, *_: Any) -> None:
+    """Files of earlier releases have no part of this module."""
     if not any(key.startswith(prefix) for key in state):
         state.update(module.state_dict(prefix=prefix))
