@@ -12,6 +12,7 @@ from fahr.ops.padded import Padded
 from fahr.reading.doubt import STRANGE, fitness
 from fahr.reading.protocols import Decoder, Searcher
 from fahr.recognizers.shared.base import Recognizer
+from fahr.recognizers.shared.ctc import CTCLetters
 from fahr.text.lexicon import Lexicon
 from fahr.text.pattern import Pattern
 from fahr.training import ranks, testing
@@ -19,6 +20,7 @@ from fahr.training.corpus import Corpus
 
 SHORTLIST = 10
 ENOUGH = 20  # words to make a lexicon, and images to replace an inherited calibration
+FEWEST_CHARACTERS = 10
 
 
 class _Scored(NamedTuple):
@@ -37,34 +39,59 @@ def calibrate(recognizer: Recognizer, corpus: Corpus, pattern: str | None = None
         if not recognizer.calibration.fitted:
             testing.warn("with no validation data, confidences are not calibrated")
         return
-    lexicon, batches, texts = _lexicon(recognizer, corpus), [], []
-    for (ink, _), labels, traits in zip(
-        corpus.val, corpus.val_labels, corpus.val_traits, strict=True
-    ):
-        features = recognizer.extract(ink.to(recognizer.device))
-        if isinstance(recognizer, Decoder):
-            texts.append((features.to("cpu"), labels))
-        targets = torch.tensor([lexicon.index(label) for label in labels])
-        if (targets >= 0).any():
-            batches.append(
-                _scored(recognizer, lexicon, features, targets, torch.from_numpy(traits))
-            )
+    val = [
+        (recognizer.extract(ink.to(recognizer.device)).to("cpu"), labels, torch.from_numpy(traits))
+        for (ink, _), labels, traits in zip(
+            corpus.val, corpus.val_labels, corpus.val_traits, strict=True
+        )
+    ]
+    labels = sorted(set(ranks.join([label for labels in corpus.val_labels for label in labels])))
     if isinstance(recognizer, Decoder):
-        held = [(features.to(recognizer.device), labels) for features, labels in ranks.join(texts)]
+        texts = ranks.join([(features, labels) for features, labels, _ in val])
+        held = [(features.to(recognizer.device), labels) for features, labels in texts]
         recognizer.calibrate_text(held, Pattern(pattern) if pattern else None)
     train = [] if recognizer.reads_freely else ranks.join(corpus.traits)
-    if batches := ranks.join(batches):
+    if batches := _among(recognizer, _words(recognizer, labels), val):
         _fit(recognizer, _joined(batches), train)
+    if isinstance(recognizer, CTCLetters):
+        lexicons = _characters(recognizer, labels)
+        if batches := [batch for each in lexicons for batch in _among(recognizer, each, val)]:
+            scores, truths = (part.to(recognizer.device) for part in _joined(batches)[:2])
+            recognizer.character_calibration.fit(scores, truths)
 
 
-def _lexicon(recognizer: Recognizer, corpus: Corpus) -> Lexicon:
+def _words(recognizer: Recognizer, labels: list[str]) -> Lexicon:
     """Its labels; or, if it has no closed list, the words of the validation set, if enough."""
     if not recognizer.reads_freely:
         return recognizer.labels
-    labels = sorted(ranks.join([label for labels in corpus.val_labels for label in labels]))
-    short = (label for label in labels if len(label.split()) <= 2 and recognizer.can_read(label))
-    words = Lexicon(short, key=recognizer.labels.key)
-    return words if len(words) >= ENOUGH else Lexicon()
+    short = [label for label in labels if len(label.split()) <= 2 and recognizer.can_read(label)]
+    words = [label for label in short if len(label) > 1]
+    lexicon = Lexicon(words if len(words) >= ENOUGH else short, key=recognizer.labels.key)
+    return lexicon if len(lexicon) >= ENOUGH else Lexicon()
+
+
+def _characters(recognizer: Recognizer, labels: list[str]) -> list[Lexicon]:
+    """The validation set's lone letters and its lone digits, where it has most of them."""
+    lone = [label for label in labels if len(label) == 1 and recognizer.can_read(label)]
+    kinds = (
+        Lexicon(filter(test, lone), key=recognizer.labels.key)
+        for test in (str.isalpha, str.isdigit)
+    )
+    return [lexicon for lexicon in kinds if len(lexicon) >= FEWEST_CHARACTERS]
+
+
+def _among(
+    recognizer: Recognizer, lexicon: Lexicon, val: list[tuple[Padded, list[str], Tensor]]
+) -> list[_Scored]:
+    """Of all ranks."""
+    batches = []
+    for features, labels, traits in val:
+        targets = torch.tensor([lexicon.index(label) for label in labels])
+        if (targets >= 0).any():
+            batches.append(
+                _scored(recognizer, lexicon, features.to(recognizer.device), targets, traits)
+            )
+    return ranks.join(batches)
 
 
 def _scored(

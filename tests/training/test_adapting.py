@@ -135,3 +135,12 @@ def test_the_run_says_whether_it_spells_and_one_key_decides(
     model = fahr.train("neural_hmm", pairs, val, vocabulary=vocabulary, **small)
     assert f"vocabulary: {chosen}." in capsys.readouterr().err
     assert (model.predict(pairs[0][0])[0][0].label in names) == (chosen == "closed")
+
+
+def test_lone_characters_get_a_calibration_of_their_own(scans, tmp_path):
+    data = [f"data.train={scans}/words/train", f"data.val={scans}/digits/train"]
+    adapt(tmp_path, *data, "model.epochs=1", "model.rehearsal=0")
+    model, start = fahr.load(tmp_path), fahr.load("pretrained")
+    assert model.character_calibration.sharpness != start.character_calibration.sharpness
+    assert model.calibration_among(Lexicon("۱۲۳")) is model.character_calibration
+    assert model.calibration_among(Lexicon(["۱۲", "۳"])) is model.calibration
