@@ -18,9 +18,9 @@ from fahr.reading.loading import Prepared, by_size, chunks, in_processes, prepar
 from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.stages import GradientStage, Transcriber
 from fahr.training import ranks
-from fahr.training.packing import Cleaned, Packed
+from fahr.training.packing import Cleaned, Drawable, Packed, Strokes
 
-Example = tuple[np.ndarray | Packed, int]  # ink or features, and the target
+Example = tuple[np.ndarray | Packed | Strokes, int]  # ink or features, and the target
 Batch = tuple[Padded, Tensor]
 Good = list[tuple[Prepared, Sample]]
 
@@ -30,7 +30,7 @@ SCORING_BATCH = 64
 def collate(examples: Sequence[Example]) -> Batch | tuple[()]:
     if not examples:  # a rank with little data still takes as many steps as the others
         return ()
-    arrays = [item.unpack() if isinstance(item, Packed) else item for item, _ in examples]
+    arrays = [item if isinstance(item, np.ndarray) else item.unpack() for item, _ in examples]
     return Padded.of(arrays), torch.tensor([target for _, target in examples])
 
 
@@ -43,7 +43,7 @@ def seed_from(*parts: int) -> None:
 class Corpus:
     """This rank's share of the samples, as normalised ink, cached features, or both."""
 
-    ink: list[tuple[Packed, int]] = field(default_factory=list)
+    ink: list[tuple[Packed | Strokes, int]] = field(default_factory=list)
     features: list[tuple[np.ndarray, int]] = field(default_factory=list)
     val: list[Batch] = field(default_factory=list)  # ink; targets index the labels, or are -1
     val_labels: list[list[str]] = field(default_factory=list)  # of each batch
@@ -98,7 +98,10 @@ class Corpus:
                 if number % math.ceil(len(blocks) / 8) == 0:
                     corpus.preview += [ink for ink, _ in examples[:3]]
                 if True in by_gradient:
-                    corpus.ink += [(Packed.of(ink), target) for ink, target in examples]
+                    corpus.ink += [
+                        (_kept(p.ink, s.image, recognizer), targets[s.label, s.shapes])
+                        for p, s in good
+                    ]
                 if False in by_gradient:
                     seed_from(seed, number)
                     corpus.features += _extract(recognizer, examples)
@@ -133,6 +136,12 @@ def _cleaned(image: ImageSource) -> Cleaned | str:
         return Cleaned.of(load_ink(image))
     except ImageError as error:
         return str(error)
+
+
+def _kept(ink: np.ndarray, source: ImageSource, recognizer: Recognizer) -> Packed | Strokes:
+    if isinstance(source, Drawable):
+        return Strokes(ink.shape, source, recognizer.prepare)
+    return Packed.of(ink)
 
 
 def _traits_and_places(recognizer: Recognizer, good: Good) -> tuple[np.ndarray, list[int]]:

@@ -2,11 +2,14 @@
 
 import math
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol, Self, runtime_checkable
 
 import numpy as np
+import torch
 
-from fahr.imaging.ink import Ink
+from fahr.imaging.ink import Ink, Mask
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +38,28 @@ class Packed:
         ink = np.zeros(self.shape, np.float32)
         ink[inked] = values / np.float32(255) if self.dtype is np.uint8 else values
         return ink
+
+
+@runtime_checkable
+class Drawable(Protocol):
+    """An image source that holds pen strokes."""
+
+    def __call__(self) -> Ink: ...
+
+    def redrawn(self, seed: int) -> Self: ...
+
+
+@dataclass(frozen=True, slots=True)
+class Strokes:
+    """Stands in for packed ink, and is drawn with another pen each time."""
+
+    shape: tuple[int, ...]  # of one drawing, to sort it by
+    source: Drawable
+    prepare: Callable[[Mask], np.ndarray]
+
+    def unpack(self) -> np.ndarray:
+        seed = int(torch.randint(2**60, (), device="cpu"))
+        return self.prepare(self.source.redrawn(seed)().mask)
 
 
 @dataclass(frozen=True, slots=True)
