@@ -4,7 +4,10 @@ BIN := $(VENV)/bin
 
 # What experiment=pretrain learns from, beside `fahr download open-text`.
 OPEN ?= datasets/open
-FONTS := aref-ruqaa gulzar harmattan katibeh lateef marhey mirza noto-nastaliq-urdu playpen-sans-arabic
+FONTS := aref-ruqaa gulzar harmattan katibeh lateef marhey mirza noto-nastaliq-urdu playpen-sans-arabic \
+	caveat kalam patrick-hand shadows-into-light
+names = PYTHONPATH=$(OPEN) PYTHONUTF8=1 $(BIN)/python -c "from faker.providers.person.$(1) import Provider as P; \
+	print(*P.first_names, *P.last_names, sep='\n')"
 
 .PHONY: demo test benchmarks open-sources
 
@@ -26,7 +29,9 @@ benchmarks: $(VENV)/.installed-dev
 
 open-sources: $(VENV)/.installed
 	$(BIN)/pip install --quiet --editable '.[pretrain]'
-	$(BIN)/pip install --quiet --upgrade --no-deps --target $(OPEN) hazm==0.10.0 pyspellchecker==0.9.1
+	$(BIN)/pip install --quiet --upgrade --no-deps --target $(OPEN) faker==40.54.0 pyspellchecker==0.9.1
+	$(call names,fa_IR) > $(OPEN)/fa-names.txt
+	$(call names,ar_AA) > $(OPEN)/ar-names.txt
 	npm install --silent --prefix $(OPEN) $(FONTS:%=@fontsource/%@5.3.0)
 	$(BIN)/fahr download open-text --to $(dir $(OPEN))
 

@@ -39,7 +39,7 @@ def ink(strokes: list[Stroke], hand: Hand) -> Mask:
     if hand.loses_ink and len(page) > 4 * margin and hand.sometimes(0.15):  # a close crop
         rows = page if hand.chance.random() < 0.5 else page[::-1]
         rows[: margin + int((len(page) - 2 * margin) * hand.chance.uniform(0, 0.14))] = 0
-    return _scanned(page, width, hand)
+    return scanned(page, width, hand)
 
 
 def unproportioned(points: Stroke, hand: Hand) -> Stroke:
@@ -89,7 +89,7 @@ def _curved(points: Stroke, ends: np.ndarray, hand: Hand) -> Stroke:
     return (np.stack(knots, 1)[:, :, None] * _HERMITE).sum(1).ravel()
 
 
-def _scanned(page: np.ndarray, width: int, hand: Hand) -> Mask:
+def scanned(page: np.ndarray, width: int, hand: Hand) -> Mask:
     """Blurred, then cut at a level that wanders, as the pen's pressure does."""
     soft = cv2.GaussianBlur(page, (0, 0), 0.6 + 0.15 * width * hand.chance.random())
     height, length = page.shape

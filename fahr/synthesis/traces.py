@@ -12,7 +12,7 @@ import numpy as np
 from fahr.errors import ImageError
 from fahr.imaging.ink import Ink
 from fahr.synthesis.hand import Hand
-from fahr.synthesis.inking import PIXELS, _scanned
+from fahr.synthesis.inking import PIXELS, scanned
 
 Trace = np.ndarray
 
@@ -55,7 +55,7 @@ class TraceImage:
             cv2.polylines(page, [line + nib for line in lines], False, 255, width, shift=4)
         taps = [line for line in lines if len(line) <= 4]  # a pen that rests leaves more ink
         cv2.polylines(page, taps, False, 255, width + hand.chance.randint(1, 3), shift=4)
-        mask = _scanned(page, width, hand)
+        mask = scanned(page, width, hand)
         return Ink.of(mask if 2 * np.count_nonzero(mask) > np.count_nonzero(page) else page > 0)
 
 
