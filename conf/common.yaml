@@ -11,7 +11,7 @@ data:
   test: null
   unlabelled: null    # scans without labels, to learn from as well
   text: null          # files of text or of word counts, for the language model
-  compose: null       # make training images: numbers from data.train's digits, or text from data.text
+  compose: null       # make training images: numbers from data.train's digits, text from data.text, or both
   composed: 60000     # how many
   fonts: null         # for composed text, beside fahr's own pen paths; a repeated font counts more
   root: null          # the folder that those paths start from

@@ -82,6 +82,6 @@ def _transcribed(image: Path, text: Path) -> Sample | Problem:
         label = trimmed(decode_text(read_bytes(text), text))
     except FahrError as error:
         return Problem(str(image), str(error))
-    if not label_key(label) or "\n" in label:
-        return Problem(str(text), "expected one line of text")
+    if not label_key(label):
+        return Problem(str(text), "holds no text")
     return Sample(str(image), image, label)

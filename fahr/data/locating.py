@@ -29,6 +29,10 @@ class Locator:
     def __call__(self, name: str) -> Path:
         return self._in(self.folder, name, self.dropped)
 
+    def finds(self, name: str) -> bool:
+        """In the table's own folder."""
+        return bool(self._found(self.table.parent, [name], 0))
+
     def finds_any(self, names: Sequence[str]) -> bool:
         """A list of classes names folders, and no images, though `0/0.png` may exist."""
         tried = names[:_TRIED]

@@ -18,7 +18,7 @@ Entries = list[Sample | Problem]
 
 _SUFFIXES = TABLE_SUFFIXES | {".json", ".jsonl", PLAIN_TEXT}
 _USUAL_NAMES = ("metadata", "labels", "gt")
-_BOX = re.compile(r"\d+( [\d.]+){4}")  # what detectors keep in a.txt beside a.png
+_BOX = re.compile(r"(\d+( [\d.]+){4}\s*)+")  # what detectors keep in a.txt beside a.png
 
 
 def read_stated_labels(folder: Path, files: list[Path]) -> Entries:

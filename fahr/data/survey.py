@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from fahr.data.pages import images_of
 from fahr.data.sample import Problem, Sample
 from fahr.errors import ImageError
 from fahr.imaging.ink import load_ink
@@ -34,7 +35,7 @@ class Survey:
                 survey.problems.append(entry)
                 continue
             try:
-                mask = load_ink(entry.image).mask
+                mask = load_ink(images_of(entry)[0]).mask
             except ImageError as error:
                 survey.problems.append(Problem(entry.name, str(error)))
                 continue

@@ -1,10 +1,11 @@
 """Tables of `path,label[,writer]`, as spreadsheets and other tools save them."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from fahr.data.columns import WRITER_ID, Columns, find_columns, whole_label
-from fahr.data.listings import is_json, json_rows, spaced_rows
+from fahr.data.listings import SUFFIX, is_json, json_rows, spaced_rows
 from fahr.data.locating import Locator
 from fahr.data.sample import Problem, Sample
 from fahr.errors import FahrError
@@ -13,6 +14,7 @@ from fahr.files.decoding import decode_text, read_bytes
 from fahr.files.sheets import Row, is_workbook, read_sheets
 from fahr.text.normalize import label_key
 
+_IMAGE_NAME = re.compile(f"{SUFFIX}$")
 _COMMA = "put a label with a comma in quotes"
 
 
@@ -28,7 +30,7 @@ def read_table(path: Path) -> Iterator[Sample | Problem]:
     rows = [row for row in rows[columns.start :] if row.cells != columns.header]  # joined tables
     if (columns.header or [])[:3] == ["path", "rank", "label"]:  # from `fahr predict`
         rows = [row for row in rows if row.cells[1:2] in (["1"], [""])]
-    fields = [_fields(row, columns) for row in rows]
+    fields = [_fields(row, columns, locate) for row in rows]
     locate.settle([found[0] for found in fields if isinstance(found, tuple)])
     for row, found in zip(rows, fields, strict=True):
         if isinstance(found, str):
@@ -62,7 +64,7 @@ def _only_table(
     return sheets[name], columns
 
 
-def _fields(row: Row, columns: Columns) -> tuple[str, str, str | None] | str:
+def _fields(row: Row, columns: Columns, locate: Locator) -> tuple[str, str, str | None] | str:
     """A row's path, label and writer, or what is wrong with it."""
     cells, header = row.cells + [""] * columns.width, columns.header or []
     file, label = from_text(cells[columns.path]), cells[columns.label]
@@ -78,7 +80,7 @@ def _fields(row: Row, columns: Columns) -> tuple[str, str, str | None] | str:
         return f"is {writer} a writer? Take away the space before it, or {_COMMA}"
     # In a table of readings, a correction may have been typed after the old label's apostrophe.
     label = label.removeprefix("'") if "confidence" in header else from_text(label)
-    if "\n" in file + label:
+    if "\n" in file or _holds_rows(file, label, locate):
         return "a cell runs over several lines; is a quote left open?"
     if not file:
         return "no image path"
@@ -89,3 +91,12 @@ def _fields(row: Row, columns: Columns) -> tuple[str, str, str | None] | str:
     if label.startswith('[{"'):
         return "boxes for finding text, not a text; give the file for recognition"
     return file, label, writer
+
+
+def _holds_rows(file: str, label: str, locate: Locator) -> bool:
+    """The text of a page has lines too, but they name no images."""
+    if not (rest := label.partition("\n")[2]):
+        return False
+    cells = [cell.strip(' "') for cell in re.split(r"[,;|\t\n]", rest)]
+    names_image = _IMAGE_NAME.search if _IMAGE_NAME.search(file) else locate.finds
+    return any(map(names_image, filter(None, cells)))

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
+from fahr.data.pages import images_of, is_stated_page
 from fahr.data.sample import Sample
 from fahr.errors import ImageError
 from fahr.evaluation.turning import Turned, load_turned
@@ -48,10 +50,13 @@ def read_labelled(
     key = reader.recognizer.labels.key
     pages = reader.free and not reader.pattern and reader.recognizer.reads == "words"
     load = _load_one_line if pages else load_turned
-    readings = reader.read((sample.image for sample in samples), workers, load)
-    for sample, reading in zip(samples, readings, strict=True):
+    stated = [pages and is_stated_page(sample) for sample in samples]
+    others = (sample.image for sample, page in zip(samples, stated, strict=True) if not page)
+    readings = reader.read(others, workers, load)
+    for sample, page in zip(samples, stated, strict=True):
+        reading = ImageError(_SEVERAL_LINES) if page else next(readings)
         if isinstance(reading, ImageError) and str(reading) == _SEVERAL_LINES:
-            reading = _read_page(reader, sample.image)
+            reading = _read_pages(reader, images_of(sample))
         if isinstance(reading, ImageError):
             yield Outcome(sample, [], None, str(reading))
             continue
@@ -70,15 +75,16 @@ def _load_one_line(source: ImageSource) -> Ink:
     return ink
 
 
-def _read_page(reader: Reader, source: ImageSource) -> Reading:
+def _read_pages(reader: Reader, images: list[ImageSource]) -> Reading:
     """One candidate for all the lines, which is right only if each of them is."""
-    source = load_turned(source) if isinstance(source, Turned) else source
-    page = PageReader(reader.recognizer, reader.language).page(source)
-    if page.error:
-        return ImageError(page.error)
-    confidence = math.prod(line.confidence for line in page.lines) if page.lines else 0.0
-    words = tuple(word for line in page.lines for word in line.words)
-    return [Candidate(page.text, 0.0, confidence, words=words)]
+    sources = (partial(load_turned, x) if isinstance(x, Turned) else x for x in images)
+    pages = list(map(PageReader(reader.recognizer, reader.language).page, sources))
+    if error := next((page.error for page in pages if page.error), None):
+        return ImageError(error)
+    lines = [line for page in pages for line in page.lines]
+    confidence = math.prod(line.confidence for line in lines) if lines else 0.0
+    words = tuple(word for line in lines for word in line.words)
+    return [Candidate("\n".join(line.text for line in lines), 0.0, confidence, words=words)]
 
 
 def most_edited(outcomes: Sequence[Outcome], count: int) -> list[Outcome]:

@@ -4,13 +4,18 @@ import base64
 import io
 from collections.abc import Mapping, Sequence
 from importlib.resources import files
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import numpy as np
 
+from fahr.data.pages import images_of
+from fahr.data.sample import Sample
 from fahr.drawing.pictures import picture
+from fahr.errors import ImageError
+from fahr.evaluation.alignments import AlignedPage, count_lines
 from fahr.evaluation.metrics import accuracy_by_coverage, confusions
 from fahr.evaluation.outcomes import Outcome, most_edited, worst_errors
 from fahr.evaluation.turning import load_turned
@@ -18,6 +23,8 @@ from fahr.files.atomic import replacing
 from fahr.files.cells import as_text
 from fahr.files.sheets import write_csv
 from fahr.text.differences import marked
+
+MOST_LINES = 300  # of those left out that get a picture
 
 
 def write_predictions(outcomes: Sequence[Outcome], path: Path) -> None:
@@ -34,36 +41,59 @@ def write_report(
     title: str,
     path: Path,
     spelled: bool = False,
+    pages: Sequence[AlignedPage] = (),
 ) -> None:
     """One page that needs no other file and runs no script.
 
     Answers that were `spelled`, and not chosen from a list, are shown as differences.
     """
-    source = files(__package__).joinpath("report.html.jinja").read_text("utf-8")
-    template = jinja2.Template(source, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     curve = accuracy_by_coverage(outcomes)
     floor = min(np.floor(curve[len(curve) // 20 :].min() * 20) / 20, 0.95)
     places = np.unique(np.linspace(0, len(curve) - 1, 200).astype(int))
     heights = ((curve[places] - floor) / (1 - floor)).clip(0)
     errors = (most_edited if spelled else worst_errors)(outcomes, 48)
-    page = template.render(
+    _render(
+        path,
+        pages,
         title=title,
         metrics=metrics,
         floor=floor,
         curve=list(zip((places + 1) / len(curve), heights, strict=True)),
         confusions=confusions(outcomes, 15),
-        errors=[(error, _thumbnail(error, 1000 if spelled else 400)) for error in errors],
+        errors=[(error, _thumbnail(error.sample, 1000 if spelled else 400)) for error in errors],
         spelled=spelled,
         marked=marked,
         unreadable=[outcome for outcome in outcomes if not outcome.candidates],
         percent=lambda rate: f"{100 * rate:.2f} %",
     )
+
+
+def write_page_report(pages: Sequence[AlignedPage], title: str, path: Path) -> None:
+    """For a run without test data."""
+    _render(path, pages, title=title)
+
+
+def _render(path: Path, pages: Sequence[AlignedPage], **values: Any) -> None:
+    source = files(__package__).joinpath("report.html.jinja").read_text("utf-8")
+    template = jinja2.Template(source, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    left_out = [line for page in pages for line in page.lines if line.fault]
+    pictures = chain((_thumbnail(line.sample, 1000) for line in left_out[:MOST_LINES]), repeat(""))
+    html = template.render(
+        counts=count_lines(pages),
+        left_out=list(zip(left_out, pictures, strict=False)),
+        unplaced=[page for page in pages if page.skipped],
+        **values,
+    )
     with replacing(path) as stream:
-        stream.write(page.encode("utf-8", "replace"))
+        stream.write(html.encode("utf-8", "replace"))
 
 
-def _thumbnail(outcome: Outcome, width: int) -> str:
-    image = picture(load_turned(outcome.sample.image).mask).convert("L")
+def _thumbnail(sample: Sample, width: int) -> str:
+    """Empty for a blank page."""
+    try:
+        image = picture(load_turned(images_of(sample)[0]).mask).convert("L")
+    except ImageError:
+        return ""
     image.thumbnail((width, width * 2 // 5))
     png = io.BytesIO()
     image.save(png, "PNG")

@@ -11,6 +11,7 @@ from fahr.evaluation.turning import Turn
 from fahr.recognizers.shared.settings import Count, Size
 
 Paths = str | list[str] | None
+Composed = Literal["numbers", "text"]
 Vocabulary = Literal["auto", "closed", "open"]
 
 
@@ -20,7 +21,7 @@ class DataConfig(Struct, forbid_unknown_fields=True):
     test: Paths = None
     unlabelled: Paths = None
     text: Paths = None
-    compose: Literal["numbers", "text"] | None = None
+    compose: Composed | list[Composed] | None = None
     composed: Size = 60_000
     fonts: Paths = None
     root: str | None = None
@@ -30,6 +31,10 @@ class DataConfig(Struct, forbid_unknown_fields=True):
     val_fraction: float | None = None
     skip_bad: bool = False
     workers: Count | None = None
+
+    @property
+    def composes(self) -> list[Composed]:
+        return [self.compose] if isinstance(self.compose, str) else self.compose or []
 
 
 class Config(Struct):

@@ -2,11 +2,13 @@
 
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import torch
 from bidi.mirror import MIRRORED
 
+from fahr.data.pages import images_of, may_be_page
 from fahr.data.sample import Sample
 from fahr.errors import FahrError
 from fahr.files.wordlists import read_lexicon
@@ -17,7 +19,7 @@ from fahr.text.lexicon import Lexicon
 from fahr.text.normalize import label_key
 from fahr.text.units import written
 from fahr.training import ranks, testing
-from fahr.training.config import Config
+from fahr.training.config import Config, Vocabulary
 from fahr.training.corpus import Corpus, clean, seed_from
 from fahr.training.splits import Splits, are_running_text, labels_of
 
@@ -26,13 +28,13 @@ TOO_LONG = "the label has more letters than the image has room for"
 
 
 def prepare(
-    config: Config, splits: Splits, device: torch.device, format1: bool
+    config: Config, splits: Splits, device: torch.device, format1: bool, vocabulary: Vocabulary
 ) -> tuple[Recognizer, Corpus]:
     """Skipped samples leave `splits`, and its validation and test images come to be cleaned ink."""
-    recognizer = _untrained(config, splits.train, format1)
+    recognizer = _untrained(config, splits.train, format1, vocabulary)
     ranks.announce(device)
     workers = ranks.workers(config.data.workers)
-    failures = clean(splits.val, workers) | clean(splits.test, workers)
+    failures = clean(splits.val, workers) | _clean_test(splits.test, workers)
     if unread := clean(splits.unlabelled, workers):
         splits.unlabelled = [scan for scan in splits.unlabelled if scan.name not in unread]
         if not splits.unlabelled:
@@ -59,9 +61,20 @@ def prepare(
     left = {recognizer.labels.index(sample.label) for sample in splits.train}
     if mostly_too_long or len(left) < len(recognizer.labels):
         del corpus  # it holds samples or labels that are gone
-        recognizer = _untrained(config, splits.train, format1).to(device)
+        recognizer = _untrained(config, splits.train, format1, vocabulary).to(device)
         corpus = Corpus.load(recognizer, splits.train, splits.val, config.seed, workers)
     return recognizer, corpus
+
+
+def refuse_pages(splits: Splits, config: Config) -> None:
+    """For a run that cannot align a text to its lines."""
+    cause = "its text has several lines, and only model=neural_hmm learns from pages"
+    pages = {s.name: cause for s in splits.train + splits.val if s.lines or "\n" in s.label}
+    for part in (splits.train, splits.val):
+        part[:] = [sample for sample in part if sample.name not in pages]
+    if pages and not splits.train:
+        raise FahrError(f"no training image could be used:{_causes(pages)}")
+    skip_or_refuse(pages, config)
 
 
 def skip_or_refuse(failures: Mapping[str, str], config: Config) -> None:
@@ -72,7 +85,18 @@ def skip_or_refuse(failures: Mapping[str, str], config: Config) -> None:
         testing.warn(f"skipping {count} bad samples:{causes}")
 
 
-def _untrained(config: Config, samples: Sequence[Sample], format1: bool) -> Recognizer:
+def _clean_test(samples: list[Sample], workers: int) -> dict[str, str]:
+    """What may be a page is only checked: its lines are found in the image, as `fahr read` does."""
+    cleaned = [replace(sample, image=images_of(sample)[0]) for sample in samples]
+    failures = clean(cleaned, workers)
+    pairs = zip(samples, cleaned, strict=True)
+    samples[:] = [given if may_be_page(given) else ink for given, ink in pairs]
+    return failures
+
+
+def _untrained(
+    config: Config, samples: Sequence[Sample], format1: bool, vocabulary: Vocabulary
+) -> Recognizer:
     seed_from(config.seed)
     name, settings = config.model["name"], {k: v for k, v in config.model.items() if k != "name"}
     adapts = issubclass(recognizer_type(name), Adapter)
@@ -80,11 +104,7 @@ def _untrained(config: Config, samples: Sequence[Sample], format1: bool) -> Reco
         raise FahrError(f"{name} cannot start from a saved model; neural_hmm can")
     earlier = model_file.load(config.init) if config.init else None
     new_rules = not (format1 or (earlier and earlier.labels.format1))
-    if (
-        adapts
-        and new_rules
-        and (config.data.compose or are_running_text(samples, config.vocabulary))
-    ):
+    if adapts and new_rules and (config.data.compose or are_running_text(samples, vocabulary)):
         listed = not config.data.compose and len(samples) <= MOST_LISTED_LINES
         labels = labels_of(samples) if listed else Lexicon()
         settings["letters"] = _letters(samples)

@@ -14,7 +14,9 @@ import fahr
 from fahr.data.sample import Sample
 from fahr.data.texts import read_texts, with_labels
 from fahr.errors import FahrError, some_of
+from fahr.evaluation.alignments import AlignedPage, count_lines
 from fahr.evaluation.metrics import measure
+from fahr.evaluation.report import write_page_report
 from fahr.files.aside import put_aside
 from fahr.files.wordlists import read_lexicon
 from fahr.ops.padded import Padded
@@ -30,8 +32,9 @@ from fahr.training.composing import compose
 from fahr.training.config import Config
 from fahr.training.corpus import Corpus
 from fahr.training.course import Course
+from fahr.training.pages import PageCutter
 from fahr.training.plugins import callbacks, loggers
-from fahr.training.preparing import prepare
+from fahr.training.preparing import prepare, refuse_pages
 from fahr.training.progress import Figures, measure_start, warn_if_worse
 from fahr.training.rehearsal import Rehearsal
 from fahr.training.self_training import SelfTraining
@@ -58,13 +61,21 @@ def train(
     splits = Splits.read(config.data, kind.reads, config.seed, True, given, vocabulary)
     ranks.agree("the numbers of images", list(map(len, vars(splits).values())))
     texts = read_texts(paths(config.data.text, config.data), config.language)
-    labels = list(dict.fromkeys(sample.label for sample in splits.train))  # none of them composed
+    # None of them composed, and a page's text whole.
+    labels = list(dict.fromkeys(sample.label.replace("\n", " ") for sample in splits.train))
+    cutter = PageCutter(config, device, (saved or {}).get("alignments") or {})
+    cuts = spells and not (saved and saved.get("alignments") is None)  # as it was begun
+    if not cuts:
+        refuse_pages(splits, config)
+    elif cutter.cut(splits) and vocabulary == "auto":
+        vocabulary = "open"
     if config.data.compose:
         compose(config, splits, texts)
-    recognizer, corpus = prepare(config, splits, device, format1)
+    recognizer, corpus = prepare(config, splits, device, format1, vocabulary)
     if isinstance(recognizer, Adapter):
         recognizer.learn_languages(with_labels(texts, labels, config.language))
     identity = checkpoints.identity(config, recognizer.labels, corpus.checksum, texts)
+    identity["alignments"] = cutter.notes if cuts else None
     saved = checkpoints.on_same_data(saved, config, folder, identity)
     ranks.agree("the stage to resume", saved and saved["stage"])
     validation = Validation.of(recognizer, config, splits.val)
@@ -93,7 +104,7 @@ def train(
         put_aside(folder / storage.FILE_NAME)  # only now: it may be this run's init=
         recognizer.save(folder)
     spent = {"samples": len(splits.train), "seconds": time.perf_counter() - started}
-    _conclude(recognizer, course, splits, {"train": spent, **metrics})
+    _conclude(recognizer, course, splits, {"train": spent, **metrics}, cutter.pages)
 
 
 def _learn(
@@ -119,7 +130,11 @@ def _learn(
 
 
 def _conclude(
-    recognizer: Recognizer, course: Course, splits: Splits, metrics: dict[str, dict[str, Any]]
+    recognizer: Recognizer,
+    course: Course,
+    splits: Splits,
+    metrics: dict[str, dict[str, Any]],
+    pages: list[AlignedPage],
 ) -> None:
     """Read the validation and test sets, and write all figures."""
     config, validation = course.config, course.validation
@@ -132,7 +147,12 @@ def _conclude(
         course.board.show_misread(outcomes)
     if splits.test:
         reader = testing.reader_for_test(recognizer, config, splits)
-        metrics["test"] = testing.run_test(reader, config, splits, course.folder)
+        metrics["test"] = testing.run_test(reader, config, splits, course.folder, pages)
+    elif pages and ranks.rank() == 0:
+        put_aside(course.folder / testing.REPORT)
+        write_page_report(pages, f"Pages of {config.data.train}", course.folder / testing.REPORT)
+    if pages:
+        metrics["pages"] = count_lines(pages)
     warn_if_worse(metrics)
     testing.write_metrics(metrics, course.folder)
     results = {

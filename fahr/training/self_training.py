@@ -1,6 +1,9 @@
 """Learning from scans without labels: in rounds, from the readings that the model is surest of."""
 
+import io
 import math
+import re
+import zlib
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,10 +11,17 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
+import numpy as np
+
+from fahr.data.sample import Sample
+from fahr.drawing.pictures import picture
 from fahr.evaluation.outcomes import Outcome
 from fahr.files.aside import put_aside
+from fahr.files.atomic import replacing
 from fahr.files.cells import as_text
 from fahr.files.sheets import write_csv
+from fahr.imaging.files import file_of, is_image
+from fahr.imaging.ink import load_ink
 from fahr.reading.reader import Reader
 from fahr.recognizers.shared.base import Recognizer
 from fahr.training import ranks, testing
@@ -20,7 +30,7 @@ from fahr.training.course import Course
 from fahr.training.rehearsal import Rehearsal
 from fahr.training.splits import Splits
 
-TABLE = "readings.csv"
+TABLE, PICTURES = "readings.csv", "lines"
 SHARES = (0.5, 0.65, 0.8, 0.88, 0.94, 0.97)  # of the scans, that each round learns from
 ROUND = 0.05  # of a whole training's epochs
 LEAST_SURE, SURE = 0.3, 0.9
@@ -60,13 +70,27 @@ class SelfTraining:
     def write_table(self) -> None:
         """Least sure first, in the form of `data.train`."""
         read = zip(self.splits.unlabelled, self._guesses(), strict=True)
-        rows = [  # with absolute paths, so that the table can be moved
-            [as_text(str(Path(scan.name).absolute())), as_text(text), f"{sureness:.4f}"]
-            for scan, (text, sureness) in sorted(read, key=lambda pair: pair[1][1])
-        ]
         if ranks.rank() == 0:
+            rows = [  # with absolute paths, so that the table can be moved
+                [as_text(str(self._file(scan).absolute())), as_text(text), f"{sureness:.4f}"]
+                for scan, (text, sureness) in sorted(read, key=lambda pair: pair[1][1])
+            ]
             put_aside(self.course.folder / TABLE)  # a person may have corrected it
             write_csv(self.course.folder / TABLE, [["path", "label", "confidence"], *rows])
+
+    def _file(self, scan: Sample) -> Path:
+        """The scan's own file, or else a picture of it, as for a line of a page."""
+        if is_image(file := Path(file_of(scan.name))) and file.is_file():
+            return Path(scan.name)
+        png = io.BytesIO()
+        picture(np.pad(load_ink(scan.image).mask, 16)).convert("1").save(png, "PNG")
+        # With a checksum, so that a later run never changes the pictures of an earlier table.
+        name = re.sub(r"\W+", "-", Path(scan.name).name)[-60:]
+        path = self.course.folder / PICTURES / f"{name}-{zlib.crc32(png.getvalue()):08x}.png"
+        if not path.exists():
+            with replacing(path) as stream:
+                stream.write(png.getvalue())
+        return path
 
     def _guesses(self) -> list[Guess]:
         config = self.course.config

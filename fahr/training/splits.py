@@ -51,7 +51,7 @@ class Splits:
             found = paths(getattr(data, name), data)
             return read(found) if read else read_samples(found, data.skip_bad)
 
-        made = data.unlabelled or data.compose == "text"
+        made = data.unlabelled or "text" in data.composes
         if data.synthetic and not (data.train or data.val or data.test or made):
             kind: Any = reads if data.synthetic == "auto" else data.synthetic
             train = synthesize(kind, SYNTHETIC_WRITERS["train"]) if training else []
@@ -113,7 +113,7 @@ def _scans(places: list[Path]) -> list[Sample]:
             images = find_images([place], for_training=True)
             scans += [Sample(str(image), image, "") for image in images]
         else:
-            scans += [Sample(sample.name, sample.image, "") for sample in read_samples(place)]
+            scans += [Sample(s.name, s.image, "", lines=s.lines) for s in read_samples(place)]
     return scans
 
 

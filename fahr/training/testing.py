@@ -10,6 +10,7 @@ import torch
 
 from fahr.data.sample import Sample
 from fahr.errors import FahrError, FahrWarning, some_of
+from fahr.evaluation.alignments import AlignedPage
 from fahr.evaluation.metrics import TOP_K, measure
 from fahr.evaluation.outcomes import Outcome, read_labelled
 from fahr.evaluation.report import write_predictions, write_report
@@ -24,7 +25,7 @@ from fahr.training import ranks
 from fahr.training.config import Config
 from fahr.training.splits import Splits
 
-METRICS = "metrics.json"
+METRICS, PREDICTIONS, REPORT = "metrics.json", "predictions.csv", "report.html"
 
 
 def evaluate(config: Config, folder: Path, device: torch.device) -> None:
@@ -53,8 +54,13 @@ def read_shared(
     return ranks.unshare(list(ranks.progress("reading", len(own), stream)))
 
 
-def run_test(reader: Reader, config: Config, splits: Splits, folder: Path) -> dict[str, Any]:
-    """Read the test samples, write predictions and report, and return the figures."""
+def run_test(
+    reader: Reader, config: Config, splits: Splits, folder: Path, pages: Sequence[AlignedPage] = ()
+) -> dict[str, Any]:
+    """Read the test samples, write predictions and report, and return the figures.
+
+    The report also shows what was left out of the training `pages`.
+    """
     samples = turned(splits.test, config.turn, config.seed)
     outcomes = read_shared(reader, samples, splits, ranks.workers(config.data.workers))
     if bad := [f"\n  {o.sample.name}: {o.error}" for o in outcomes if _is_bad(o)]:
@@ -72,12 +78,12 @@ def run_test(reader: Reader, config: Config, splits: Splits, folder: Path) -> di
     metrics = measure(outcomes)
     metrics |= {"samples_outside_lexicon": len(outside), "labels_outside_lexicon": missing}
     if ranks.rank() == 0:
-        for name in ("predictions.csv", "report.html"):
+        for name in (PREDICTIONS, REPORT):
             put_aside(folder / name)
-        write_predictions(outcomes, folder / "predictions.csv")
+        write_predictions(outcomes, folder / PREDICTIONS)
         title = f"{reader.recognizer.name} on {config.data.test or 'the built-in synthetic data'}"
         spelled = reader.free or bool(config.pattern)
-        write_report(outcomes, metrics, title, folder / "report.html", spelled)
+        write_report(outcomes, metrics, title, folder / REPORT, spelled, pages)
     return metrics
 
 

@@ -41,8 +41,8 @@ def test_transcriptions(tmp_path):
         "e.gt.txt": b"\n",
         "f.gt.txt": b"two\nlines",
     }
-    bad = dict.fromkeys(["bare.png", "alone.gt.txt", "e.gt.txt", "f.gt.txt"])
-    good = {"a.1.png": "قم", "p/b.bin.png": "بندر عباس", "c.tif": "007"}
+    bad = dict.fromkeys(["bare.png", "alone.gt.txt", "e.gt.txt"])
+    good = {"a.1.png": "قم", "p/b.bin.png": "بندر عباس", "c.tif": "007", "f.png": "two\nlines"}
     assert lay_out(tmp_path, files) == good | bad
 
 

@@ -187,3 +187,16 @@ def test_quotation_marks_inside_a_label_stay(mark, tmp_path):
 def test_class_numbers_beside_a_text_are_named(tmp_path):
     with pytest.warns(FahrWarning, match="numbers in 'label', not 'text'"):
         assert read(tmp_path, "path,text,label\na.png,قم,0\n") == [("a.png", "0")]
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+def test_a_cell_may_hold_the_lines_of_a_page(end, tmp_path):
+    text = 'path,label\na.png,"آب، نان\n1, باد\nخاک"\nb.png,قم\n'.replace("\n", end)
+    assert read(tmp_path, text) == [("a.png", "آب، نان\n1, باد\nخاک"), ("b.png", "قم")]
+
+
+def test_an_open_quote_is_noticed_where_names_lack_their_suffix(tmp_path):
+    for name in ("a.png", "b.png"):
+        (tmp_path / name).touch()
+    with pytest.raises(FahrError, match=r"line 2: .*quote left open"):
+        read(tmp_path, 'path,label\na,"آب\nb,نان\n')

@@ -18,6 +18,7 @@ from fahr.training import ranks, run, self_training
 from fahr.training.course import Course
 from fahr.training.launch import launch
 from tests.conftest import SMALL_MODELS
+from tests.training.test_pages import LINES, draw_page
 
 TWO_RANKS = {"accelerator": "cpu", "strategy": "ddp", "devices": 2}
 LINE = "مادر کتاب را به مدرسه برد و برادر با آب و نان به خانه آمد و باران در دریا بارید"
@@ -74,13 +75,16 @@ def test_every_stage_of_every_recogniser_ends_alike_on_both_ranks(small_run, tmp
     scans = dealt(lines[:1], words[:1])
     jobs["adapting"] = settings(*adapting), none | {"train": words[:1], "unlabelled": scans}
 
+    page = Sample("page", draw_page(LINES), " ".join(LINES))  # only the first rank has one to align
+    jobs["pages"] = jobs["adapting"][0], none | {"train": [page], "unlabelled": [words[0], page]}
+
     launch(partial(train_all, jobs, tmp_path), TWO_RANKS)
     first, second = (json.loads((tmp_path / f"{rank}.json").read_text()) for rank in range(2))
     assert first == second
     assert list(first) == list(jobs)
     assert first["lines"][0]["plan"] == [["network", 1]]  # 4 words and 4 lines of 10 are over 32
     assert [fit["plan"][0][0] for fit in first["adapting"]] == ["network", *["unlabelled"] * 2]
-    for name in ("cnn", "neural_hmm", "polar_wavelet", "gradient_hmm_tuned", "adapting"):
+    for name in ("cnn", "neural_hmm", "polar_wavelet", "gradient_hmm_tuned", "adapting", "pages"):
         assert first[name][0]["steps"] > 0
 
 
