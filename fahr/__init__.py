@@ -17,7 +17,7 @@ __version__ = "0.3.0"
 
 
 def load(model: str | PathLike[str], device: str = "cpu") -> Recognizer:
-    """Open a model file, a run folder, or one that comes with fahr: "pretrained", "primitives"."""
+    """Open a model file, a run folder, or "pretrained", "primitives" or an installed model."""
     from fahr.ops.seeding import OwnGenerator
     from fahr.recognizers import model_file  # torch loads here, so that `import fahr` is instant
 

@@ -38,8 +38,14 @@ def _is_model(path: Path) -> bool:
         with path.open("rb") as stream:
             if stream.read(10)[5:] == b'\0\0\0{"':  # safetensors: a length, then JSON
                 return True
-    built_in = str(path) in ("pretrained", "primitives") and not path.exists()
-    return built_in or path.suffix in _MODEL_SUFFIXES or (path / "model.safetensors").exists()
+    named = not path.exists() and _is_model_name(str(path))
+    return named or path.suffix in _MODEL_SUFFIXES or (path / "model.safetensors").exists()
+
+
+def _is_model_name(name: str) -> bool:
+    from fahr.recognizers.model_file import is_model_name  # loads torch
+
+    return is_model_name(name)
 
 
 def _show_model(path: Path) -> None:

@@ -11,7 +11,9 @@ from fahr.cli.importing import import_for_good
 from fahr.errors import FahrError, is_out_of_memory, show_warnings_plainly
 
 HYDRA_PROGRAMS = ("train", "evaluate")
-MODELS = "'pretrained', 'primitives', a model file or a run folder"
+MODELS = (
+    "'pretrained', 'primitives', an installed model such as 'persian', a model file or a run folder"
+)
 
 
 def main(arguments: list[str] | None = None) -> int:

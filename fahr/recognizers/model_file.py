@@ -1,4 +1,4 @@
-"""From a model file, a run folder or a built-in name to a recogniser."""
+"""From a model file, a run folder or a model's name to a recogniser."""
 
 from os import PathLike
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 from safetensors import SafetensorError
 
 from fahr.errors import FahrError
+from fahr.recognizers.installed import OPTIONAL, installed_model, installed_names
 from fahr.recognizers.registry import build
 from fahr.recognizers.shared import storage
 from fahr.recognizers.shared.base import Recognizer
@@ -18,6 +19,10 @@ PRETRAINED = Path(__file__).parents[1] / "pretrained.safetensors"
 save = Recognizer.save
 
 
+def is_model_name(name: str) -> bool:
+    return name in ("pretrained", "primitives", *OPTIONAL) or name in installed_names()
+
+
 def load(model: str | PathLike[str]) -> Recognizer:
     path = Path(model)
     if path.is_dir():
@@ -26,8 +31,12 @@ def load(model: str | PathLike[str]) -> Recognizer:
         return build("primitives", {}, Lexicon()).eval()
     if model == "pretrained" and not Path(model).is_file():
         path = PRETRAINED
+    if isinstance(model, str) and not path.is_file():
+        path = installed_model(model) or path
     if not path.is_file():
-        raise FahrError(f"{path}: no such model file (built in are 'pretrained' and 'primitives')")
+        others = "".join(f"; {name!r} is installed" for name in installed_names())
+        known = f"built in are 'pretrained' and 'primitives'{others}"
+        raise FahrError(f"{path}: no such model file ({known})")
     try:
         header, tensors = storage.read(path)
         recognizer = rebuild(header)
