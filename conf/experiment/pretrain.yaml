@@ -17,6 +17,9 @@ model:
   letter_bonus: 3.2
   ruqaa_three: true
 
+trainer:
+  check_val_every_n_epoch: 3
+
 data:
   root: datasets
   compose: text

@@ -98,4 +98,5 @@ def scanned(page: np.ndarray, width: int, hand: Hand) -> Mask:
     levels = hand.noise.normal(
         70 if width == 1 else 125, spread, (height // grain + 2, length // grain + 2)
     )
-    return soft > cv2.resize(levels.clip(25, 250).astype(np.uint8), (length, height))
+    mask = soft > cv2.resize(levels.clip(25, 250).astype(np.uint8), (length, height))
+    return mask if mask.any() else page > 0  # a lone dot of a fine pen may vanish

@@ -22,7 +22,7 @@ NUMBERS_AMONG_TEXT = 5  # with both kinds, every fifth image is a number of real
 def compose(config: Config, splits: Splits, texts: Mapping[Language, Text]) -> None:
     """Add the composed samples to `splits`."""
     data = config.data
-    kinds = [data.compose] if isinstance(data.compose, str) else data.compose or []
+    kinds = data.composes
     numbers = data.composed // (NUMBERS_AMONG_TEXT if "text" in kinds else 1) * ("numbers" in kinds)
     if numbers:
         digits, held = _take_digits(splits.train, config), _take_digits(splits.val, config)
