@@ -1,4 +1,4 @@
-"""Pages stacked from single lines, on which the owner of every pixel is known."""
+"""Pages stacked from single lines, on which the line of every pixel is known."""
 
 import cv2
 import numpy as np

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from fahr.errors import FahrError, FahrWarning, ImageError
 
 if TYPE_CHECKING:
-    from fahr.layout.page import Page
+    from fahr.document.page import Page
     from fahr.recognizers.shared.base import Recognizer
 
 __all__ = ["FahrError", "FahrWarning", "ImageError", "load", "read", "train"]

@@ -9,18 +9,18 @@ from PIL import Image, ImageDraw, ImageOps
 
 import fahr
 from fahr.cli.devices import checked_device
+from fahr.document.files import is_layout_file
 from fahr.drawing.pages import with_lines
 from fahr.drawing.pictures import COLORS, picture, write
 from fahr.errors import ImageError
 from fahr.files.outputs import Outputs
-from fahr.imaging.decode import decode
 from fahr.imaging.files import EXPLAINED
-from fahr.imaging.ink import Ink, load_ink
-from fahr.layout.exchange import Document, is_layout_file
-from fahr.layout.several import has_several_lines
+from fahr.imaging.ink import ImageSource, Ink, load_ink
+from fahr.imaging.scan import Scan
 from fahr.reading.pages import PageReader
 from fahr.reading.results import Panel
 from fahr.recognizers.shared.base import Recognizer
+from fahr.segmentation.multiline import has_several_lines
 
 WIDTH, MARGIN, LINE = 720, 20, 28  # pixels
 
@@ -29,9 +29,10 @@ def run(options: Namespace) -> int:
     output = options.output or Path(f"{Path(options.image).stem}{EXPLAINED}")
     recognizer = fahr.load(options.model, checked_device(options.device))
     try:
-        ink = None if is_layout_file(options.image) else load_ink(options.image)
+        source = options.image if is_layout_file(options.image) else Scan.of(options.image)
+        ink = load_ink(source) if isinstance(source, Scan) else None
         if ink is None or has_several_lines(ink.mask):
-            drawn = _page(recognizer, options)
+            drawn = _page(recognizer, source, options)
         else:
             drawn = _writing(recognizer, ink, options)
     except ImageError as error:
@@ -42,15 +43,15 @@ def run(options: Namespace) -> int:
     return 0
 
 
-def _page(recognizer: Recognizer, options: Namespace) -> Image.Image:
+def _page(recognizer: Recognizer, source: ImageSource, options: Namespace) -> Image.Image:
     if options.lexicon or options.pattern:
         raise ImageError("it has several lines, and a lexicon or a pattern is for one")
-    [page] = PageReader(recognizer, options.language).read([options.image])
-    if page.error:
+    reader = PageReader(recognizer, options.language)
+    [(page, drawn)] = reader.export([source], lambda page, found: with_lines(found.scan.grey, page))
+    if drawn is None:
         raise ImageError(page.error)
     print("lines", *(f"{line.confidence:6.1%}   {line.text}" for line in page.lines), sep="\n  ")
-    image = Document.open(page.path).image if is_layout_file(page.path) else page.path
-    return with_lines(decode(image)[0], page)
+    return drawn
 
 
 def _writing(recognizer: Recognizer, ink: Ink, options: Namespace) -> Image.Image:

@@ -17,9 +17,9 @@ from fahr.errors import ImageError
 from fahr.files.cells import as_piped_text, as_text
 from fahr.imaging.files import find_images
 from fahr.imaging.ink import Ink, load_ink
-from fahr.layout.several import has_several_lines
-from fahr.reading.reader import Reader, Reading
-from fahr.reading.results import Candidate
+from fahr.reading.reader import Reader
+from fahr.reading.results import Candidate, Prediction
+from fahr.segmentation.multiline import has_several_lines
 
 Record = dict[str, Any]
 
@@ -60,7 +60,9 @@ def _load(path: str) -> Ink:
     return ink
 
 
-def _record(path: str, reading: Reading, min_confidence: float | None, calibrated: bool) -> Record:
+def _record(
+    path: str, reading: Prediction, min_confidence: float | None, calibrated: bool
+) -> Record:
     if isinstance(reading, ImageError):
         failure: Record = {"path": path, "error": str(reading)}
         return failure if min_confidence is None else failure | {"rejected": True}

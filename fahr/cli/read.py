@@ -5,7 +5,6 @@ import os
 import sys
 from argparse import Namespace
 from contextlib import suppress
-from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
@@ -13,12 +12,15 @@ from tqdm import tqdm
 
 import fahr
 from fahr.cli.devices import checked_device
+from fahr.document.files import is_by_fahr
+from fahr.document.folders import find_pages
+from fahr.document.layout_file import FORMATS, to_xml
+from fahr.document.page import Page
+from fahr.document.page_json import to_json
 from fahr.errors import FahrError
 from fahr.files.outputs import Outputs
-from fahr.layout.exchange import FORMATS, Document, find_pages, is_layout_file, to_xml
-from fahr.layout.files import is_by_fahr
-from fahr.layout.page import Page
 from fahr.reading.pages import PageReader
+from fahr.segmentation.protocol import Segmentation
 
 SUFFIXES = {"text": ".txt", "jsonl": ".jsonl", "alto": ".xml", "page": ".xml"}
 
@@ -38,21 +40,28 @@ def run(options: Namespace) -> int:
             return 0
         sources, files = map(list, zip(*left, strict=True))
     reader = PageReader(fahr.load(options.model, checked_device(options.device)), options.language)
-    pages = zip(reader.read(sources, options.workers), files, strict=True)
+    results = reader.export(sources, partial(_exported, format, folder), options.workers)
     quiet = len(sources) < 2 or None  # None: unless a terminal shows it
+    pages = tqdm(
+        zip(results, files, strict=True),
+        total=len(sources),
+        unit="page",
+        disable=quiet,
+        leave=False,
+    )
     failures = 0
-    for page, file in tqdm(pages, total=len(sources), unit="page", disable=quiet, leave=False):
-        if page.error:
+    for (page, text), file in pages:
+        if text is None:
             failures += 1
             tqdm.write(f"error: {page.path}: {page.error}", sys.stderr)
-        if page.error and (format != "jsonl" or (file and _is_done(file))):
-            continue
+            if format != "jsonl" or _is_done(file):
+                continue
+            text = to_json(page) + "\n"
         if file:
-            outputs.write(file, _written(page, format, folder).encode(errors="backslashreplace"))
+            outputs.write(file, text.encode(errors="backslashreplace"))
         else:
             heading = f"==> {page.path} <==\n" if sys.stdout.isatty() else ""
             listed = format == "text" and len(sources) > 1
-            text = _written(page, format, None)
             tqdm.write(f"{heading}{text}\n" if listed else text, sys.stdout, end="")
             sys.stdout.flush()
     return 1 if failures else 0
@@ -101,15 +110,13 @@ def _files(sources: list[str], folder: Path, suffix: str) -> list[Path]:
     return files
 
 
-def _written(page: Page, format: str, folder: Path | None) -> str:
+def _exported(format: str, folder: Path | None, page: Page, segmentation: Segmentation) -> str:
     if format == "text":
         return "".join(f"{line.text}\n" for line in page.lines)
     if format == "jsonl":
-        return json.dumps(_record(page), ensure_ascii=False) + "\n"
-    if is_layout_file(page.path):
-        document = Document.open(page.path)
-        return document.filled(page.lines, format, _seen_from(folder, document.image)).decode()
-    return to_xml(page, format, _seen_from(folder, page.path)).decode()
+        return to_json(page) + "\n"
+    write = segmentation.layout_file.filled if segmentation.layout_file else to_xml
+    return write(page, format, _seen_from(folder, segmentation.scan.path)).decode()
 
 
 def _seen_from(folder: Path | None, image: str) -> str | None:
@@ -118,11 +125,3 @@ def _seen_from(folder: Path | None, image: str) -> str | None:
         return Path(os.path.relpath(image, folder)).as_posix() if folder else None
     except ValueError:  # another drive
         return Path(image).absolute().as_posix()
-
-
-def _record(page: Page) -> dict[str, object]:
-    if page.error:
-        return {"path": page.path, "error": page.error}
-    lines = [{k: v for k, v in asdict(line).items() if v is not None} for line in page.lines]
-    record = {"path": page.path, "size": page.size, "language": page.language, "lines": lines}
-    return record | ({"warnings": page.doubts} if page.doubts else {})

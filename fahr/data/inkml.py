@@ -11,8 +11,8 @@ from lxml import etree
 
 from fahr.data.sample import Problem, Sample
 from fahr.data.stroke_lines import split_into, split_lines
+from fahr.document.markup import Element, parse, serialized
 from fahr.errors import FahrError
-from fahr.layout.markup import Element, parse, serialized
 from fahr.synthesis.traces import Trace, TraceImage, writing_size
 from fahr.text.normalize import label_key, trimmed
 

@@ -7,9 +7,10 @@ from functools import partial
 from pathlib import Path
 
 from fahr.data.sample import Problem, Sample
+from fahr.document.layout_file import LayoutFile
 from fahr.errors import FahrError, FahrWarning
 from fahr.imaging.files import file_of
-from fahr.layout.exchange import Document
+from fahr.segmentation.from_xml import LazyPage
 from fahr.text.normalize import label_key
 
 
@@ -20,11 +21,9 @@ def read_layouts(files: list[Path], images: list[Path]) -> Iterator[Sample | Pro
     empty, repeats = list[Path](), list[Path]()
     for file in files:
         try:
-            document = Document.open(file)
-            lines = {
-                n: line for n, line in enumerate(document.page.lines, 1) if label_key(line.text)
-            }
-            image = os.path.realpath(document.image) if lines else None
+            layout = LayoutFile.open(file)
+            lines = {n: line for n, line in enumerate(layout.page.lines, 1) if label_key(line.text)}
+            image = os.path.realpath(layout.image) if lines else None
         except FahrError as error:
             yield Problem(str(file), str(error).removeprefix(f"{file}: "))
             continue
@@ -35,8 +34,9 @@ def read_layouts(files: list[Path], images: list[Path]) -> Iterator[Sample | Pro
         else:
             seen.add(page)
             unused.pop(file_of(image), None)
+            scan = LazyPage(layout.image, layout.page.size)
             for number, line in lines.items():
-                ink = partial(document.scan.ink, line.polygon)
+                ink = partial(scan.ink, line.polygon)
                 yield Sample(f"{file}#{line.id or number}", ink, line.text)
     if len(empty) == len(files):
         raise FahrError(f"{os.path.commonpath(files)}: no line is transcribed")

@@ -2,14 +2,11 @@
 
 from os import PathLike, fspath
 
-import numpy as np
-
 from fahr.data.sample import Sample
-from fahr.imaging.decode import decode
 from fahr.imaging.files import pages
 from fahr.imaging.ink import ImageSource, Ink, load_ink
-from fahr.layout.lines import find_lines
-from fahr.layout.several import has_several_lines
+from fahr.segmentation.from_image import segment_image
+from fahr.segmentation.multiline import has_several_lines
 
 FEWEST_WORDS = 4  # of a page's text. Fewer may be a name, which is one label on any number of lines
 
@@ -40,6 +37,4 @@ def line_inks(sample: Sample) -> tuple[list[Ink], bool]:
 
 
 def _lines_in(image: ImageSource) -> list[Ink]:
-    image = image() if callable(image) else image
-    pixels = np.pad(image.mask, 8) if isinstance(image, Ink) else image
-    return list(find_lines(*decode(pixels)).inks)
+    return segment_image(image).inks

@@ -12,7 +12,7 @@ from lxml import etree
 from fahr.data.inkml import Group, InkDocument, annotation, split_as
 from fahr.data.pins import Files
 from fahr.data.stroke_lines import split_lines
-from fahr.layout.markup import Element
+from fahr.document.markup import Element
 from fahr.synthesis.traces import Trace, trace_boxes, writing_size
 
 SIZE = 100  # of a pad's writing, so that whole numbers keep its shapes

@@ -11,9 +11,9 @@ from fahr.data.sample import Problem, Sample
 from fahr.data.stated import read_stated_labels
 from fahr.data.survey import Survey
 from fahr.data.tables import read_table
+from fahr.document.files import is_layout_file, layout_files
 from fahr.errors import FahrError, FahrWarning
 from fahr.imaging.files import is_image, walk
-from fahr.layout.files import is_layout_file, layout_files
 
 
 def read_samples(paths: str | Path | Sequence[str | Path], skip_bad: bool = False) -> list[Sample]:

@@ -4,9 +4,9 @@ from itertools import cycle
 
 from PIL import Image, ImageDraw
 
+from fahr.document.page import Page
 from fahr.drawing.pictures import COLORS, font, glyphs_of, write
 from fahr.imaging.decode import Pixels
-from fahr.layout.page import Page
 
 WIDTH, TALLEST, MARGIN = 900, 2400, 16  # pixels
 TEXT_SIZE = 20

@@ -10,10 +10,10 @@ from fahr.data.sample import Sample
 from fahr.errors import ImageError
 from fahr.evaluation.turning import Turned, load_turned
 from fahr.imaging.ink import ImageSource, Ink
-from fahr.layout.several import has_several_lines
 from fahr.reading.pages import PageReader
-from fahr.reading.reader import Reader, Reading
-from fahr.reading.results import Candidate
+from fahr.reading.reader import Reader
+from fahr.reading.results import Candidate, Prediction
+from fahr.segmentation.multiline import has_several_lines
 from fahr.text.differences import comparable, error_rate
 from fahr.text.normalize import agree, label_key
 
@@ -75,7 +75,7 @@ def _load_one_line(source: ImageSource) -> Ink:
     return ink
 
 
-def _read_pages(reader: Reader, images: list[ImageSource]) -> Reading:
+def _read_pages(reader: Reader, images: list[ImageSource]) -> Prediction:
     """One candidate for all the lines, which is right only if each of them is."""
     sources = (partial(load_turned, x) if isinstance(x, Turned) else x for x in images)
     pages = list(map(PageReader(reader.recognizer, reader.language).page, sources))

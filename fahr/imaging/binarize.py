@@ -3,30 +3,58 @@
 import cv2
 import numpy as np
 
+from fahr.imaging.components import ConnectedComponents, Mask, pen_width
 from fahr.imaging.decode import Pixels
-from fahr.imaging.pieces import Mask, Pieces, pen_width
 
+# Sides of the image, in pixels.
 SOLID_DOT = 15  # a dark image with a side no longer than this is a tight crop of ink
+GLYPH_SIDES = 24, 48  # shorter and longer: a smaller image shows too little paper to judge by
 SMALLEST_PAGE = 400
+LARGEST_CRISP = 1e6  # pixels in all
+
+# Contrasts, in grey levels.
+MIN_CONTRAST = 8  # an image with less has one tone
+CRISP_CONTRAST = 160
+DARK_GROUND = 140  # the lightest median of an image whose strokes may be the light part
+
+# Otsu's separability: the share of the variance that lies between the two tones.
+CRISP, CRISP_GLYPH = 0.85, 0.7
+
+# Which of two tones is the ink.
+RARE, RARE_IF_THIN = 0.13, 0.42  # of the image: a rarer tone is the ink
+THIN = 0.12, 1.5  # a pen narrower than this share of the shorter side, less so many pixels
+COMPONENT_VOTE = 0.2  # for each further component of a tone; the rim and the corners have 1 each
+GROUND_VOTES = 1.03  # a tie goes to dark ink
 
 # Darkness is the share of the paper's light that a pixel lacks, in 255ths.
 FAINTEST = 15  # ink has at least this much
 DARKEST_STAIN = 50  # what has more than this is ink, however mottled the paper
+NOISE_DEVIATIONS = 5.5  # standard deviations of the paper's darkness that are still noise
+USUAL_INK, DARKEST_INK = 0.8, 0.98  # quantiles of the darkness above the noise
+PALEST_CORE = 0.3  # of the usual ink's darkness
+PALEST_BLOT = 0.6  # of the darkest ink's: what is wide and paler is a stain
+
+BLUR = 0.6, 2000  # standard deviation: pixels, and one more in so many of the shorter side
+MIN_PAPER_REACH = 10  # pixels around each one, in which the paper's brightness is looked for
+PAPER_REACH = 2.5  # the same in pen widths
+SETTLED = 0.8  # of the last reach: the next is not worth another look
+STAIN_RADIUS = 0.8  # pen widths
 
 
 def binarize(grey: Pixels) -> Mask:
     """True where there is ink; all False for a blank page."""
     low, high = int(grey.min()), int(grey.max())
-    if high - low < 8:
+    if high - low < MIN_CONTRAST:
         return np.full(grey.shape, high < 128 and min(grey.shape) <= SOLID_DOT)
     dark = grey == low
     if np.count_nonzero(dark) + np.count_nonzero(grey == high) < grey.size:
         counts = _histogram(grey)
         dark_tone, light_tone, separation = _two_tones(counts)
         # A shadow also gives two tones, but with less contrast, or in a large photograph.
-        crisp = separation > 0.85 and light_tone - dark_tone > 160 and grey.size < 1e6
-        if not crisp and (min(grey.shape) > 24 or separation < 0.7 or max(grey.shape) > 48):
-            inverse = _quantile(counts, 0.5) <= 140 and _strokes_are_light(grey)
+        crisp = separation > CRISP and light_tone - dark_tone > CRISP_CONTRAST
+        glyph = min(grey.shape) <= GLYPH_SIDES[0] and max(grey.shape) <= GLYPH_SIDES[1]
+        if not ((crisp and grey.size < LARGEST_CRISP) or (glyph and separation >= CRISP_GLYPH)):
+            inverse = _quantile(counts, 0.5) <= DARK_GROUND and _strokes_are_light(grey)
             return _against_paper(255 - grey if inverse else grey)
         dark = grey < int(np.ceil((dark_tone + light_tone) / 2))
     return dark if _is_ink(dark) else ~dark
@@ -56,17 +84,18 @@ def _two_tones(counts: np.ndarray) -> tuple[float, float, float]:
 def _is_ink(dark: Mask) -> bool:
     """Whether the dark one of two tones is the writing."""
     share = np.count_nonzero(dark) / dark.size
-    if min(share, 1 - share) < 0.13 and min(dark.shape) > 24 and max(dark.shape) > 48:
+    rarity, (shorter, longer) = min(share, 1 - share), sorted(dark.shape)
+    if rarity < RARE and shorter > GLYPH_SIDES[0] and longer > GLYPH_SIDES[1]:
         return bool(share < 0.5)
     rarer = dark if share < 0.5 else ~dark
-    page = min(dark.shape) >= SMALLEST_PAGE  # its border may be the only dark thing, and thick
-    if min(share, 1 - share) < 0.42 and (page or pen_width(rarer) < 0.12 * min(dark.shape) - 1.5):
+    page = shorter >= SMALLEST_PAGE  # its border may be the only dark thing, and thick
+    if rarity < RARE_IF_THIN and (page or pen_width(rarer) < THIN[0] * shorter - THIN[1]):
         return bool(share < 0.5)
-    # A bold glyph can fill most of a tight crop. Its ground lies at the rim, in several pieces.
+    # A bold glyph can fill most of a tight crop. Its ground lies at the rim, in several parts.
     rim = np.concatenate((dark[0], dark[-1], dark[:, 0], dark[:, -1])).mean()
     corners = dark[[0, 0, -1, -1], [0, -1, 0, -1]].mean()
-    pieces = len(Pieces.of(dark)) - len(Pieces.of(~dark))
-    return bool(rim + corners + 0.2 * np.clip(pieces, -2, 2) < 1.03)  # a tie goes to dark ink
+    surplus = len(ConnectedComponents.of(dark)) - len(ConnectedComponents.of(~dark))
+    return bool(rim + corners + COMPONENT_VOTE * np.clip(surplus, -2, 2) < GROUND_VOTES)
 
 
 def _strokes_are_light(grey: Pixels) -> bool:
@@ -80,23 +109,25 @@ def _strokes_are_light(grey: Pixels) -> bool:
 
 def _against_paper(grey: Pixels) -> Mask:
     """Dark strokes. Each look finds the pen's width, so that the next can follow shadows closer."""
-    smooth = cv2.GaussianBlur(grey, (0, 0), 0.6 + min(grey.shape) / 2000)
-    reach = max(10, min(min(grey.shape) // 6, 50 + min(grey.shape) // 40))
+    smooth = cv2.GaussianBlur(grey, (0, 0), BLUR[0] + min(grey.shape) / BLUR[1])
+    reach = max(MIN_PAPER_REACH, min(min(grey.shape) // 6, 50 + min(grey.shape) // 40))
     while True:
         darkness, floor = _darkness(smooth, reach)
         counts = _histogram(darkness)
         if not counts[int(floor) + 1 :].any():
             return np.zeros(grey.shape, bool)
-        pen = pen_width(darkness > int(_quantile(counts, 0.98, floor) / 2))
-        if (closer := max(10, round(2.5 * pen))) > 0.8 * reach:
+        pen = pen_width(darkness > int(_quantile(counts, DARKEST_INK, floor) / 2))
+        if (closer := max(MIN_PAPER_REACH, round(PAPER_REACH * pen))) > SETTLED * reach:
             break
         reach = closer
     # A stroke ends at half the darkness of its own core, however hard the pen was pressed there.
     core = cv2.dilate(darkness, _square(round(pen / 2) + 1))
-    ink = (darkness > core // 2) & (core > int(max(floor, 0.3 * _quantile(counts, 0.8, floor))))
+    palest = max(floor, PALEST_CORE * _quantile(counts, USUAL_INK, floor))
+    ink = (darkness > core // 2) & (core > int(palest))
     # A stain is both paler than the ink and wider than the pen.
-    narrow = cv2.morphologyEx(darkness, cv2.MORPH_OPEN, _square(round(0.8 * pen) + 1)) <= core // 3
-    return ink & (narrow | (core > int(0.6 * _quantile(counts, 0.98, floor))))
+    wide = cv2.morphologyEx(darkness, cv2.MORPH_OPEN, _square(round(STAIN_RADIUS * pen) + 1))
+    narrow = wide <= core // 3
+    return ink & (narrow | (core > int(PALEST_BLOT * _quantile(counts, DARKEST_INK, floor))))
 
 
 def _darkness(grey: np.ndarray, reach: int) -> tuple[np.ndarray, float]:
@@ -108,10 +139,10 @@ def _darkness(grey: np.ndarray, reach: int) -> tuple[np.ndarray, float]:
     sample = np.ascontiguousarray(darkness[::step, ::step])
     counts = _histogram(sample)
     middle = _quantile(counts, 0.5)
-    floor = 5.5 * (middle - _quantile(counts, 0.16))
+    floor = NOISE_DEVIATIONS * (middle - _quantile(counts, 0.16))  # one deviation below
     if floor > DARKEST_STAIN and sample.shape[1] > 2:  # noise, unlike a stain, is fine-grained
         grain = _quantile(_histogram(cv2.absdiff(sample[:, 2:], sample[:, :-2])), 0.5)
-        floor = min(floor, max(DARKEST_STAIN, 5.5 * grain))
+        floor = min(floor, max(DARKEST_STAIN, NOISE_DEVIATIONS * grain))
     usual = max(round(middle), 0)
     return darkness.clip(usual) - usual, min(max(floor, FAINTEST), 255)
 

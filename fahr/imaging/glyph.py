@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from fahr.imaging.components import padded, pen_width
 from fahr.imaging.geometry import Grey
 from fahr.imaging.ink import Mask
-from fahr.imaging.pieces import padded, pen_width
 
 _DEVIATIONS, _BOXES = 2.2, 0.575  # a frame's side, in the ink's standard deviations plus box sides
 _ASPECT = 0.4  # 0 keeps the proportions and 1 fills the square

@@ -6,14 +6,16 @@ from typing import Any
 import numpy as np
 
 from fahr.errors import ImageError
-from fahr.imaging.binarize import binarize
-from fahr.imaging.decode import Pixels, decode
+from fahr.imaging.borders import without_border
+from fahr.imaging.components import ConnectedComponents, Mask, bounding_box
 from fahr.imaging.dust import writing_among
-from fahr.imaging.edges import without_surroundings
-from fahr.imaging.pieces import Mask, Pieces, around
-from fahr.imaging.rules import without_rules
+from fahr.imaging.rule_removal import without_rules
+from fahr.imaging.scan import Scan
 
-ImageSource = Any  # a path, a PIL image, an array, a tensor, Ink, or a function that makes Ink
+# A path, a PIL image, an array, a tensor, a Scan, Ink, or a function that makes Ink.
+ImageSource = Any
+
+TIGHT_HEIGHT, TIGHT_WIDTH = 3, 6  # heights of a lone line: the most and least of its tight crop
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,26 +41,28 @@ def load_ink(source: ImageSource) -> Ink:
         return source
     if callable(source):
         return source()
-    grey, size = decode(source)
-    ink = cleaned(binarize(grey), grey)
-    x, y = size[0] / grey.shape[1], size[1] / grey.shape[0]
+    scan = Scan.of(source)
+    ink = cleaned(scan)
+    x, y = scan.size[0] / scan.grey.shape[1], scan.size[1] / len(scan.grey)
     left, top, right, bottom = ink.box
     box = round(left * x), round(top * y), round(right * x), round(bottom * y)
     return Ink(ink.mask.copy(), box)  # a view would keep the whole page alive
 
 
-def cleaned(mask: Mask, grey: Pixels) -> Ink:
-    """The writing in a binarised image, without borders, dust and rules."""
-    pieces = without_surroundings(Pieces.of(mask), grey)
-    keep = writing_among(pieces)
-    if keep.any() and (unruled := without_rules(pieces, keep)) is not None:
+def cleaned(scan: Scan) -> Ink:
+    """The writing without borders, dust and rules. Its box is in the pixels of `scan.grey`."""
+    grey = scan.grey
+    components = without_border(ConnectedComponents.of(scan.mask), grey)
+    keep = writing_among(components)
+    if keep.any() and (unruled := without_rules(components, keep)) is not None:
         # A lone line is a blank form if there is a page around it, and else it is the writing.
-        _, top, _, bottom = around(pieces.boxes[keep])
-        tight = len(grey) <= 3 * (bottom - top) < grey.shape[1] / 2
-        if not tight or (unruled & pieces.only(keep)).any():
-            pieces = without_surroundings(Pieces.of(unruled), grey)
-            keep = writing_among(pieces)  # anew: the rule had a say in what counted as dust
+        _, top, _, bottom = bounding_box(components.boxes[keep])
+        height = bottom - top
+        tight = len(grey) <= TIGHT_HEIGHT * height and grey.shape[1] > TIGHT_WIDTH * height
+        if not tight or (unruled & components.mask_of(keep)).any():
+            components = without_border(ConnectedComponents.of(unruled), grey)
+            keep = writing_among(components)  # anew: the rule had a say in what counted as dust
     if not keep.any():
         raise ImageError("the image is blank")
-    left, top, right, bottom = around(pieces.boxes[keep])
-    return Ink(pieces.only(keep)[top:bottom, left:right], (left, top, right, bottom))
+    left, top, right, bottom = bounding_box(components.boxes[keep])
+    return Ink(components.mask_of(keep)[top:bottom, left:right], (left, top, right, bottom))

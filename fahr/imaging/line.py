@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
+from fahr.imaging.components import Mask, runs
 from fahr.imaging.geometry import Grey
-from fahr.imaging.pieces import Mask, runs
 
 HEIGHT = 40
 MAX_WIDTH = 8192

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from fahr.imaging.pieces import Mask, Pieces, runs
+from fahr.imaging.components import ConnectedComponents, Mask, runs
 
 _EIGHT = np.ones((3, 3), np.uint8)
 
@@ -21,19 +21,19 @@ def remove_tail(mask: Mask, speck: int, tail_width: float) -> Mask:
 
 def bridge(mask: Mask) -> Mask:
     """Ink each pixel that alone separates two components."""
-    pieces = Pieces.of(mask)
-    if len(pieces) < 2:
+    components = ConnectedComponents.of(mask)
+    if len(components) < 2:
         return mask
-    labels = pieces.labels.astype(np.float32)
+    labels = components.labels.astype(np.float32)
     highest = cv2.dilate(labels, _EIGHT)
-    lowest = cv2.erode(np.where(mask, labels, len(pieces) + 1), _EIGHT)
+    lowest = cv2.erode(np.where(mask, labels, len(components) + 1), _EIGHT)
     return mask | (lowest < highest)
 
 
 def drop_specks(mask: Mask, speck: int) -> Mask:
     """Remove the components of fewer than `speck` pixels, but never the largest."""
-    pieces = Pieces.of(mask)
-    return pieces.only(pieces.areas >= min(speck, pieces.areas.max())).copy()
+    components = ConnectedComponents.of(mask)
+    return components.mask_of(components.areas >= min(speck, components.areas.max())).copy()
 
 
 def stroke_width(mask: Mask) -> int:

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fahr.document.page import Box
 from fahr.imaging.ink import Ink
-from fahr.layout.page import Box
 
 EVENLY = np.array([0.0, 1.0])  # the places of ink that was only scaled
 
 
 @dataclass(frozen=True)
-class Outline:
+class InkProfile:
     """What boxes need of a mask, so that a waiting batch does not keep its pixels."""
 
     box: Box
@@ -21,7 +21,7 @@ class Outline:
     height: int
 
     @classmethod
-    def of(cls, ink: Ink, places: np.ndarray) -> "Outline":
+    def of(cls, ink: Ink, places: np.ndarray) -> "InkProfile":
         height = len(ink.mask)
         rows = np.arange(1, height + 1, dtype=np.min_scalar_type(height))[:, None]
         tops, bottoms = (ink.mask * rows[::-1]).max(0), (ink.mask * rows).max(0)

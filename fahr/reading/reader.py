@@ -11,19 +11,18 @@ import numpy as np
 import torch
 from PIL import Image
 
+from fahr.document.page import Word
 from fahr.errors import FahrWarning, ImageError
 from fahr.features.traits import traits
 from fahr.imaging.ink import ImageSource, Ink, load_ink
-from fahr.layout.page import Word
+from fahr.imaging.scan import Scan
 from fahr.ops.padded import Padded
-from fahr.reading.boxes import Outline
+from fahr.reading.boxes import InkProfile
 from fahr.reading.doubt import capped, ceilings
 from fahr.reading.loading import by_size, chunks, in_processes, workers_for
 from fahr.reading.protocols import Aligner, Decoded, Decoder, Scorer, Searcher, Words
 from fahr.reading.ranking import Ranker
-from fahr.reading.results import Candidate, Letter
-
-Reading = list[Candidate] | ImageError
+from fahr.reading.results import Candidate, Letter, Prediction
 
 POOL, BATCH = 192, 48
 SCORES_AT_ONCE = 2**22
@@ -37,10 +36,10 @@ UNCALIBRATED = (
 
 
 @dataclass(frozen=True)
-class _Waiting:
+class _Pending:
     ink: np.ndarray  # normalised
     traits: np.ndarray
-    outline: Outline | None  # if boxes are wanted
+    profile: InkProfile | None  # if boxes are wanted
 
 
 class Reader:
@@ -69,7 +68,7 @@ class Reader:
         sources: Iterable[ImageSource],
         workers: int | None = 0,
         load: Callable[[Any], Ink] = load_ink,
-    ) -> Iterator[Reading]:
+    ) -> Iterator[Prediction]:
         """For each image in order its candidates, best first, or why it could not be read."""
         if not self.calibrated:
             warnings.warn(UNCALIBRATED, FahrWarning, stacklevel=2)
@@ -80,7 +79,7 @@ class Reader:
         sources: Iterable[ImageSource],
         workers: int | None = 0,
         load: Callable[[Any], Ink] = load_ink,
-    ) -> Iterator[Reading]:
+    ) -> Iterator[Prediction]:
         """`read`, for a caller that has warned already."""
         each = partial(self._prepare, load)
         if self.recognizer.device.type == "cpu":  # processes share the cores better than threads
@@ -108,29 +107,29 @@ class Reader:
         """Candidates, perhaps none, from what `extract` made of a batch. They have no boxes."""
         return [[_candidate(each) for each in found] for found in self._ranker(features, None)]
 
-    def _prepare(self, load: Callable[[Any], Ink], source: ImageSource) -> _Waiting | ImageError:
+    def _prepare(self, load: Callable[[Any], Ink], source: ImageSource) -> _Pending | ImageError:
         boxed = self.align or (self.free and isinstance(self.recognizer, Decoder))
         try:
             ink = load(source)
             normalised, places = self.recognizer.prepare_with_places(ink.mask)
-            outline = Outline.of(ink, places) if boxed else None
-            return _Waiting(normalised, traits(ink.mask), outline)
+            profile = InkProfile.of(ink, places) if boxed else None
+            return _Pending(normalised, traits(ink.mask), profile)
         except ImageError as error:
             return ImageError(str(error))  # a fresh one: its traceback would keep the pixels alive
 
-    def _read_pool(self, pool: list[_Waiting | ImageError]) -> list[Reading]:
+    def _read_pool(self, pool: list[_Pending | ImageError]) -> list[Prediction]:
         exhaustive = not self.free and not isinstance(self.recognizer, Searcher)
         size = min(BATCH, max(4, SCORES_AT_ONCE // len(self.lexicon))) if exhaustive else BATCH
-        good = [item for item in pool if isinstance(item, _Waiting)]
-        readings: dict[int, Reading] = {}
+        good = [item for item in pool if isinstance(item, _Pending)]
+        readings: dict[int, Prediction] = {}
         for group in by_size([item.ink for item in good], size):
             for batch in chunks(group, max(COLUMNS_AT_ONCE // good[group[-1]].ink.shape[-1], 1)):
                 readings.update(zip(batch, self._read_batch([good[i] for i in batch]), strict=True))
         in_order = (readings[i] for i in range(len(good)))
-        return [next(in_order) if isinstance(item, _Waiting) else item for item in pool]
+        return [next(in_order) if isinstance(item, _Pending) else item for item in pool]
 
     @torch.no_grad()
-    def _read_batch(self, items: list[_Waiting]) -> list[Reading]:
+    def _read_batch(self, items: list[_Pending]) -> list[Prediction]:
         ink = Padded.of([item.ink for item in items]).to(self.recognizer.device)
         features = self.recognizer.extract(ink)
         decoded = self._ranker(features, ink)
@@ -138,15 +137,15 @@ class Reader:
         seen = np.stack([item.traits for item in items])
         most = ceilings(self.recognizer, seen, features, best, self.free)
         ranked = [
-            capped([_candidate(each, item.outline) for each in found], ceiling)
+            capped([_candidate(each, item.profile) for each in found], ceiling)
             for found, item, ceiling in zip(decoded, items, most, strict=True)
         ]
         if self.align and isinstance(self.recognizer, Aligner):
             texts = [found[0].label if found else "" for found in ranked]
             located = self.recognizer.locate(features, ink, texts)
             for found, item, spans in zip(ranked, items, located, strict=True):
-                if found and item.outline:
-                    letters = (Letter(text, item.outline.slice(*edges)) for text, *edges in spans)
+                if found and item.profile:
+                    letters = (Letter(text, item.profile.slice(*edges)) for text, *edges in spans)
                     found[0] = replace(found[0], letters=tuple(letters))
         return [found or ImageError(NO_MATCH if self.free else NO_FIT) for found in ranked]
 
@@ -155,11 +154,11 @@ def _lost(source: Any, cause: str) -> Any:
     return ImageError(cause)
 
 
-def _candidate(decoded: Decoded, outline: Outline | None = None) -> Candidate:
+def _candidate(decoded: Decoded, profile: InkProfile | None = None) -> Candidate:
     words = (
-        Word(text, confidence, outline.around(left, right))
+        Word(text, confidence, profile.around(left, right))
         for text, confidence, left, right in decoded.words
-        if outline
+        if profile
     )
     return Candidate(decoded.text, decoded.score, decoded.confidence, words=tuple(words))
 
@@ -167,4 +166,4 @@ def _candidate(decoded: Decoded, outline: Outline | None = None) -> Candidate:
 def is_one_image(images: Any) -> bool:
     if hasattr(images, "ndim"):  # an array: grey, colour, or else a stack of images
         return images.ndim < 3 or (images.ndim == 3 and min(images.shape[::2]) <= 4)
-    return isinstance(images, str | bytes | PathLike | Image.Image | Ink)
+    return isinstance(images, str | bytes | PathLike | Image.Image | Ink | Scan)

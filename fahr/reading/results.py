@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from PIL import Image
 
-from fahr.layout.page import Box, Word
+from fahr.document.page import Box, Word
+from fahr.errors import ImageError
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,9 @@ class Candidate:
     confidence: float
     letters: tuple[Letter, ...] = ()  # for the best candidate of a letter model, on request
     words: tuple[Word, ...] = ()  # for the best candidate of a line that was spelled freely
+
+
+Prediction = list[Candidate] | ImageError  # best first, or why the image could not be read
 
 
 @dataclass(frozen=True)

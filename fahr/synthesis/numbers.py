@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
+from fahr.imaging.components import padded, pen_width
 from fahr.imaging.ink import Ink, Mask
-from fahr.imaging.pieces import padded, pen_width
 from fahr.synthesis.hand import Hand
 from fahr.synthesis.inking import PIXELS, ink
 from fahr.synthesis.pen import write_sign

@@ -3,16 +3,18 @@
 import csv
 import json
 import shutil
+from functools import partial
 from pathlib import Path
 
 import pytest
 from PIL import Image
 
 from fahr.cli.main import main
+from fahr.document.folders import find_pages
 from fahr.errors import FahrWarning
 from fahr.imaging.files import find_images
-from fahr.layout.exchange import find_pages
 from fahr.reading.pages import PageReader
+from fahr.segmentation.default import segment
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "format1"
 MODEL = str(FIXTURES / "neural_hmm.safetensors")
@@ -32,8 +34,9 @@ def scans(tmp_path, monkeypatch):
 @pytest.fixture
 def seen(monkeypatch):
     """The sources that have been read."""
-    sources, page = [], PageReader.page
-    monkeypatch.setattr(PageReader, "page", lambda self, x: sources.append(x) or page(self, x))
+    sources = []
+    noting = partial(PageReader, segmenter=lambda x: sources.append(x) or segment(x))
+    monkeypatch.setattr("fahr.cli.read.PageReader", noting)
     return sources
 
 

@@ -13,7 +13,7 @@ import pytest
 from PIL import Image
 
 from fahr.cli.main import main
-from fahr.layout.page import Word
+from fahr.document.page import Word
 from fahr.reading.reader import Reader
 from fahr.reading.results import Candidate
 

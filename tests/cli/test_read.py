@@ -1,5 +1,7 @@
 import json
+import re
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -8,8 +10,11 @@ from PIL import Image
 import fahr
 from benchmarks.stacking import on_paper, stacked
 from fahr.cli.main import main
+from fahr.document import markup
+from fahr.document.layout_file import LayoutFile
+from fahr.document.page_json import from_json
+from fahr.imaging import scan
 from fahr.imaging.ink import load_ink
-from fahr.layout.exchange import Document
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "format1"
 MODEL = str(FIXTURES / "neural_hmm.safetensors")
@@ -79,7 +84,7 @@ def test_a_layout_is_written_and_can_be_filled_in_again(format, page, texts, tmp
     before = file.read_bytes()
     assert read(file, "--format", format) == 0
     (again := tmp_path / "out/again.xml").write_text(capsys.readouterr().out, "utf-8")
-    filled = Document.open(again)
+    filled = LayoutFile.open(again)
     assert [line.id for line in filled.page.lines] == ["line_1", "mine", "line_3"]
     assert filled.page.text == "\n".join(texts)
     assert Path(filled.image).samefile(page)
@@ -87,6 +92,31 @@ def test_a_layout_is_written_and_can_be_filled_in_again(format, page, texts, tmp
     assert read(file, "--format", format, "-o", file.parent) == 1
     assert "would be overwritten" in capsys.readouterr().err
     assert file.read_bytes() == before
+
+
+@pytest.mark.parametrize("command", ["read {} --format page --model", "explain -o {}/x.png"])
+@pytest.mark.parametrize("given", [False, True])
+def test_nothing_is_decoded_or_parsed_twice(command, given, page, monkeypatch, capsys):
+    if given:
+        read(page, "--format", "alto")
+        xml = re.sub(r'(<Page [^>]*) WIDTH="\d+"', r"\1", capsys.readouterr().out)
+        (page := page.with_suffix(".xml")).write_text(xml, "utf-8")
+    spies = {(scan, "decode"): 1, (scan, "binarize"): 1, (markup, "parse"): int(given)}
+    for module, name in spies:
+        monkeypatch.setattr(module, name, Mock(wraps=getattr(module, name)))
+    arguments = [word.format(page.parent) for word in command.split()] + [MODEL]
+    assert main(arguments + [str(page)] * ("explain" in command)) == 0
+    assert {spy: getattr(*spy).call_count for spy in spies} == spies
+
+
+def test_json_loads_back_as_the_page(lines, tmp_path, capsys):
+    wide = stacked([np.tile(line, 3) for line in lines], 0.8)
+    Image.fromarray(on_paper(wide, 8)).save(file := tmp_path / "turned.png")
+    read(file, "--format", "jsonl")
+    output = capsys.readouterr().out
+    assert [from_json(output)] == fahr.read(file, MODEL, "fa")
+    assert json.loads(output)["rotation"] == pytest.approx(-8, abs=1.5)
+    assert [region["lines"] for region in json.loads(output)["regions"]] == [[0, 1, 2]]
 
 
 def test_each_page_gets_a_file_of_its_own(page, tmp_path, capsys):

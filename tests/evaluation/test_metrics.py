@@ -6,11 +6,11 @@ import pytest
 from scipy.stats import binomtest
 
 from fahr.data.sample import Sample
+from fahr.document.page import Word
 from fahr.evaluation.metrics import confusions, measure, wilson_interval
 from fahr.evaluation.outcomes import Outcome
 from fahr.evaluation.report import write_predictions, write_report
 from fahr.imaging.ink import Ink
-from fahr.layout.page import Word
 from fahr.reading.results import Candidate
 
 

@@ -120,8 +120,12 @@ def die():
     ],
 )
 def test_a_page_that_is_too_much_is_named(fault, count, cause, pages, monkeypatch, capsys):
-    bad, page = [pages[0], pages[4]], PageReader.page
-    monkeypatch.setattr(PageReader, "page", lambda self, x: fault() if x in bad else page(self, x))
+    bad, transcribe = [pages[0], pages[4]], PageReader.transcribe
+    monkeypatch.setattr(
+        PageReader,
+        "transcribe",
+        lambda self, x: fault() if x.page.path in bad else transcribe(self, x),
+    )
     assert main(["read", *pages, "--model", MODEL, "--format=jsonl", f"--workers={count}"]) == 1
     output = capsys.readouterr()
     records = [json.loads(line) for line in output.out.splitlines()]

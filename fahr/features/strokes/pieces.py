@@ -7,9 +7,9 @@ import numpy as np
 from scipy import ndimage
 
 from fahr.features.strokes.lines import Points
+from fahr.imaging.components import padded, pen_width
 from fahr.imaging.geometry import resize
 from fahr.imaging.ink import Mask
-from fahr.imaging.pieces import padded, pen_width
 
 PEN = 4  # pixels across a stroke of normalised ink
 MARGIN = 4

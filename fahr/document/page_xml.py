@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from itertools import count
 
+from fahr.document import markup
+from fahr.document.markup import Element, add
+from fahr.document.page import Line, Page, Points, RegionKind, corners
 from fahr.errors import FahrError
-from fahr.layout import markup
-from fahr.layout.markup import Element, Region, add
-from fahr.layout.page import Line, Page, Points
 
 ID = "id"
 _NAMESPACE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
@@ -39,6 +39,10 @@ def line_elements(root: Element) -> list[Element]:
     return markup.in_order(lines, order, ID)
 
 
+def region_kind(element: Element) -> RegionKind:
+    return "text" if next(element.iterancestors("{*}TableRegion"), None) is None else "cell"
+
+
 def outline(element: Element) -> Points:
     return _read_points(element.find("{*}Coords"))
 
@@ -63,7 +67,7 @@ def write_texts(root: Element, lines: Sequence[tuple[Element, Line]]) -> None:
             element.set("custom", _CUSTOM_SPAN.sub("", custom))
         for word in line.words:
             child = add(element, "Word", id=next(ids))
-            add(child, "Coords", points=_points(markup.corners(word.box)))
+            add(child, "Coords", points=_points(corners(word.box)))
             _write_text(child, word.text, word.confidence)
         _write_text(element, line.text, line.confidence if line.text else None)
     for region in dict.fromkeys(element.getparent() for element, _ in lines):
@@ -71,7 +75,7 @@ def write_texts(root: Element, lines: Sequence[tuple[Element, Line]]) -> None:
             _write_text(region, "\n".join(map(text, line_elements(region))), None)
 
 
-def new(page: Page, regions: Sequence[Region], image: str) -> Element:
+def new(page: Page, image: str) -> Element:
     """The layout, with no text yet."""
     root = markup.new_root("PcGts", _NAMESPACE, f"{_NAMESPACE}/pagecontent.xsd")
     metadata = add(root, "Metadata")
@@ -81,9 +85,9 @@ def new(page: Page, regions: Sequence[Region], image: str) -> Element:
     width, height = page.size
     sheet = add(root, "Page", imageFilename=image, imageWidth=width, imageHeight=height)
     sheet.set("readingDirection", "right-to-left")
-    if regions:
+    if page.regions:
         order = add(add(sheet, "ReadingOrder"), "OrderedGroup", id="fahr_order")
-    for index, region in enumerate(regions):
+    for index, region in enumerate(page.regions):
         add(order, "RegionRefIndexed", index=index, regionRef=region.id)
         language = _LANGUAGES.get(page.language or "")
         block = add(sheet, "TextRegion", id=region.id, primaryLanguage=language)

@@ -1,4 +1,4 @@
-"""The connected pieces of an ink mask, labelled once for all the steps that judge them."""
+"""The connected components of an ink mask, labelled once for all the steps that judge them."""
 
 import os
 from dataclasses import dataclass
@@ -13,22 +13,22 @@ if hasattr(os, "register_at_fork"):  # a forked process would wait for threads t
 LARGE = 40_000  # pixels: beyond, it is quicker to measure runs of ink than to let OpenCV do it
 
 Mask = NDArray[np.bool_]
-Flags = NDArray[np.bool_]  # one for each piece
+Flags = NDArray[np.bool_]  # one for each component
 
 
 @dataclass(frozen=True, slots=True)
-class Pieces:
-    """Piece i has the label i + 1. Pixels that meet at a corner are joined."""
+class ConnectedComponents:
+    """Component i has the label i + 1. Pixels that meet at a corner are joined."""
 
     mask: Mask
     labels: np.ndarray  # like the mask
-    boxes: np.ndarray  # (pieces, 4): left, top, right, bottom
-    sizes: np.ndarray  # (pieces, 2): width and height
-    areas: np.ndarray  # (pieces,)
+    boxes: np.ndarray  # (components, 4): left, top, right, bottom
+    sizes: np.ndarray  # (components, 2): width and height
+    areas: np.ndarray  # (components,)
 
     @classmethod
-    def of(cls, mask: Mask) -> "Pieces":
-        kind = cv2.CV_16U if _has_few_pieces(mask) else cv2.CV_32S  # thrice as fast
+    def of(cls, mask: Mask) -> "ConnectedComponents":
+        kind = cv2.CV_16U if _has_few_components(mask) else cv2.CV_32S  # thrice as fast
         if mask.size < LARGE:
             _, labels, stats, _ = cv2.connectedComponentsWithStats(as_bytes(mask), ltype=kind)
             table = stats[1:].astype(np.int64)
@@ -45,8 +45,8 @@ class Pieces:
         left, top, right, bottom = self.boxes[number].tolist()
         return self.labels[top:bottom, left:right] == int(number) + 1
 
-    def only(self, keep: Flags) -> Mask:
-        """The mask without the other pieces; itself if there are none."""
+    def mask_of(self, keep: Flags) -> Mask:
+        """The mask without the other components; itself if there are none."""
         dropped = (~keep).nonzero()[0].tolist()
         if len(dropped) > 50 + self.mask.size / 2000:
             return np.append(False, keep)[self.labels]
@@ -56,8 +56,8 @@ class Pieces:
             mask[top:bottom, left:right] &= ~self.cropped(number)
         return mask
 
-    def among(self, keep: Flags) -> "Pieces":
-        return self if keep.all() else Pieces.of(self.only(keep))
+    def subset(self, keep: Flags) -> "ConnectedComponents":
+        return self if keep.all() else ConnectedComponents.of(self.mask_of(keep))
 
 
 def runs(mask: Mask) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -71,18 +71,18 @@ def runs(mask: Mask) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def _measured(mask: Mask, labels: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """The boxes and areas of the labelled pieces."""
+    """The boxes and areas of the labelled components."""
     rows, starts, stops = runs(mask)
-    owners, sides = labels[rows, starts].astype(np.intp) - 1, np.zeros((4, count), np.int64)
+    numbers, sides = labels[rows, starts].astype(np.intp) - 1, np.zeros((4, count), np.int64)
     sides[:2] = mask.size
-    np.minimum.at(sides[0], owners, starts)
-    np.minimum.at(sides[1], owners, rows)
-    np.maximum.at(sides[2], owners, stops)
-    np.maximum.at(sides[3], owners, rows + 1)
-    return sides.T, np.bincount(owners, stops - starts, count).astype(np.int64)
+    np.minimum.at(sides[0], numbers, starts)
+    np.minimum.at(sides[1], numbers, rows)
+    np.maximum.at(sides[2], numbers, stops)
+    np.maximum.at(sides[3], numbers, rows + 1)
+    return sides.T, np.bincount(numbers, stops - starts, count).astype(np.int64)
 
 
-def _has_few_pieces(mask: Mask) -> bool:
+def _has_few_components(mask: Mask) -> bool:
     """Whether 16 bits can count them: a label only starts with paper above and to the left."""
     room = 2**16 - 2 - sum(mask.shape)
     if np.count_nonzero(mask) < room:
@@ -95,7 +95,7 @@ def as_bytes(mask: Mask) -> NDArray[np.uint8]:
     return np.ascontiguousarray(mask).view(np.uint8)
 
 
-def around(boxes: np.ndarray) -> tuple[int, int, int, int]:
+def bounding_box(boxes: np.ndarray) -> tuple[int, int, int, int]:
     """The box that holds (n, 4) boxes. For a word's few, lists are quicker than arrays."""
     lefts, tops, rights, bottoms = boxes.T.tolist()
     return min(lefts), min(tops), max(rights), max(bottoms)

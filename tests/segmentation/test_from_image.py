@@ -1,3 +1,4 @@
+from dataclasses import replace
 from functools import cache
 
 import cv2
@@ -8,9 +9,10 @@ from benchmarks.stacking import on_paper, stacked, turned
 from fahr.data.readers import read_samples
 from fahr.data.synthetic import draw_text
 from fahr.imaging.ink import Ink, load_ink
-from fahr.layout.doubts import COLUMNS, DRAWING, SIDEWAYS
-from fahr.layout.lines import find_lines
-from fahr.layout.several import has_several_lines
+from fahr.imaging.scan import Scan
+from fahr.segmentation.diagnostics import COLUMNS, DRAWING, SIDEWAYS
+from fahr.segmentation.from_image import segment_image
+from fahr.segmentation.multiline import has_several_lines
 
 TEXTS = [
     "باران پاییزی بر شیشه پنجره می بارید و شب",
@@ -31,26 +33,22 @@ def page_of(gap=0.2):
     return stacked([written(text) for text in TEXTS], gap)
 
 
-def found(grey):
-    return find_lines(grey, grey.shape[::-1])
-
-
-def shares_inside(layout, owners):
+def shares_inside(found, truths):
     """(lines found, true lines): the share of each true line's ink inside each polygon."""
     rows = []
-    for line in layout.lines:
-        inside = cv2.fillPoly(np.zeros_like(owners), [np.array(line.polygon)], 1)
+    for line in found.page.lines:
+        inside = cv2.fillPoly(np.zeros_like(truths), [np.array(line.polygon)], 1)
         inside = cv2.dilate(inside, np.ones((3, 3), np.uint8))
-        rows.append(np.bincount(owners[inside > 0], minlength=owners.max() + 1))
-    return (np.array(rows) / np.bincount(owners.ravel()))[:, 1:]
+        rows.append(np.bincount(truths[inside > 0], minlength=truths.max() + 1))
+    return (np.array(rows) / np.bincount(truths.ravel()))[:, 1:]
 
 
 def test_each_line_of_a_clean_page_gets_exactly_its_own_ink():
-    owners = page_of()
-    layout = found(np.where(owners, 0, 255).astype(np.uint8))
-    assert len(layout.inks) == len(TEXTS)
-    for number, (line, ink) in enumerate(zip(layout.lines, layout.inks, strict=True), 1):
-        truth = Ink.of(owners == number)
+    truths = page_of()
+    found = segment_image(np.where(truths, 0, 255).astype(np.uint8))
+    assert len(found.inks) == len(TEXTS)
+    for number, (line, ink) in enumerate(zip(found.page.lines, found.inks, strict=True), 1):
+        truth = Ink.of(truths == number)
         assert line.box == truth.box
         assert (ink.mask != truth.mask).sum() <= 4
         assert all(truth.box[1] < y < truth.box[3] for _, y in line.baseline)
@@ -69,42 +67,43 @@ def test_each_line_of_a_clean_page_gets_exactly_its_own_ink():
     ids=["touching", "turned", "photographed", "ruled", "faintly ruled", "bordered"],
 )
 def test_lines_are_found_in_order_and_outlined_in_the_original(gap, paper):
-    layout = found(on_paper(page_of(gap), **paper))
-    owners = turned(page_of(gap), paper.get("degrees", 0))
-    assert len(layout.lines) == len(TEXTS)
-    assert shares_inside(layout, owners).diagonal().min() > 0.9
-    widths = [ink.mask.shape[1] for ink in layout.inks]
+    found = segment_image(on_paper(page_of(gap), **paper))
+    truths = turned(page_of(gap), paper.get("degrees", 0))
+    assert len(found.page.lines) == len(TEXTS)
+    assert shares_inside(found, truths).diagonal().min() > 0.9
+    widths = [ink.mask.shape[1] for ink in found.inks]
     assert np.allclose(widths, [written(text).shape[1] for text in TEXTS], atol=12)
-    assert not layout.doubts
+    assert found.page.rotation == pytest.approx(-paper.get("degrees", 0), abs=1.5)
+    assert not found.page.doubts
 
 
 @pytest.mark.parametrize("paper", ["squared", "dotted", "on a wooden table"])
 def test_the_paper_and_its_surroundings_are_no_writing(paper):
-    owners = np.pad(page_of(), 150 * ("table" in paper))
-    y, x = np.indices(owners.shape)
-    grain = cv2.resize(np.random.default_rng(0).normal(90, 16, (90, 20)), owners.shape[::-1])
+    truths = np.pad(page_of(), 150 * ("table" in paper))
+    y, x = np.indices(truths.shape)
+    grain = cv2.resize(np.random.default_rng(0).normal(90, 16, (90, 20)), truths.shape[::-1])
     grey = {
         "squared": np.where((y % 47 < 2) | (x % 47 < 2), 150, 235),
         "dotted": np.where((y % 83 < 3) & (x % 11 < 3), 30, 235),
         "on a wooden table": np.where(np.pad(page_of() >= 0, 150 * ("table" in paper)), 235, grain),
     }[paper]
-    layout = found(np.where(owners, 30, grey).astype(np.uint8))
-    widths = [ink.mask.shape[1] for ink in layout.inks]
+    found = segment_image(np.where(truths, 30, grey).astype(np.uint8))
+    widths = [ink.mask.shape[1] for ink in found.inks]
     assert np.allclose(widths, [written(text).shape[1] for text in TEXTS], atol=12)
-    assert not layout.doubts
+    assert not found.page.doubts
 
 
 def test_lines_may_slope_each_their_own_way():
     lines = [turned(written(TEXTS[n]).view(np.uint8), d) > 0 for n, d in ((0, 4), (1, 0), (3, -4))]
-    layout = found(on_paper(owners := stacked(lines, 0.1)))
-    assert len(layout.lines) == 3
-    assert shares_inside(layout, owners).diagonal().min() > 0.99
+    found = segment_image(on_paper(truths := stacked(lines, 0.1)))
+    assert len(found.page.lines) == 3
+    assert shares_inside(found, truths).diagonal().min() > 0.99
 
 
 def test_places_are_in_the_pixels_of_an_original_that_was_reduced():
     grey = on_paper(page_of(), 5)
-    larger = find_lines(grey, (3 * grey.shape[1], 3 * len(grey)))
-    boxes = [[line.box for line in layout.lines] for layout in (found(grey), larger)]
+    larger = segment_image(replace(Scan.of(grey), size=(3 * grey.shape[1], 3 * len(grey))))
+    boxes = [[line.box for line in found.page.lines] for found in (segment_image(grey), larger)]
     assert np.allclose(np.multiply(boxes[0], 3), boxes[1], atol=2)
 
 
@@ -112,7 +111,7 @@ def test_places_are_in_the_pixels_of_an_original_that_was_reduced():
 @pytest.mark.parametrize("margin", [0, 20, 400])
 def test_one_word_or_line_is_a_page(text, margin):
     grey = np.where(np.pad(written(text), margin), 0, 255).astype(np.uint8)
-    [ink] = found(grey).inks
+    [ink] = segment_image(grey).inks
     assert np.array_equal(ink.mask, load_ink(grey).mask)
     assert not has_several_lines(ink.mask)
 
@@ -127,27 +126,27 @@ def test_a_blank_page_has_no_lines(paper, specks):
     page = np.zeros((900, 700), np.uint8)
     for y, x in np.random.default_rng(0).integers(0, 690, (specks, 2)):
         page[y : y + 2, x : x + 3] = 1
-    layout = found(on_paper(page, **paper))
-    assert (layout.lines, layout.doubts) == ((), ())
+    found = segment_image(on_paper(page, **paper))
+    assert (found.page.lines, found.page.doubts) == ((), ())
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (1, 300), (300, 1), (3, 3), (40, 40), (500, 500)])
 def test_noise_of_any_size_breaks_nothing(shape):
     for grey in (np.random.default_rng(0).integers(0, 256, shape), np.zeros(shape)):
-        layout = found(grey.astype(np.uint8))
-        assert all(0 <= line.box[0] < line.box[2] <= shape[1] for line in layout.lines)
+        found = segment_image(grey.astype(np.uint8))
+        assert all(0 <= line.box[0] < line.box[2] <= shape[1] for line in found.page.lines)
 
 
 def test_other_layouts_are_doubted():
     page = page_of()
-    assert found(on_paper(np.hstack((page, page)))).doubts == (COLUMNS,)
-    assert found(on_paper(np.ascontiguousarray(page.T[::-1]))).doubts == (SIDEWAYS,)
+    assert segment_image(on_paper(np.hstack((page, page)))).page.doubts == (COLUMNS,)
+    assert segment_image(on_paper(np.ascontiguousarray(page.T[::-1]))).page.doubts == (SIDEWAYS,)
     drawing = np.zeros((500, page.shape[1]), np.uint8)
     turns = np.linspace(0, 40, 900)
     spiral = 250 + 6 * turns[:, None] * np.stack((np.cos(turns), np.sin(turns)), 1)
     cv2.polylines(drawing, [spiral.astype(int)], False, 1, 3)
-    layout = found(on_paper(np.vstack((page, drawing))))
-    assert (len(layout.lines), layout.doubts) == (len(TEXTS), (DRAWING,))
+    found = segment_image(on_paper(np.vstack((page, drawing))))
+    assert (len(found.page.lines), found.page.doubts) == (len(TEXTS), (DRAWING,))
 
 
 @pytest.mark.parametrize("degrees", [0, 10])
@@ -164,7 +163,7 @@ def test_real_lines_and_words_are_not_several(shared_data):
 
 def test_real_lines_are_told_apart_when_stacked_tightly(shared_data):
     samples = read_samples(shared_data / "khatt/train.csv")[:12]
-    owners = stacked([load_ink(sample.image).mask for sample in samples], 0)
-    layout = found(on_paper(owners))
-    assert len(layout.lines) == 12
-    assert shares_inside(layout, owners).diagonal().min() > 0.95
+    truths = stacked([load_ink(sample.image).mask for sample in samples], 0)
+    found = segment_image(on_paper(truths))
+    assert len(found.page.lines) == 12
+    assert shares_inside(found, truths).diagonal().min() > 0.95

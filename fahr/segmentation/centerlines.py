@@ -8,16 +8,18 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from fahr.imaging.pieces import Mask, Pieces, as_bytes
+from fahr.imaging.components import ConnectedComponents, Mask, as_bytes
 
 CELLS = 8  # to a letter height, in the reduced picture
 SMEAR = 1.8, 0.3  # deviations across and down
-FAINTEST = 0.12  # of a usual ridge's density
 NEAREST = 0.8, 1.5  # the bounds of how close two lines may be; within them, half the usual pitch
+FAINTEST, STRONG = 0.12, 0.5  # of a usual ridge's density; the strong ones tell the pitch
+STACKED = 0.2  # of their peaks must have another below, or there is no pitch
+GAP_COST = 0.05  # distance up or down for each unit of a gap sideways
 
 
 @dataclass(frozen=True)
-class Track:
+class Centerline:
     """The middle of a line, from left to right. Beyond its ends it goes on level."""
 
     x: np.ndarray
@@ -30,7 +32,7 @@ class Track:
         return np.maximum(self.x[0] - x, x - self.x[-1]).clip(0)
 
 
-def find_tracks(mask: Mask, height: float) -> list[Track]:
+def find_centerlines(mask: Mask, height: float) -> list[Centerline]:
     """From top to bottom. `height` is that of a letter."""
     step = max(height / CELLS, 1)
     size = max(round(mask.shape[1] / step), 1), max(round(len(mask) / step), 1)
@@ -45,9 +47,9 @@ def find_tracks(mask: Mask, height: float) -> list[Track]:
     if not peaks.any():
         return []
     usual = np.quantile(density[peaks], 0.5, weights=density[peaks], method="inverted_cdf")
-    nearest = np.clip(_pitch(peaks & (density > 0.5 * usual)) / 2, *np.multiply(NEAREST, unit))
+    nearest = np.clip(_pitch(peaks & (density > STRONG * usual)) / 2, *np.multiply(NEAREST, unit))
     inked = cv2.dilate(small, np.ones((round(unit) | 1,) * 2, np.uint8)) > 0
-    lines: list[Track] = []
+    lines: list[Centerline] = []
     for ridge in _ridges(peaks & inked & (density > FAINTEST * usual), density):
         distances = [_distance(ridge, line, unit) for line in lines]
         if lines and min(distances) < nearest:
@@ -57,48 +59,48 @@ def find_tracks(mask: Mask, height: float) -> list[Track]:
             lines.append(ridge)
     lines = _joined(lines, nearest, unit)
     scale = np.divide(mask.shape[::-1], size)
-    return [Track((line.x + 0.5) * scale[0], (line.y + 0.5) * scale[1]) for line in lines]
+    return [Centerline((line.x + 0.5) * scale[0], (line.y + 0.5) * scale[1]) for line in lines]
 
 
 def _pitch(peaks: Mask) -> float:
     """The usual distance from one ridge down to the next."""
     x, y = np.nonzero(peaks.T)
     steps = np.diff(y)[np.diff(x) == 0]
-    return float(np.median(steps)) if len(steps) > 0.2 * len(x) else np.inf
+    return float(np.median(steps)) if len(steps) > STACKED * len(x) else np.inf
 
 
-def _ridges(peaks: Mask, density: np.ndarray) -> list[Track]:
+def _ridges(peaks: Mask, density: np.ndarray) -> list[Centerline]:
     """The unbroken runs of peaks, heaviest first."""
     y, x = np.nonzero(peaks)
-    labels = Pieces.of(peaks).labels[y, x]
+    labels = ConnectedComponents.of(peaks).labels[y, x]
     order = np.lexsort((x, labels))
     runs = np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(order) else []
     runs.sort(key=lambda run: -density[y[run], x[run]].sum())
-    return [Track(x[run], y[run]) for run in runs]
+    return [Centerline(x[run], y[run]) for run in runs]
 
 
-def _distance(ridge: Track, line: Track, unit: float) -> float:
+def _distance(ridge: Centerline, line: Centerline, unit: float) -> float:
     """Up or down, where the two come closest sideways. Across a wide gap it counts for more."""
     beyond = line.beyond(ridge.x)
     close = beyond <= beyond.min() + unit
     apart = np.abs(ridge.y[close] - line.at(ridge.x[close])).mean()
-    return float(apart + 0.05 * beyond.min())
+    return float(apart + GAP_COST * beyond.min())
 
 
-def _extended(line: Track, ridge: Track) -> Track:
+def _extended(line: Centerline, ridge: Centerline) -> Centerline:
     """With the ridge's points in the columns where the line has none."""
     new = ~np.isin(ridge.x, line.x)
     x, y = np.append(line.x, ridge.x[new]), np.append(line.y, ridge.y[new])
     order = x.argsort(kind="stable")
-    return Track(x[order], y[order])
+    return Centerline(x[order], y[order])
 
 
-def _joined(lines: list[Track], nearest: float, unit: float) -> list[Track]:
+def _joined(lines: list[Centerline], nearest: float, unit: float) -> list[Centerline]:
     """Parts of one line become one, however far apart; and the lines are put in order."""
-    whole: list[Track] = []
+    whole: list[Centerline] = []
     for part in sorted(lines, key=lambda line: -len(line.x)):
         distances = [
-            _distance(part, line, unit) - 0.05 * line.beyond(part.x).min() for line in whole
+            _distance(part, line, unit) - GAP_COST * line.beyond(part.x).min() for line in whole
         ]
         if whole and min(distances) < nearest:
             closest = int(np.argmin(distances))
@@ -106,7 +108,7 @@ def _joined(lines: list[Track], nearest: float, unit: float) -> list[Track]:
         else:
             whole.append(part)
 
-    def lines_above(line: Track) -> tuple[int, float]:
+    def lines_above(line: Centerline) -> tuple[int, float]:
         above = sum(np.mean(other.at(line.x) - line.y) < 0 for other in whole if other is not line)
         return int(above), float(line.y.mean())
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from fahr.imaging.pieces import LARGE, Pieces, runs
+from fahr.imaging.components import LARGE, ConnectedComponents, runs
 
 
 def test_runs_end_at_the_side():
@@ -17,5 +17,7 @@ def test_boxes_and_areas_are_those_of_scipy(width, share):
     labels, _ = ndimage.label(mask, np.ones((3, 3)))
     found = zip(ndimage.find_objects(labels), np.bincount(labels.ravel())[1:], strict=True)
     expected = [[x.start, y.start, x.stop, y.stop, area] for (y, x), area in found]
-    pieces = Pieces.of(mask)
-    assert sorted(np.column_stack([pieces.boxes, pieces.areas]).tolist()) == sorted(expected)
+    components = ConnectedComponents.of(mask)
+    assert sorted(np.column_stack([components.boxes, components.areas]).tolist()) == sorted(
+        expected
+    )

@@ -2,7 +2,7 @@ import pytest
 from PIL import Image
 
 from fahr.data.readers import read_samples
-from fahr.layout.exchange import Document
+from fahr.document.layout_file import LayoutFile
 
 COORDS = '<Coords points="0,0 9,0 9,9 0,9"/>'
 
@@ -31,6 +31,6 @@ def test_a_tables_cells_are_read_row_by_row_in_its_place(format, tmp_path):
     )
     expected = ["head", "r0c1", "r0c0", "r1c1", "r1c0", "foot"]
     assert [sample.label for sample in read_samples(file)] == expected
-    document = Document.open(file)
-    file.write_bytes(document.filled(document.page.lines, format))
-    assert Document.open(file).page.text.split() == expected
+    document = LayoutFile.open(file)
+    file.write_bytes(document.filled(document.page, format))
+    assert LayoutFile.open(file).page.text.split() == expected

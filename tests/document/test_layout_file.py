@@ -9,11 +9,13 @@ import pytest
 from PIL import Image, ImageDraw
 
 from fahr.data.readers import read_entries, read_samples
+from fahr.document.folders import find_pages
+from fahr.document.layout_file import LayoutFile, to_xml
+from fahr.document.page import Line, Page, Word
 from fahr.errors import FahrError, FahrWarning, ImageError
+from fahr.imaging import scan
 from fahr.imaging.ink import load_ink
-from fahr.layout import scan
-from fahr.layout.exchange import Document, find_pages, to_xml
-from fahr.layout.page import Line, Page, Word
+from fahr.segmentation.from_xml import segment_xml
 
 # Two sloping lines whose boxes overlap, so that only a cut along the polygon parts them.
 UPPER, LOWER = ((0, 0), (199, 40), (199, 70), (0, 30)), ((0, 32), (199, 72), (199, 99), (0, 62))
@@ -42,7 +44,7 @@ def folder(tmp_path):
 def opened(folder, content, name="a.xml"):
     (folder / name).parent.mkdir(exist_ok=True)
     (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
-    return Document.open(folder / name)
+    return LayoutFile.open(folder / name)
 
 
 def test_alto_as_another_parser_sees_it():
@@ -81,16 +83,17 @@ def test_samples_are_cut_along_their_polygons_from_one_decoding(kind, folder, mo
         ink, alone = load_ink(pickle.loads(pickle.dumps(sample.image))), load_ink(stroke(top))
         assert (sample.label, ink.box) == (line.text, alone.box)
         assert np.array_equal(ink.mask, alone.mask)
-    assert len(decoded) == 1
+    assert sum(isinstance(image, str) for image in decoded) == 1
 
 
 def test_an_image_of_another_size(folder):
-    boxes = [ink.box for ink in opened(folder, to_xml(PAGE, "alto")).inks()]
+    opened(folder, to_xml(PAGE, "alto"))
+    boxes = [ink.box for ink in segment_xml(folder / "a.xml").inks]
     Image.open(folder / "a.png").resize((400, 200), 0).save(folder / "a.png")
-    assert [ink.box for ink in Document.open(folder / "a.xml").inks()] == boxes
+    assert [ink.box for ink in segment_xml(folder / "a.xml").inks] == boxes
     Image.open(folder / "a.png").resize((200, 400)).save(folder / "a.png")
     with pytest.raises(ImageError, match=r"200 x 400 pixels, but .* 200 x 100"):
-        Document.open(folder / "a.xml").inks()
+        segment_xml(folder / "a.xml")
 
 
 TRANSKRIBUS = """<!-- kept --><pc:PcGts xmlns:pc="urn:page">
@@ -113,7 +116,9 @@ def test_the_order_and_faults_of_given_lines(folder):
     document = opened(folder, TRANSKRIBUS.encode("utf-16"))
     found = [(line.id, line.text) for line in document.page.lines]
     assert found == [("a", "old best"), ("b", "old"), ("word_1", "")]
-    good, shapeless, outside = document.inks()
+    regions = [(each.id, each.kind, len(each.lines)) for each in document.page.regions]
+    assert regions == [("cell", "cell", 2), ("left", "text", 1)]
+    good, shapeless, outside = segment_xml(folder / "a.xml").line_images
     assert good.box == load_ink(stroke(10)).box
     assert "neither a polygon" in str(shapeless)
     assert "outside" in str(outside)
@@ -123,7 +128,7 @@ def test_the_order_and_faults_of_given_lines(folder):
 def test_filling_keeps_layout_and_ids(kind, folder):
     given = opened(folder, TRANSKRIBUS)
     lines = [replace(line, text=LINES[0].text, words=WORDS) for line in given.page.lines]
-    text = given.filled(lines, kind).decode()
+    text = given.filled(given.page.with_lines(lines), kind).decode()
     filled = opened(folder, text, "filled.xml").page.lines
     assert [(x.id, x.text) for x in filled] == [(x.id, x.text) for x in lines]
     assert filled[0].polygon == UPPER
@@ -143,7 +148,7 @@ def test_older_alto_in_tenths_of_a_millimetre(folder):
         BASELINE="30"><String CONTENT="a"/><SP/><String CONTENT="b"/><HYP CONTENT="-"/></TextLine>
         </Page></Layout></alto>""",
     )
-    (line,), (ink,) = document.page.lines, document.inks()
+    (line,), (ink,) = document.page.lines, segment_xml(folder / "a.xml").inks
     assert (line.text, line.baseline) == ("a b-", ((0, 30), (100, 30)))
     assert np.allclose(ink.box, np.divide(load_ink(folder / "a.png").box, 2), atol=0.5)
 
@@ -186,6 +191,19 @@ def test_a_folder_of_pages(folder):
     with pytest.warns(FahrWarning) as warned:
         assert len(read_samples(folder)) == 2
     assert [Path(str(warning.message)).name for warning in warned] == ["a.xml", "b.png"]
+
+
+def test_a_region_that_the_reading_order_comes_back_to(folder):
+    order = "".join(f'<ElementRef REF="{name}"/>' for name in "acb")
+    page = opened(
+        folder,
+        f"""<alto><ReadingOrder>{order}</ReadingOrder><Layout><Page>
+        <TextBlock ID="one" HPOS="?"><TextLine ID="a"/><TextLine ID="b"/></TextBlock>
+        <TextBlock ID="two"><TextLine ID="c"/></TextBlock></Page></Layout></alto>""",
+    ).page
+    regions = [(region.id, *(line.id for line in region.lines)) for region in page.regions]
+    assert regions == [("one", "a"), ("two", "c"), (None, "b")]
+    assert segment_xml(folder / "a.xml").page.size == PAGE.size
 
 
 def test_real_exports(shared_data):

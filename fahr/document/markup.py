@@ -1,58 +1,82 @@
 """What ALTO and PAGE share: safe parsing, points, and the order of lines."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 from xml.parsers import expat
 
 from lxml import etree
 
+from fahr.document.page import Points
 from fahr.errors import FahrError
 from fahr.files.decoding import read_bytes
-from fahr.layout.page import Box, Line, Points
 
 Element = Any
 
 _XSI = "http://www.w3.org/2001/XMLSchema-instance"
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NO_ENTITIES = "it uses XML entities, which are never expanded; write their text out"
-
-
-class Region(NamedTuple):
-    id: str | None
-    polygon: Points
-    lines: Sequence[Line]
+_CHUNK = 1024  # bytes
+_OPTIONS: dict[str, Any] = {
+    "resolve_entities": False,
+    "no_network": True,
+    "remove_blank_text": True,
+}
 
 
 def parse(path: Path) -> Element:
     """The root element. Nothing is fetched, and a file with entities of its own is refused."""
-    data = read_bytes(path)
-    data = data.lstrip() if b"\0" not in data[:4] else data
-    parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_blank_text=True)
-    try:
-        _refuse_entities(data)  # lxml would expand those in attributes
+    parser = etree.XMLParser(**_OPTIONS)
+    with _content(path) as data:
         root = etree.fromstring(data, parser)
-    except (etree.XMLSyntaxError, FahrError) as error:
-        cause = f"damaged XML: {error.msg}" if isinstance(error, SyntaxError) else error
-        raise FahrError(f"{path}: {cause}") from error
     declared = root.getroottree().docinfo.internalDTD
     if (declared and declared.entities()) or any("ENTITY" in e.type_name for e in parser.error_log):
         raise FahrError(f"{path}: {_NO_ENTITIES}")
     return root
 
 
+def parse_header(path: Path, until: str) -> Element:
+    """The root element, with no more of the file than it takes to reach the first tag `until`."""
+    parser = etree.XMLPullParser(["start"], tag=f"{{*}}{until}", **_OPTIONS)
+    with _content(path) as data:
+        for start in range(0, len(data), _CHUNK):
+            parser.feed(data[start : start + _CHUNK])
+            for _, element in parser.read_events():
+                return element.getroottree().getroot()
+        return parser.close()
+
+
+@contextmanager
+def _content(path: Path) -> Iterator[bytes]:
+    """What is wrong with it is raised under its name."""
+    data = read_bytes(path)
+    data = data.lstrip() if b"\0" not in data[:4] else data
+    try:
+        _refuse_entities(data)  # lxml would expand those in attributes
+        yield data
+    except (etree.XMLSyntaxError, FahrError) as error:
+        cause = f"damaged XML: {error.msg}" if isinstance(error, SyntaxError) else error
+        raise FahrError(f"{path}: {cause}") from error
+
+
 def _refuse_entities(data: bytes) -> None:
+    """They can only be declared before the root element."""
+
     def refuse(*_: object) -> None:
         raise FahrError(_NO_ENTITIES)
 
+    def stop(*_: object) -> None:
+        raise StopIteration
+
     parser = expat.ParserCreate()
-    parser.EntityDeclHandler = refuse
+    parser.EntityDeclHandler, parser.StartElementHandler = refuse, stop
     try:
         parser.Parse(data, True)
     except FahrError:
         raise
-    except (expat.ExpatError, LookupError, ValueError):  # lxml names such faults better
+    except (StopIteration, expat.ExpatError, LookupError, ValueError):  # lxml names faults better
         return
 
 
@@ -96,16 +120,6 @@ def read_points(text: str | None) -> Points:
     if len(values) % 2:
         raise FahrError(f"expected pairs of coordinates, not {text!r:.60}")
     return tuple(zip(values[::2], values[1::2], strict=True))
-
-
-def corners(box: Box) -> Points:
-    left, top, right, bottom = box
-    return (left, top), (right, top), (right, bottom), (left, bottom)
-
-
-def bounds(points: Points) -> Box:
-    xs, ys = zip(*points or [(0, 0)], strict=True)
-    return min(xs), min(ys), max(xs), max(ys)
 
 
 def share(confidence: float) -> str:

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from fahr.document import markup
+from fahr.document.markup import Element, add
+from fahr.document.page import Box, Line, Page, Points, RegionKind, Word, bounds, corners
 from fahr.errors import FahrError
-from fahr.layout import markup
-from fahr.layout.markup import Element, Region, add
-from fahr.layout.page import Box, Line, Page, Points, Word
 
 ID = "ID"
 _NAMESPACE = "http://www.loc.gov/standards/alto/ns-v4#"
@@ -34,6 +34,10 @@ def line_elements(root: Element) -> list[Element]:
     return markup.in_order(root.iter("{*}TextLine"), order, ID)
 
 
+def region_kind(element: Element) -> RegionKind:
+    return "text"
+
+
 def outline(element: Element) -> Points:
     """Its polygon, or else its box."""
     if (polygon := element.find("{*}Shape/{*}Polygon")) is not None and polygon.get("POINTS"):
@@ -42,12 +46,12 @@ def outline(element: Element) -> Points:
     if len(place) != 4:
         return ()
     left, top, width, height = place
-    return markup.corners((left, top, left + width, top + height))
+    return corners((left, top, left + width, top + height))
 
 
 def baseline(element: Element) -> Points:
     if len(level := markup.numbers(element.get("BASELINE"))) == 1:  # before version 4.2
-        left, _, right, _ = markup.bounds(outline(element))
+        left, _, right, _ = bounds(outline(element))
         return (left, level[0]), (right, level[0])
     return markup.read_points(element.get("BASELINE"))
 
@@ -68,7 +72,7 @@ def write_texts(root: Element, lines: Sequence[tuple[Element, Line]]) -> None:
             add(element, "String", None, CONTENT=word.text, **_place(word.box), WC=sure)
 
 
-def new(page: Page, regions: Sequence[Region], image: str) -> Element:
+def new(page: Page, image: str) -> Element:
     """The layout, with no text yet."""
     root = markup.new_root("alto", _NAMESPACE, _SCHEMA)
     description = add(root, "Description")
@@ -80,7 +84,7 @@ def new(page: Page, regions: Sequence[Region], image: str) -> Element:
     sheet = add(add(root, "Layout"), "Page", ID="fahr_page", PHYSICAL_IMG_NR=1)
     sheet.attrib.update({"WIDTH": str(width), "HEIGHT": str(height)})
     space = add(sheet, "PrintSpace", None, **_place((0, 0, width, height)))
-    for region in regions:
+    for region in page.regions:
         block = _outlined(space, "TextBlock", region.polygon, ID=region.id, LANG=page.language)
         for line in region.lines:
             level = _points(line.baseline) or None
@@ -89,7 +93,7 @@ def new(page: Page, regions: Sequence[Region], image: str) -> Element:
 
 
 def _outlined(parent: Element, name: str, polygon: Points, **attributes: object) -> Element:
-    element = add(parent, name, None, **attributes, **_place(markup.bounds(polygon)))
+    element = add(parent, name, None, **attributes, **_place(bounds(polygon)))
     add(add(element, "Shape"), "Polygon", POINTS=_points(polygon))
     return element
 

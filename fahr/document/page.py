@@ -1,0 +1,97 @@
+"""The page tree: regions, lines and words. Every place is in the pixels of the upright original."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Literal
+
+Box = tuple[int, int, int, int]  # left, top, right, bottom
+Points = tuple[tuple[int, int], ...]  # x, y
+RegionKind = Literal["text", "cell", "field"]  # running text, a table's cell, a form's field
+
+
+@dataclass(frozen=True, slots=True)
+class Word:
+    text: str
+    confidence: float
+    box: Box
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    """The text and the words are in logical order; the baseline runs from left to right."""
+
+    text: str
+    confidence: float
+    box: Box
+    polygon: Points = ()
+    baseline: Points = ()
+    words: tuple[Word, ...] = ()
+    id: str | None = None  # in the ALTO or PAGE file that gave the line
+
+
+@dataclass(frozen=True, slots=True)
+class Region:
+    """The lines are in reading order."""
+
+    lines: tuple[Line, ...] = ()
+    polygon: Points = ()  # none if the region is just the box around its lines
+    kind: RegionKind = "text"
+    id: str | None = None
+
+    @property
+    def box(self) -> Box:
+        outlines = (line.polygon or corners(line.box) for line in self.lines)
+        return bounds(self.polygon or tuple(point for points in outlines for point in points))
+
+
+@dataclass(frozen=True, slots=True)
+class Page:
+    """`lines` is always the lines of all `regions`, in reading order.
+
+    Set both by `with_regions`. Lines that are given on their own make one region.
+    """
+
+    path: str
+    size: tuple[int, int]  # width, height
+    lines: tuple[Line, ...] = ()
+    language: str | None = None
+    doubts: tuple[str, ...] = ()  # why the lines may be wrong
+    error: str | None = None  # why the page could not be read
+    regions: tuple[Region, ...] = ()
+    rotation: float = 0.0  # degrees anticlockwise, by which the page was turned for reading
+
+    def __post_init__(self) -> None:
+        if (lines := tuple(self.lines)) != _lines_of(self.regions):
+            object.__setattr__(self, "regions", (Region(lines),) if lines else ())
+
+    @property
+    def text(self) -> str:
+        return "\n".join(line.text for line in self.lines)
+
+    def with_regions(self, regions: Iterable[Region]) -> "Page":
+        regions = tuple(regions)
+        return replace(self, regions=regions, lines=_lines_of(regions))
+
+    def with_lines(self, lines: Iterable[Line | None]) -> "Page":
+        """One for each line, in its place. None removes it, and a region goes with its last."""
+        new = [line for line, _ in zip(lines, self.lines, strict=True)]
+        regions, start = [], 0
+        for region in self.regions:
+            kept = tuple(filter(None, new[start : (start := start + len(region.lines))]))
+            if kept or not region.lines:
+                regions.append(replace(region, lines=kept))
+        return self.with_regions(regions)
+
+
+def corners(box: Box) -> Points:
+    left, top, right, bottom = box
+    return (left, top), (right, top), (right, bottom), (left, bottom)
+
+
+def bounds(points: Points) -> Box:
+    xs, ys = zip(*points or [(0, 0)], strict=True)
+    return min(xs), min(ys), max(xs), max(ys)
+
+
+def _lines_of(regions: Iterable[Region]) -> tuple[Line, ...]:
+    return tuple(line for region in regions for line in region.lines)

@@ -1,0 +1,142 @@
+"""Assign each pixel of ink to its line.
+
+A component that lies on one centerline is that line's, however far it reaches. One that lies on
+several is cut between them. Dots and marks, which lie on none, go by the strokes next to them.
+"""
+
+from itertools import compress
+
+import cv2
+import numpy as np
+
+from fahr.imaging.components import ConnectedComponents, Flags
+from fahr.segmentation.centerlines import Centerline
+from fahr.segmentation.component_kinds import SMALLEST_LETTER, is_cursive
+
+UNASSIGNED = -1
+
+# Lengths in letter heights.
+CORE = 0.3  # to each side of a centerline
+FARTHEST_MARK = 3.0
+CELLS = 12  # to a letter height, where distances to the strokes are measured
+ZONE_CELLS = 3, 16  # the same across and down, in the map of the nearest centerline
+
+# Ink in strokes as long as a letter is high.
+CROSSING = 0.45  # a tail that only passes through another line's core leaves less there
+LETTER = 1.5
+WORD = 6.5
+SHARED_WORTH = 3  # ink in components that lie on several lines counts one in so many
+
+SMALLEST_AREA = 3  # of a letter, in squared pen widths
+PITCH_QUANTILE = 0.3  # of the distances from each line down to the next
+OVERHEAD, APART = 0.7, 0.8  # of that pitch: a faint ridge this near is a part of the line
+RISE = 1.5  # writing reaches this much farther above its centerline than below
+
+
+def assign_pixels(
+    components: ConnectedComponents, centerlines: list[Centerline], height: float, pen: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The x, y and line number of every pixel of ink. A false centerline gets no pixel."""
+    y, x = np.divmod(np.flatnonzero(components.mask), components.mask.shape[1])
+    component, stroke = components.labels[y, x].astype(np.intp) - 1, pen * height
+    sizes, areas = components.sizes, components.areas
+    letters = (sizes.max(1) >= SMALLEST_LETTER * height) & (areas > SMALLEST_AREA * pen**2)
+    cursive, tall = is_cursive(components, height), sizes[:, 1] > SMALLEST_LETTER * height
+    columns = np.arange(components.mask.shape[1])
+    middles = np.array([centerline.at(columns) for centerline in centerlines], np.float32)
+    beyond = np.array([centerline.beyond(columns) for centerline in centerlines], np.float32)
+    numbers = np.arange(len(centerlines))
+    while True:
+        zone = _zones(middles, beyond, x, y, height)
+        core = (np.abs(y - middles[zone, x]) < CORE * height) & (beyond[zone, x] < height)
+        shape = len(components), len(centerlines)
+        on = np.bincount((component * shape[1] + zone)[core], minlength=shape[0] * shape[1])
+        on = on.reshape(shape) * letters[:, None] / stroke
+        main = on.argmax(1)
+        shared = on > CROSSING
+        alone = ((on > 0) & ((on > 0).sum(1) == 1)[:, None]) * areas[:, None] / stroke
+        certain = cursive @ alone + (shared.sum(1) > 1) @ (on * shared) / SHARED_WORTH
+        real = _are_lines(centerlines, certain, tall @ alone, on.sum(0), height)
+        if real.all():
+            break
+        centerlines = list(compress(centerlines, real))
+        middles, beyond, numbers = middles[real], beyond[real], numbers[real]
+
+    marks = ~on.any(1)
+    if marks.all():
+        return x, y, numbers[zone]
+    assigned, loose = np.where(shared[component, zone], zone, main[component]), marks[component]
+    centres = np.stack([np.bincount(component, along) / areas for along in (x, y)])
+    strokes = x[~loose], y[~loose], assigned[~loose]
+    main[marks] = _nearest(centres[:, marks].astype(int), strokes, middles, height)
+    return x, y, np.append(numbers, UNASSIGNED)[np.where(loose, main[component], assigned)]
+
+
+def _are_lines(
+    centerlines: list[Centerline],
+    certain: np.ndarray,
+    tall: np.ndarray,
+    core: np.ndarray,
+    height: float,
+) -> Flags:
+    """Tails, dots and a kaf's bars raise ridges too, but close to a line and with few letters.
+
+    For each ridge: its ink that is certainly letters, that in tall components, and its core's.
+    """
+    dense = tall > np.array([np.ptp(centerline.x) for centerline in centerlines]) / height
+    heavy = np.maximum(certain, tall * dense) > WORD
+    heavy[(certain + core).argmax()] = True
+    if heavy.all():
+        return heavy
+    drops = np.full((len(heavy), len(heavy)), np.inf)  # from each ridge down to each heavy one
+    for row, ridge in zip(drops, centerlines, strict=True):
+        x = np.median(ridge.x)
+        for number in np.flatnonzero(heavy):
+            other = centerlines[number]
+            if other is not ridge and other.beyond(x) < FARTHEST_MARK * height:
+                row[number] = other.at(x) - ridge.at(x)
+    below = np.where(drops > 0, drops, np.inf).min(1)
+    pitch = np.quantile(below[heavy], PITCH_QUANTILE, method="lower") if heavy.sum() > 2 else np.inf
+    overhead = below < min(OVERHEAD * pitch, FARTHEST_MARK * height)
+    apart = np.abs(drops).min(1) > min(APART * pitch, FARTHEST_MARK * height)
+    return (
+        heavy | ((np.maximum(certain, tall) > LETTER) & ~overhead) | ((tall > LETTER / 2) & apart)
+    )
+
+
+def _zones(
+    middles: np.ndarray, beyond: np.ndarray, x: np.ndarray, y: np.ndarray, height: float
+) -> np.ndarray:
+    """The centerline nearest to each pixel, looked up in a coarse map."""
+    across, down = (max(round(height / cells), 1) for cells in ZONE_CELLS)
+    rows = np.arange(down / 2, y.max() + down + 1, down, dtype=np.float32)[:, None]
+    least = np.full((len(rows), len(middles[0, ::across])), np.inf, np.float32)
+    zones = np.zeros(least.shape, np.intp)
+    for number, (middle, past) in enumerate(zip(middles, beyond, strict=True)):
+        distance = _weighted(rows - middle[::across]) + past[::across] / 2
+        zones[distance < least] = number
+        least = np.minimum(least, distance)
+    return zones[y // down, x // across]
+
+
+def _nearest(
+    places: np.ndarray, strokes: tuple[np.ndarray, ...], middles: np.ndarray, height: float
+) -> np.ndarray:
+    """The line for each of (2, n) places, by how far its centerline and its strokes are."""
+    step = max(round(height / CELLS), 1)
+    x, y, assigned = strokes[0] // step, strokes[1] // step, strokes[2]
+    column, row = places // step
+    shape = max(y.max(), row.max(initial=0)) + 1, middles.shape[1] // step + 1
+    drawn = np.full(shape, UNASSIGNED)
+    drawn[y, x] = assigned
+    costs = np.full((len(middles), places.shape[1]), np.inf)
+    for number in np.unique(drawn[drawn != UNASSIGNED]):
+        away = cv2.distanceTransform((drawn != number).view(np.uint8), cv2.DIST_L2, 3)
+        gap, off = step * away[row, column], _weighted(places[1] - middles[number, places[0]])
+        near = (gap < FARTHEST_MARK * height) | (off < height)  # as a row of zeros is
+        costs[number] = np.where(near, gap + off, np.inf)
+    return np.where(np.isfinite(costs.min(0)), costs.argmin(0), UNASSIGNED)
+
+
+def _weighted(below: np.ndarray) -> np.ndarray:
+    return np.maximum(below, -below / RISE)

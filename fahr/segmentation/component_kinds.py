@@ -1,0 +1,77 @@
+"""What the connected components of a page are, judged by their size and shape alone."""
+
+import cv2
+import numpy as np
+
+from fahr.imaging.components import ConnectedComponents, Flags, as_bytes
+from fahr.segmentation.deskew import PageTransform
+
+# In letter heights.
+SMALLEST_LETTER = 0.55
+TALLEST = 9  # lines that touch make tall components, but not this tall
+LONG = 3  # a longer component may be a straight line,
+THIN = 0.4  # if it is thinner than this
+GROUP_CELL = 0.25  # the grid on which neighbours are grouped
+
+SMALLEST_STROKE = 4  # squared pen widths
+LOWEST_LETTER = 3  # pen widths
+HEAVIEST_PERCENTILE = 80  # of the strokes' areas: no component weighs more
+SLENDERNESS = 14  # length over thickness of a straight line
+GROUP_WINDOW = 7, 9  # cells of the grid, down and across
+SMALLEST_WORD = 3  # strokes as long as a letter is high
+CURSIVE = 1.25  # a component's half outline over its diagonal: 1 for a straight stroke
+MARGIN = 0.05  # of the image
+
+
+def letter_height(components: ConnectedComponents, pen: float) -> float:
+    """The height of the usual component. Dots have no say, and a huge one has little."""
+    heights = components.sizes[:, 1]
+    strokes = components.areas > SMALLEST_STROKE * pen**2
+    if not strokes.any():
+        return float(heights.max())
+    heaviest = np.percentile(components.areas[strokes], HEAVIEST_PERCENTILE)
+    weights = np.minimum(components.areas, heaviest) * strokes
+    median = np.quantile(heights, 0.5, weights=weights, method="inverted_cdf")
+    return max(float(median), LOWEST_LETTER * pen)
+
+
+def is_cursive(components: ConnectedComponents, height: float) -> Flags:
+    """Those that must be letters. A kaf's loose bar, a madda and joined dots are plainer."""
+    outlines = np.zeros(len(components))
+    contours, _ = cv2.findContours(
+        as_bytes(components.mask), cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE
+    )
+    for contour in contours:
+        number = int(components.labels[contour[0, 0, 1], contour[0, 0, 0]]) - 1
+        outlines[number] = max(outlines[number], cv2.arcLength(contour, True))
+    diagonals = np.hypot(*components.sizes.T)
+    return (outlines / 2 > CURSIVE * diagonals) & (diagonals > height)
+
+
+def is_graphic(components: ConnectedComponents, height: float) -> Flags:
+    """The components that are too tall for letters of that height, or too long and straight."""
+    graphics = components.sizes[:, 1] > TALLEST * height
+    for number in np.flatnonzero(components.sizes.max(1) > LONG * height).tolist():
+        _, sides, _ = cv2.minAreaRect(cv2.findNonZero(as_bytes(components.cropped(number))))
+        graphics[number] |= min(sides) < min(THIN * height, max(sides) / SLENDERNESS)
+    return graphics
+
+
+def is_stray(
+    components: ConnectedComponents, height: float, pen: float, transform: PageTransform
+) -> Flags:
+    """Those in groups that stand apart and are no words: specks, or bits of a paper's edge."""
+    step = max(round(GROUP_CELL * height), 1)
+    y, x = np.divmod(np.flatnonzero(components.mask), components.mask.shape[1])
+    small = np.zeros(np.add(components.mask.shape, step) // step, np.uint8)
+    small[y // step, x // step] = 1
+    groups = ConnectedComponents.of(cv2.dilate(small, np.ones(GROUP_WINDOW, np.uint8)).view(bool))
+    group = np.zeros(len(components), int)
+    group[components.labels[y, x] - 1] = groups.labels[y // step, x // step]
+    centres = (components.boxes[:, :2] + components.boxes[:, 2:]) / 2
+    middles = np.array(transform.points(centres)) / transform.size
+    inside = (np.abs(middles - 0.5) < 0.5 - MARGIN).all(1)
+    tall = components.sizes[:, 1] > SMALLEST_LETTER * height
+    cursive = components.areas * is_cursive(components, height)
+    worded = np.bincount(group, cursive) > SMALLEST_WORD * pen * height
+    return ~(worded[group] | np.isin(group, group[inside & tall]))

@@ -1,0 +1,33 @@
+"""What every way of finding lines gives."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from fahr.document.layout_file import LayoutFile
+from fahr.document.page import Page
+from fahr.errors import ImageError
+from fahr.imaging.ink import ImageSource, Ink
+from fahr.imaging.scan import Scan
+from fahr.segmentation.deskew import PageTransform
+
+
+@dataclass(frozen=True)
+class Segmentation:
+    """A page without text, and all that was opened to make it, so that nothing is opened again."""
+
+    page: Page
+    line_images: tuple[Ink | ImageError, ...]  # for each of the page's lines, or why it has none
+    scan: Scan
+    transform: PageTransform | None = None  # of the inks' boxes, unless they are the page's already
+    keep_empty: bool = False  # whether a line stays that cannot be read, as a given one must
+    layout_file: LayoutFile | None = None  # that gave the lines
+
+    @property
+    def inks(self) -> list[Ink]:
+        """Of the lines that have any, in reading order."""
+        return [image for image in self.line_images if isinstance(image, Ink)]
+
+
+class Segmenter(Protocol):
+    def __call__(self, source: ImageSource, /) -> Segmentation:
+        """A page that cannot be used raises a FahrError. A blank one has no lines."""
