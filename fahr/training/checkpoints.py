@@ -55,6 +55,11 @@ def read(path: Path) -> Marks | None:
     return marks
 
 
+def weights(folder: Path) -> dict[str, torch.Tensor]:
+    state = torch.load(folder / FILE_NAME, map_location="cpu", weights_only=True)["state_dict"]
+    return {key.removeprefix("recognizer."): value for key, value in state.items()}
+
+
 def identity(
     config: Config, labels: Lexicon, checksum: int, texts: Mapping[Language, Text]
 ) -> Marks:

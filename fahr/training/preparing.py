@@ -12,7 +12,6 @@ from fahr.data.pages import images_of, may_be_page
 from fahr.data.sample import Sample
 from fahr.errors import FahrError
 from fahr.files.wordlists import read_lexicon
-from fahr.recognizers import model_file
 from fahr.recognizers.registry import build, recognizer_type
 from fahr.recognizers.shared.base import Adapter, Recognizer
 from fahr.text.lexicon import Lexicon
@@ -28,10 +27,15 @@ TOO_LONG = "the label has more letters than the image has room for"
 
 
 def prepare(
-    config: Config, splits: Splits, device: torch.device, format1: bool, vocabulary: Vocabulary
+    config: Config,
+    splits: Splits,
+    device: torch.device,
+    format1: bool,
+    vocabulary: Vocabulary,
+    earlier: Recognizer | None,
 ) -> tuple[Recognizer, Corpus]:
     """Skipped samples leave `splits`, and its validation and test images come to be cleaned ink."""
-    recognizer = _untrained(config, splits.train, format1, vocabulary)
+    recognizer = _untrained(config, splits.train, format1, vocabulary, earlier)
     ranks.announce(device)
     workers = ranks.workers(config.data.workers)
     failures = clean(splits.val, workers) | _clean_test(splits.test, workers)
@@ -61,7 +65,7 @@ def prepare(
     left = {recognizer.labels.index(sample.label) for sample in splits.train}
     if mostly_too_long or len(left) < len(recognizer.labels):
         del corpus  # it holds samples or labels that are gone
-        recognizer = _untrained(config, splits.train, format1, vocabulary).to(device)
+        recognizer = _untrained(config, splits.train, format1, vocabulary, earlier).to(device)
         corpus = Corpus.load(recognizer, splits.train, splits.val, config.seed, workers)
     return recognizer, corpus
 
@@ -95,14 +99,15 @@ def _clean_test(samples: list[Sample], workers: int) -> dict[str, str]:
 
 
 def _untrained(
-    config: Config, samples: Sequence[Sample], format1: bool, vocabulary: Vocabulary
+    config: Config,
+    samples: Sequence[Sample],
+    format1: bool,
+    vocabulary: Vocabulary,
+    earlier: Recognizer | None,
 ) -> Recognizer:
     seed_from(config.seed)
     name, settings = config.model["name"], {k: v for k, v in config.model.items() if k != "name"}
     adapts = issubclass(recognizer_type(name), Adapter)
-    if config.init and not adapts:
-        raise FahrError(f"{name} cannot start from a saved model; neural_hmm can")
-    earlier = model_file.load(config.init) if config.init else None
     new_rules = not (format1 or (earlier and earlier.labels.format1))
     if adapts and new_rules and (config.data.compose or are_running_text(samples, vocabulary)):
         listed = not config.data.compose and len(samples) <= MOST_LISTED_LINES

@@ -12,7 +12,6 @@ from pytorch_lightning.callbacks import EarlyStopping
 
 import fahr
 from fahr.data.sample import Sample
-from fahr.data.texts import read_texts, with_labels
 from fahr.errors import FahrError, some_of
 from fahr.evaluation.alignments import AlignedPage, count_lines
 from fahr.evaluation.metrics import measure
@@ -28,17 +27,16 @@ from fahr.recognizers.shared.stages import GradientStage, Stage
 from fahr.training import checkpoints, ranks, testing
 from fahr.training.board import Board
 from fahr.training.calibrating import calibrate
-from fahr.training.composing import compose
 from fahr.training.config import Config
 from fahr.training.corpus import Corpus
 from fahr.training.course import Course
-from fahr.training.pages import PageCutter
 from fahr.training.plugins import callbacks, loggers
-from fahr.training.preparing import prepare, refuse_pages
 from fahr.training.progress import Figures, measure_start, warn_if_worse
 from fahr.training.rehearsal import Rehearsal
 from fahr.training.self_training import SelfTraining
-from fahr.training.splits import Splits, are_running_text, paths
+from fahr.training.setting_up import set_up
+from fahr.training.splits import Splits
+from fahr.training.starting import recorded_shape
 from fahr.training.validation import Validation
 
 
@@ -50,34 +48,18 @@ def train(
 ) -> None:
     """`given` samples stand in for the paths of `data`."""
     started = time.perf_counter()
-    kind = recognizer_type(config.model["name"])
-    _check(config, kind)
+    _check(config, recognizer_type(config.model["name"]))
     stops_early = any(isinstance(c, EarlyStopping) for c in callbacks(config.callbacks))
     board = Board(loggers(config.logger, folder))
     saved = checkpoints.stopped(config, folder)
-    format1 = bool(saved and saved["format1"])
-    spells = issubclass(kind, Adapter) and not format1
-    vocabulary = config.vocabulary if spells else "closed"
-    splits = Splits.read(config.data, kind.reads, config.seed, True, given, vocabulary)
-    ranks.agree("the numbers of images", list(map(len, vars(splits).values())))
-    texts = read_texts(paths(config.data.text, config.data), config.language)
-    # None of them composed, and a page's text whole.
-    labels = list(dict.fromkeys(sample.label.replace("\n", " ") for sample in splits.train))
-    cutter = PageCutter(config, device, (saved or {}).get("alignments") or {})
-    cuts = spells and not (saved and saved.get("alignments") is None)  # as it was begun
-    if not cuts:
-        refuse_pages(splits, config)
-    elif cutter.cut(splits) and vocabulary == "auto":
-        vocabulary = "open"
-    if config.data.compose:
-        compose(config, splits, texts)
-    recognizer, corpus = prepare(config, splits, device, format1, vocabulary)
-    if isinstance(recognizer, Adapter):
-        recognizer.learn_languages(with_labels(texts, labels, config.language))
-    identity = checkpoints.identity(config, recognizer.labels, corpus.checksum, texts)
-    identity["alignments"] = cutter.notes if cuts else None
-    saved = checkpoints.on_same_data(saved, config, folder, identity)
+    setup = set_up(config, device, given, saved)
+    if saved and not checkpoints.on_same_data(saved, config, folder, setup.marks):
+        del setup  # the checkpoint had a say in it
+        saved, setup = None, set_up(config, device, given, None)
+    recognizer, splits, corpus = setup.recognizer, setup.splits, setup.corpus
     ranks.agree("the stage to resume", saved and saved["stage"])
+    if recorded_shape(config, saved):  # rehearsal needs the language models before any stage does
+        recognizer.restore(checkpoints.weights(folder))
     validation = Validation.of(recognizer, config, splits.val)
     _check_validation(recognizer, validation, splits.val)
     recognizer.trained_on = {
@@ -86,10 +68,9 @@ def train(
         "seed": config.seed,
         "started_from": config.init,
         "fahr": fahr.__version__,
-        "free": are_running_text(splits.train, vocabulary)
-        or (bool(splits.val) and validation.free and not config.free),
+        "free": setup.running_text or (bool(splits.val) and validation.free and not config.free),
     }
-    if spells:
+    if isinstance(recognizer, Adapter):
         _announce_vocabulary(recognizer)
 
     stages = recognizer.stages(len(splits.train)) if splits.train else []
@@ -98,13 +79,13 @@ def train(
     _show_augmented(recognizer, stages, corpus, board)
     if not saved:
         checkpoints.clear(folder)
-    course = Course(config, folder, device, board, validation, identity, saved)
+    course = Course(config, folder, device, board, validation, setup.marks, saved)
     metrics = _learn(recognizer, stages, corpus, course, splits)
     if ranks.rank() == 0:
         put_aside(folder / storage.FILE_NAME)  # only now: it may be this run's init=
         recognizer.save(folder)
     spent = {"samples": len(splits.train), "seconds": time.perf_counter() - started}
-    _conclude(recognizer, course, splits, {"train": spent, **metrics}, cutter.pages)
+    _conclude(recognizer, course, splits, {"train": spent, **metrics}, setup.pages)
 
 
 def _learn(
@@ -112,7 +93,9 @@ def _learn(
 ) -> Figures:
     """From the labelled images, then from the others. Returns how the start compares."""
     config = course.config
-    metrics = measure_start(recognizer, course, splits) if config.init else {}
+    if config.init and "before" not in course.identity:
+        course.identity["before"] = measure_start(recognizer, course, splits)
+    metrics = dict(course.identity.get("before", {}))
     images = len(splits.train) + len(splits.unlabelled)
     rehearsal = Rehearsal.of(recognizer, images, config.seed, ranks.workers(config.data.workers))
     course.fit(recognizer, list(map(rehearsal.added_to, stages)), corpus)

@@ -1,0 +1,68 @@
+"""All that a run makes before it learns. A resumed run makes the same again."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import torch
+
+from fahr.data.sample import Sample
+from fahr.data.texts import read_texts, with_labels
+from fahr.evaluation.alignments import AlignedPage
+from fahr.recognizers.registry import recognizer_type
+from fahr.recognizers.shared.base import Adapter, Recognizer
+from fahr.training import checkpoints, ranks
+from fahr.training.checkpoints import Marks
+from fahr.training.composing import compose
+from fahr.training.config import Config
+from fahr.training.corpus import Corpus
+from fahr.training.pages import PageCutter
+from fahr.training.preparing import prepare, refuse_pages
+from fahr.training.splits import Splits, are_running_text, paths
+from fahr.training.starting import recorded_shape, shape_of, starting_model
+
+
+@dataclass(frozen=True)
+class Setup:
+    recognizer: Recognizer
+    splits: Splits
+    corpus: Corpus
+    pages: list[AlignedPage]
+    running_text: bool
+    marks: Marks  # for every checkpoint: the run's identity, and what it takes to set it up again
+
+
+def set_up(
+    config: Config,
+    device: torch.device,
+    given: Mapping[str, list[Sample]] | None,
+    saved: Marks | None,
+) -> Setup:
+    """A run that was `saved` keeps the rules, the alignments and the start that it began with."""
+    kind, format1 = recognizer_type(config.model["name"]), bool(saved and saved["format1"])
+    spells = issubclass(kind, Adapter) and not format1
+    vocabulary = config.vocabulary if spells else "closed"
+    earlier = starting_model(config, shape := recorded_shape(config, saved))
+    splits = Splits.read(config.data, kind.reads, config.seed, True, given, vocabulary)
+    ranks.agree("the numbers of images", list(map(len, vars(splits).values())))
+    texts = read_texts(paths(config.data.text, config.data), config.language)
+    # None of them composed, and a page's text whole.
+    labels = list(dict.fromkeys(sample.label.replace("\n", " ") for sample in splits.train))
+
+    alignments = saved.get("alignments") if saved else {}  # None: from before pages were cut
+    cutter = PageCutter(config, device, alignments or {})
+    if not (cuts := spells and alignments is not None):
+        refuse_pages(splits, config)
+    elif cutter.cut(splits) and vocabulary == "auto":
+        vocabulary = "open"
+    if config.data.compose:
+        compose(config, splits, texts)
+    recognizer, corpus = prepare(config, splits, device, format1, vocabulary, earlier)
+
+    marks = checkpoints.identity(config, recognizer.labels, corpus.checksum, texts)
+    marks |= {"alignments": cutter.notes if cuts else None, "start": shape_of(earlier)}
+    if saved and shape:
+        marks["before"] = saved.get("before", {})
+    elif isinstance(recognizer, Adapter):
+        recognizer.learn_languages(with_labels(texts, labels, config.language))
+    running_text = are_running_text(splits.train, vocabulary)
+    return Setup(recognizer, splits, corpus, cutter.pages, running_text, marks)

@@ -1,0 +1,51 @@
+"""The model of `init=`. A resumed run needs only its shape, since the file may have changed."""
+
+from fahr.errors import FahrError
+from fahr.recognizers import model_file
+from fahr.recognizers.registry import recognizer_type
+from fahr.recognizers.shared.base import Adapter, Recognizer
+from fahr.recognizers.shared.letter_hmm import LetterHMM
+from fahr.recognizers.shared.storage import Header
+from fahr.training.checkpoints import Marks
+from fahr.training.config import Config
+
+_EMPTY: Header = {"labels": [], "shapes": {}, "trained_on": {}}
+
+# That release's checkpoints do not record their start.
+_PRETRAINED_0_2 = _EMPTY | {
+    "recognizer": "neural_hmm",
+    "text_rules": 2,
+    "alphabet": [*' !"%(),-./:«»،؛؟ءآأؤإئابةتثجحخدذرزسشصضطظعغفقلمنهوىيپچژکگۀ۰۱۲۳۴۵۶۷۸۹\u200c'],
+    "settings": {
+        "network": "lines",
+        "channels": 24,
+        "hidden": 256,
+        "dilations": [1, 2, 4, 8],
+        "direction": "rtl",
+        "letter_bonus": 3.2,
+    },
+}
+
+
+def recorded_shape(config: Config, saved: Marks | None) -> Header | None:
+    """The `shape_of` the model that a stopped run started from, if it is known."""
+    if saved and (saved["release"], config.init) == ("0.2.0", "pretrained"):
+        return _PRETRAINED_0_2
+    return saved.get("start") if saved else None
+
+
+def starting_model(config: Config, shape: Header | None) -> Recognizer | None:
+    """With a `shape` it has learned nothing, and the checkpoint must give the weights."""
+    if not config.init:
+        return None
+    if not issubclass(recognizer_type(name := config.model["name"]), Adapter):
+        raise FahrError(f"{name} cannot start from a saved model; neural_hmm can")
+    return model_file.rebuild(shape) if shape else model_file.load(config.init)
+
+
+def shape_of(model: Recognizer | None) -> Header | None:
+    """Its header without its labels."""
+    if not isinstance(model, LetterHMM):
+        return None
+    header, direction = model.header(), "rtl" if model.right_to_left else "ltr"
+    return header | _EMPTY | {"settings": header["settings"] | {"direction": direction}}
