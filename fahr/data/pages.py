@@ -5,6 +5,7 @@ from os import PathLike, fspath
 from fahr.data.sample import Sample
 from fahr.imaging.files import pages
 from fahr.imaging.ink import ImageSource, Ink, load_ink
+from fahr.imaging.scan import Scan
 from fahr.segmentation.from_image import segment_image
 from fahr.segmentation.multiline import has_several_lines
 
@@ -29,12 +30,10 @@ def images_of(sample: Sample) -> list[ImageSource]:
 def line_inks(sample: Sample) -> tuple[list[Ink], bool]:
     """The lines in reading order, and whether it is surely a page. Other writing is one line."""
     if is_stated_page(sample):
-        return [ink for image in images_of(sample) for ink in _lines_in(image)], True
-    whole = load_ink(sample.image)
-    if has_several_lines(whole.mask, strict=False) and len(inks := _lines_in(sample.image)) > 1:
+        return [ink for image in images_of(sample) for ink in segment_image(image).inks], True
+    image = sample.image
+    scan = image if callable(image) or isinstance(image, Ink) else Scan.of(image)
+    whole = load_ink(scan)
+    if has_several_lines(whole.mask, strict=False) and len(inks := segment_image(scan).inks) > 1:
         return inks, len(inks) > 2 or has_several_lines(whole.mask)
     return [whole], False
-
-
-def _lines_in(image: ImageSource) -> list[Ink]:
-    return segment_image(image).inks
