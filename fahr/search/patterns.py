@@ -12,10 +12,11 @@ import numpy as np
 from bidi.mirror import MIRRORED
 
 from fahr.search.graph import Graph, first_arcs
+from fahr.search.runs import Runs
 from fahr.text.direction import is_right_to_left
 from fahr.text.pattern import DEAD, Automaton, Pattern
 
-MOST_STATES = 20_000
+MOST_STATES = 50_000
 SEPARATORS = "/.,:،٫٬"
 
 LETTER, RUNNING, JOINING, NEUTRAL = range(4)
@@ -54,8 +55,11 @@ def pattern_graphs(pattern: Pattern, units: Sequence[str]) -> dict[Layout, Graph
     """For frames over a blank and these units. A layout that adds no text is left out."""
     logical = pattern.automaton(units)
     found: dict[bytes, tuple[Layout, Automaton]] = {}
-    for layout in LAYOUTS:
+    has_letters = logical.moves[:, [LAYOUTS[0].role(unit) == LETTER for unit in units]].any()
+    for layout in LAYOUTS if has_letters else LAYOUTS[:1]:
         if (swept := _swept(logical, units, layout)) is None:
+            if layout.wide:  # the rarest layout, and by far the largest
+                continue
             raise pattern.too_large()
         swept = _smallest(swept)
         if swept.moves.any():
@@ -70,8 +74,7 @@ class _Place(NamedTuple):
 
     state: int  # if the open run is complete
     worded: bool
-    opened: int = DEAD  # the state before the open run
-    run: bytes = b""  # for each state, where the run so far leads from there
+    run: int | None = None  # the open run so far, by its number in `Runs`
     joined: bool = False  # its last unit only belongs to it if more follow
 
 
@@ -82,21 +85,20 @@ def _swept(logical: Automaton, units: Sequence[str], layout: Layout) -> Automato
     roles = [layout.role(unit) for unit in units]
     columns, kinds = np.unique([roles, *logical.moves, *mirrored], axis=1, return_inverse=True)
     roles, (onward, backward) = columns[0], np.split(columns[1:].astype(np.int16), 2)
-    within = _reachable(backward[:, (roles == RUNNING) | (roles == JOINING)])
-    dead = _Place(DEAD, False)
+    in_runs = (roles == RUNNING) | (roles == JOINING)
+    moves_in_runs, run_units = np.unique(backward * in_runs, axis=1, return_inverse=True)
+    # After a run that is the whole text, all that matters is whether it matches.
+    outcomes = np.arange(len(onward)) if layout.worded else logical.ends * logical.ends.argmax()
+    runs, dead = Runs(moves_in_runs, outcomes), _Place(DEAD, False)
 
     def step(place: _Place, kind: int) -> _Place:
         role, state = roles[kind], int(onward[place.state, kind])
-        joins = role == JOINING and place.run and (layout.wide or not place.joined)
+        joins = role == JOINING and place.run is not None and (layout.wide or not place.joined)
         if role == RUNNING or joins:
-            opened, run = place.state, backward[:, kind]
-            if place.run:
-                opened, run = place.opened, np.frombuffer(place.run, np.int16)[run]
-            run = run * within[opened]
-            state = state if joins else int(run[opened])
-            if state != DEAD or run.any():
-                return _Place(state, place.worded, opened, run.tobytes(), bool(joins))
-            return dead
+            run = runs.empty(place.state) if place.run is None else place.run
+            run = runs.longer(run, int(run_units.flat[kind]))
+            state = state if joins else runs.state(run)
+            return dead if state == run == DEAD else _Place(state, place.worded, run, bool(joins))
         if state == DEAD or (role == LETTER and not layout.worded):
             return dead
         return _Place(state, place.worded or role == LETTER)
@@ -109,21 +111,10 @@ def _swept(logical: Automaton, units: Sequence[str], layout: Layout) -> Automato
                 known[reached] = len(places)
                 places.append(reached)
             moves.append(known[reached])
-        if len(places) > MOST_STATES:
+        if max(len(places), len(runs)) > MOST_STATES:
             return None
     ends = [logical.ends[place.state] and place.worded == layout.worded for place in places]
     return Automaton(np.reshape(moves, (len(places), -1))[:, kinds.ravel()], np.array(ends))
-
-
-def _reachable(moves: np.ndarray) -> np.ndarray:
-    """(states, states): whether any number of these moves lead from one to the other."""
-    reach = np.eye(len(moves), dtype=bool)
-    while True:
-        before = reach.sum()
-        for state in reversed(range(len(moves))):
-            reach[state] |= reach[moves[state]].any(0)
-        if reach.sum() == before:
-            return reach
 
 
 def _smallest(automaton: Automaton) -> Automaton:

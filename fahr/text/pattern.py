@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterable, Sequence
 from re import _parser  # type: ignore[attr-defined]
 from typing import Any, NamedTuple
@@ -19,6 +18,7 @@ MOST_PLACES, MOST_STATES = 4000, 2000
 _ALIKE = ["یيى", "کك", *map("".join, zip(DIGITS, ARABIC_DIGITS, LATIN_DIGITS, strict=True))]
 _SPELLINGS = {character: group for group in _ALIKE for character in group}
 _CATEGORIES = {"DIGIT": r"\d", "SPACE": r"\s", "WORD": rf"[\w{ZWNJ}]"}
+_CLASS = re.compile(r"\[(\^?\]?[^\]]*)")
 _UNSUPPORTED = {
     "ASSERT": "looking ahead or behind",
     "ASSERT_NOT": "looking ahead or behind",
@@ -50,13 +50,18 @@ class Pattern:
         self._end = self._lay(self._parse(), 0, first=True, last=True)
         if not self._takes:
             raise self.refusal("it matches no writing")
+        self._start = self._closure([0])
+        self._steps: dict[tuple[frozenset[int], str], frozenset[int]] = {}  # those taken so far
 
     def matches(self, text: str) -> bool:
         """Whether the whole text does, in any spelling."""
-        places = self._closure([0])
+        places = self._start
         for unit in written(text):
-            steps = (self._takes[place] for place in places - {self._end})
-            places = self._closure(after for node, after in steps if _matches(node, unit))
+            if (onward := self._steps.get((places, unit))) is None:
+                steps = (self._takes[place] for place in places - {self._end})
+                onward = self._closure(after for node, after in steps if _matches(node, unit))
+                self._steps[places, unit] = onward
+            places = onward
         return self._end in places
 
     def refusal(self, reason: str) -> FahrError:
@@ -93,7 +98,7 @@ class Pattern:
         taken = {key: np.flatnonzero(row).tolist() for key, row in zip(tests, columns, strict=True)}
         steps = {place: (taken[repr(node)], to) for place, (node, to) in self._takes.items()}
 
-        sets: list[frozenset[int]] = [frozenset(), self._closure([0])]
+        sets: list[frozenset[int]] = [frozenset(), self._start]
         numbers, moves = {places: n for n, places in enumerate(sets)}, []
         for places in sets:
             onward: list[list[int]] = [[] for _ in range(columns.shape[1])]
@@ -113,12 +118,14 @@ class Pattern:
     def _parse(self) -> list[Node]:
         text = unicodedata.normalize("NFC", self.expression)
         text = re.sub(r"(?<=\{)[\d,،]+(?=\})", lambda count: _in_ascii(count[0]), text)
+        for members in _CLASS.findall(re.sub(r"(?s)\\.", "x", text)):  # Python would only warn
+            if members.startswith("[") or re.search(r"--|&&|~~|\|\|", members.lstrip("^")[1:]):
+                raise self.refusal("nested sets and set operations are not supported")
         try:
-            with warnings.catch_warnings(action="error"):  # such as on [[:digit:]]
-                parsed = _parser.parse(text)
+            parsed = _parser.parse(text)
         except (OverflowError, RecursionError):
             raise self.too_large() from None
-        except (re.error, Warning) as error:
+        except re.error as error:
             raise self.refusal(str(error)) from None
         if parsed.state.flags & ~(re.UNICODE | re.VERBOSE):
             raise self.refusal("flags are not supported")

@@ -19,6 +19,7 @@ EXPRESSIONS = [
     r"^.{2,3}$",
     r"\d+ ۰۱?ب|\D\S?",
     r"(۰|/۱*)*?\w",
+    r"[ب۰/]{1,2} .{0,2}۱",
 ]
 ALL_UNITS = "ابجدرهوکنشتميى۰۱۲۳۴۵۶۷۸۹ABC /-()+.،"
 
@@ -71,7 +72,13 @@ def test_every_match_is_accepted_as_the_unicode_algorithm_lays_it_out(expression
         (r"(کرج|ري)، \d{1,3}\.\d", "کرج، ۱۲۰.۵"),
         (r"كُد [A-C]{2}-\d{3}", "کد AB-۱۲۳"),
         (r"شمی\w+", "شمیران"),
-        (r".{1,40}", "کد ۱۲"),
+        (r"\d{20}۱\d{20}", "۰۲" * 10 + "۱" + "۳۴" * 10),
+        (r".{1,100}", "کد ۱۲"),
+        (r".{0,255}", "۱۲۳ " * 60 + "کد"),
+        (r"[ا-ی ]{2,120}", "مریم کرد"),
+        (r"[ا-ی]{2,25} [ا-ی]{2,25}", "مریم کرد"),
+        (r"[ا-ی ]{2,60} \d{4}", "مریم کرد ۱۳۹۰"),
+        (r"\w{2,30}( \w{2,30}){1,3}", "مریم کرد AB"),
     ],
 )
 def test_fields_of_forms(expression, text):
@@ -79,6 +86,13 @@ def test_fields_of_forms(expression, text):
     graphs = pattern_graphs(Pattern(expression), ALL_UNITS)
     layout = next(layout for layout, graph in graphs.items() if accepts(graph, units))
     assert logical(layout, swept(text)) == text.replace("ی", "ي")
+
+
+def test_a_long_count_is_kept_to():
+    graphs = pattern_graphs(Pattern("[ب\\d ]{2,120}"), UNITS).values()
+    for size in (1, 2, 120, 121):
+        units = [1 + UNITS.index(unit) for unit in ("ب۰۱ " * 31)[:size]]
+        assert any(accepts(graph, units) for graph in graphs) == (2 <= size <= 120)
 
 
 def test_a_date_among_words_may_lie_either_way():
@@ -104,6 +118,7 @@ def test_a_match_is_found_however_badly_the_frames_fit(random_frames):
         (r"\d++", "possessive"),
         ("(?i)a", "flags"),
         ("[[:digit:]]", "nested set"),
+        ("[a-z&&b]", "set operations"),
         (r"\d{1000000}", "too large"),
         (r"\d{99999999999}", "too large"),
         (r"((\d{99}){99}){99}", "too large"),
