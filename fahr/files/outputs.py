@@ -12,6 +12,7 @@ from pathlib import Path
 from fahr.errors import FahrError
 from fahr.files.aside import put_aside
 from fahr.files.atomic import replacing
+from fahr.files.cache import cache_folder
 
 
 class Outputs:
@@ -56,8 +57,7 @@ class Outputs:
 
 
 def _record_file(folder: Path) -> Path:
-    cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    return Path(cache, "fahr", "written", _key(os.path.realpath(folder)))
+    return cache_folder("written") / _key(os.path.realpath(folder))
 
 
 def _key(name: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rapidfuzz.distance import Levenshtein
 
 from fahr.text.language import guess_language, spelled
-from fahr.text.normalize import ANY_YEH, JOINED_YEH, YEH, letter_key
+from fahr.text.normalize import JOINED_YEH, YEH, any_yeh, letter_key
 from fahr.text.units import written
 
 Marked = list[tuple[str, bool]]  # pieces of a text, and whether each differs
@@ -15,7 +15,7 @@ def comparable(label: str, answer: str) -> tuple[str, str]:
     """Without vowel marks and look-alikes. Only between Arabic spellings do ي and ى differ."""
     keys = letter_key(label), letter_key(answer)
     if any(YEH in JOINED_YEH.sub("", key) for key in keys):
-        return keys[0].translate(ANY_YEH), keys[1].translate(ANY_YEH)
+        return any_yeh(keys[0]), any_yeh(keys[1])
     return keys
 
 

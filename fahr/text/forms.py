@@ -1,6 +1,7 @@
 """Text to the letter shapes that are written: "باب" is ب:initial, ا:final, ب:isolated."""
 
 import unicodedata
+from functools import lru_cache
 
 from fahr.text.lexicon import Shapes
 from fahr.text.normalize import DOTLESS_YEH, YEH, ZWNJ, Key, label_key
@@ -20,13 +21,7 @@ def letter_forms(text: str, key: Key = label_key) -> Shapes:
     letter. Other vowel marks are dropped. Any other character, a digit or a space, is its own unit.
     """
     letters = _clusters(key(text).replace(DOTLESS_YEH, YEH))
-    units = []
-    for before, letter, after in zip(["", *letters], letters, [*letters[1:], ""], strict=False):
-        if _is_arabic(letter[0]):
-            units.append(f"{letter}:{FORMS[joins(before, letter) + 2 * joins(letter, after)]}")
-        elif letter != ZWNJ:
-            units.append(letter)
-    return tuple(units)
+    return tuple(filter(None, map(_unit, ["", *letters], letters, [*letters[1:], ""])))
 
 
 def split_unit(unit: str) -> tuple[str, str]:
@@ -52,6 +47,13 @@ def writing_order(units: Shapes, right_to_left: bool) -> list[int]:
     return order
 
 
+@lru_cache(maxsize=2**16)
+def _unit(before: str, letter: str, after: str) -> str:
+    if _is_arabic(letter[0]):
+        return f"{letter}:{FORMS[joins(before, letter) + 2 * joins(letter, after)]}"
+    return "" if letter == ZWNJ else letter
+
+
 def _is_arabic(character: str) -> bool:
     return "\u0620" <= character <= "\u06ff" and unicodedata.category(character) == "Lo"
 
@@ -62,6 +64,6 @@ def _clusters(text: str) -> list[str]:
         last = clusters[-1] if clusters else SPACE
         if character == SHADDA or (character in _ALEFS and last in ("ل", "ل" + SHADDA)):
             clusters[-1:] = [last + character]
-        elif not (_is_arabic(last[0]) and unicodedata.category(character) == "Mn"):
+        elif not (unicodedata.category(character) == "Mn" and _is_arabic(last[0])):
             clusters.append(character)
     return clusters

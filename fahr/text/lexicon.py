@@ -1,8 +1,9 @@
 """The words that a recogniser chooses among."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 
-from fahr.text.normalize import ANY_YEH, YEH, Key, agree, label_key, word_key
+from fahr.text.normalize import YEH, Key, agree, any_yeh, label_key, word_key
 
 Shapes = tuple[str, ...]
 
@@ -12,6 +13,7 @@ class Lexicon:
 
     `shapes` holds the letter shapes that a data set itself gives for a word, one tuple for each
     way in which it was written. `alphabet` holds the units that a model file stores for them.
+    Words that are known to be `distinct` are not looked at until one is searched for.
     """
 
     def __init__(
@@ -20,19 +22,13 @@ class Lexicon:
         shapes: Mapping[str, Sequence[Sequence[str]]] | None = None,
         key: Key = word_key,
         alphabet: Iterable[str] = (),
+        *,
+        distinct: bool = False,
     ) -> None:
         self.key, self.alphabet = key, tuple(alphabet)
-        spelled: dict[str, str] = {}
-        for word in words:
-            spelled.setdefault(key(word), word)
-        kin: dict[str, list[str]] = {}  # keys that differ in their yehs alone
-        for own in spelled:
-            kin.setdefault(own.translate(ANY_YEH), []).append(own)
-        kin = {family: _distinct(keys) for family, keys in kin.items()}
-        kept = {own for keys in kin.values() for own in keys}
-        self._places = {own: place for place, own in enumerate(filter(kept.__contains__, spelled))}
-        self._kin = kin
-        self.words = tuple(spelled[own] for own in self._places)
+        self.words = tuple(words)
+        if not distinct:
+            self.words = self._merged()
         self.shapes: dict[str, list[Shapes]] = {}
         for word, ways in (shapes or {}).items():
             entry = self[self.index(word)] if word in self else word
@@ -53,12 +49,32 @@ class Lexicon:
         own = self.key(word)
         if own in self._places:
             return self._places[own]
-        kin = self._kin.get(own.translate(ANY_YEH), ())
+        kin = self._kin.get(family := any_yeh(own), [family] if family in self._places else [])
         return next((self._places[other] for other in kin if agree(own, other)), -1)
 
     def has_twin(self, word: str) -> bool:
         """Whether entries differ from one another only by the dots of this word's final yehs."""
-        return len(self._kin.get(self.key(word).translate(ANY_YEH), ())) > 1
+        return len(self._kin.get(any_yeh(self.key(word)), ())) > 1
+
+    def _merged(self) -> tuple[str, ...]:
+        spelled: dict[str, str] = {}
+        for word in self.words:
+            spelled.setdefault(self.key(word), word)
+        self._kin = _families(spelled)
+        for family, keys in self._kin.items():
+            self._kin[family] = _distinct(keys)
+            for lost in set(keys).difference(self._kin[family]):
+                del spelled[lost]
+        self._places = {own: place for place, own in enumerate(spelled)}
+        return tuple(spelled.values())
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {self.key(word): place for place, word in enumerate(self.words)}
+
+    @cached_property
+    def _kin(self) -> dict[str, list[str]]:
+        return _families(self._places)
 
     def __contains__(self, word: str) -> bool:
         return self.index(word) >= 0
@@ -71,6 +87,15 @@ class Lexicon:
 
     def __len__(self) -> int:
         return len(self.words)
+
+
+def _families(keys: Collection[str]) -> dict[str, list[str]]:
+    """Keys that differ in their yehs alone, under the one with Persian's, if any has another."""
+    families: dict[str, list[str]] = {family: [] for key in keys if (family := any_yeh(key)) != key}
+    for key in keys if families else ():
+        if (family := any_yeh(key)) in families:
+            families[family].append(key)
+    return families
 
 
 def _distinct(keys: list[str]) -> list[str]:

@@ -12,7 +12,6 @@ DIGITS = "۰۱۲۳۴۵۶۷۸۹"
 ARABIC_DIGITS = "٠١٢٣٤٥٦٧٨٩"
 LATIN_DIGITS = "0123456789"
 YEH, DOTTED_YEH, DOTLESS_YEH = "ی", "ي", "ى"  # Persian's, and the two of Arabic
-ANY_YEH = str.maketrans(DOTTED_YEH + DOTLESS_YEH, YEH * 2)
 
 _BIDI_MARKS = "\u061c\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
 _INVISIBLE = _BIDI_MARKS + "\u00ad\u200b\u2060\ufeff"
@@ -28,41 +27,63 @@ JOINED_YEH = re.compile(
 )
 # A half-space shows only between a letter that would join and the letter after it.
 _IDLE_ZWNJ = re.compile(f"(?<![^ اآأإدذرزژوؤةۀ]){ZWNJ}+|{ZWNJ}+(?![^ {ZWNJ}])")
-_EDGES = re.compile(f"^[\\s{_INVISIBLE}]+|[\\s{_INVISIBLE}]+$")
+# Plain letters and digits, with no idle space of any kind.
+_JOINING, _OTHER = "بت-خس-غف-هپچکگیيىئ", f"اآأإدذرزژوؤةۀء{DIGITS}"
+_PLAIN = re.compile(f"(?:[{_JOINING}{_OTHER}]++(?:(?: |(?<=[{_JOINING}]){ZWNJ})(?!\\Z))?)++")
+_NUMBER = re.compile(f"[{ARABIC_DIGITS}{LATIN_DIGITS}]+")
+_EDGES = _INVISIBLE + "".join(filter(str.isspace, map(chr, range(0x3001))))
 
 
-@lru_cache(maxsize=2**16)
 def label_key(text: str) -> str:
     """One key for look-alike letters, digits and spaces. Every yeh is Persian's."""
-    return _normal(unicodedata.normalize("NFKD", text).translate(ANY_YEH))
+    return any_yeh(_plain(text)) or _normal(any_yeh(unicodedata.normalize("NFKD", text)))
 
 
-@lru_cache(maxsize=2**16)
 def word_key(text: str) -> str:
     """Like `label_key`, but a yeh that ends a piece stays as typed. Compare these with `agree`."""
-    return JOINED_YEH.sub(YEH, _normal(text))
+    return _joined_yehs(_plain(text) or _normal(text))
 
 
-@lru_cache(maxsize=2**16)
 def letter_key(text: str) -> str:
     """`word_key` without vowel marks and shadda, which a model of letters does not see."""
-    key = word_key(_VOWEL.sub("", unicodedata.normalize("NFKD", text)))
-    return word_key(_LOOSE_HAMZA.sub("", key)) if _LOOSE_HAMZA.search(key) else key
+    return _joined_yehs(_plain(text)) or _unmarked(text)
+
+
+def any_yeh(text: str) -> str:
+    return text.replace(DOTTED_YEH, YEH).replace(DOTLESS_YEH, YEH)
 
 
 def agree(first: str, second: str) -> bool:
     """Whether two keys are one text: على and علي differ, and Persian علی is either."""
     return first == second or (
-        first.translate(ANY_YEH) == second.translate(ANY_YEH)
+        any_yeh(first) == any_yeh(second)
         and all(a == b or YEH in (a, b) for a, b in zip(first, second, strict=True))
     )
 
 
 def trimmed(text: str) -> str:
     """Without the spaces and invisible marks that editors leave at the ends."""
-    return _EDGES.sub("", text)
+    return text.strip(_EDGES)
 
 
+def _plain(text: str) -> str:
+    """A short cut to `_normal` for most words and numbers, or else nothing."""
+    if _PLAIN.fullmatch(text):
+        return text.replace("ك", "ک")
+    return text.translate(_ALIKE) if _NUMBER.fullmatch(text) else ""
+
+
+@lru_cache(maxsize=2**16)
+def _unmarked(text: str) -> str:
+    key = word_key(_VOWEL.sub("", unicodedata.normalize("NFKD", text)))
+    return word_key(_LOOSE_HAMZA.sub("", key)) if _LOOSE_HAMZA.search(key) else key
+
+
+def _joined_yehs(key: str) -> str:
+    return JOINED_YEH.sub(YEH, key) if DOTTED_YEH in key or DOTLESS_YEH in key else key
+
+
+@lru_cache(maxsize=2**16)
 def _normal(text: str) -> str:
     key = _composed(unicodedata.normalize("NFKD", text).translate(_ALIKE))
     if ZWNJ not in key:

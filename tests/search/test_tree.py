@@ -19,7 +19,7 @@ def test_a_wide_beam_sums_all_paths_of_every_entry(seed, random_frames, every_sp
     frames, entries = random_frames(seed, 1 + seed, 4), random_entries(seed, 60, 1, 4, 5)
     spellings = every_spelling(frames)
     expected = {n: spellings[entry] for n, entry in enumerate(entries) if entry in spellings}
-    numbers, scores = PrefixTree(entries).best(frames, Beam(500))
+    numbers, scores = PrefixTree.of(entries).best(frames, Beam(500))
     assert dict(zip(numbers, scores, strict=True)) == pytest.approx(expected, abs=1e-4)
     assert list(scores) == sorted(scores, reverse=True)
 
@@ -30,14 +30,14 @@ def test_a_wide_beam_finds_the_best_path_of_every_chain(seed, random_frames):
     entries = random_entries(seed, 80, 0, 5, 9)
     emit, lengths = shared_emissions(torch.tensor(frames)[None]), torch.tensor([len(frames)])
     [exact] = Forest(entries).score(emit, lengths, torch.tensor(moves), BEST_PATH).tolist()
-    numbers, scores = PrefixTree(entries).best(frames, Beam(2000), moves)
+    numbers, scores = PrefixTree.of(entries).best(frames, Beam(2000), moves)
     expected = {n: score for n, score in enumerate(exact) if score > -np.inf}
     assert dict(zip(numbers, scores, strict=True)) == pytest.approx(expected, abs=1e-4)
 
 
 def test_a_narrow_beam_finds_clear_writing_and_never_overrates(random_frames):
     entries = list(dict.fromkeys(random_entries(0, 3000, 1, 12, 6)))
-    tree = PrefixTree(entries)
+    tree = PrefixTree.of(entries)
     for number in range(0, 200, 20):
         frames = random_frames(number, 20, 12) / 4 - 4
         frames[:, 0] = 0
@@ -51,7 +51,7 @@ def test_a_narrow_beam_finds_clear_writing_and_never_overrates(random_frames):
 
 @pytest.mark.parametrize("value", [0.0, -np.inf, np.nan])
 def test_frames_that_say_nothing_keep_within_the_beam(value):
-    tree = PrefixTree(list(dict.fromkeys(random_entries(0, 500, 1, 6, 5))))
+    tree = PrefixTree.of(list(dict.fromkeys(random_entries(0, 500, 1, 6, 5))))
     numbers, _ = tree.best(np.full((9, 6), value), Beam(8))
     assert 0 < len(numbers) <= 8 if value == 0 else not len(numbers)
 
@@ -67,6 +67,6 @@ def test_exact_sums_agree_with_torch(time, sharpness, random_frames):
         [len(entry) for entry in entries],
         reduction="none",
     ).numpy()
-    tree, some = PrefixTree(entries), np.array([7, 3, 49])
+    tree, some = PrefixTree.of(entries), np.array([7, 3, 49])
     assert tree.exact(frames) == pytest.approx(expected)
     assert tree.exact(frames, some) == pytest.approx(expected[some])

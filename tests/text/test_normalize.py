@@ -4,7 +4,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from fahr.text.normalize import label_key, trimmed
+from fahr.text.normalize import label_key, letter_key, trimmed, word_key
 
 
 @pytest.mark.parametrize(
@@ -45,3 +45,9 @@ def test_a_key_is_its_own_key(text):
 
 def test_trimming_keeps_the_spelling():
     assert trimmed("\u200f كي\u200cش\u00a0") == "كي\u200cش"
+
+
+@given(st.text("ابرلهۀئآءكکیيى۱١1 \u200c", max_size=6))
+def test_plain_words_get_the_keys_that_others_do(text):
+    for key in (label_key, word_key, letter_key):
+        assert key(text) == key(text + "\u200f")  # an invisible mark bars the short cut

@@ -13,7 +13,7 @@ import torch
 from torch import Tensor, nn
 
 from fahr.errors import FahrError, FahrWarning, some_of
-from fahr.files.wordlists import read_lexicon
+from fahr.files.wordlists import read_words
 from fahr.imaging.ink import ImageSource, Mask
 from fahr.models.calibration import Calibration
 from fahr.models.familiarity import Familiarity
@@ -145,7 +145,7 @@ class Recognizer(nn.Module, ABC):
         The same words give the same object again, and with it whatever was compiled for it.
         """
         if isinstance(words, str | PathLike):
-            words = read_lexicon(Path(words))
+            words = read_words(Path(words))
         words = tuple(words)
         lexicon, left_out = self._lexicons.get(words) or self._sifted(words)
         self._lexicons = dict([*self._lexicons.items(), (words, (lexicon, left_out))][-LEXICONS:])
@@ -157,13 +157,11 @@ class Recognizer(nn.Module, ABC):
             warnings.warn(message, FahrWarning, stacklevel=2)
         return lexicon
 
-    def _sifted(self, words: Iterable[str]) -> tuple[Lexicon, list[str]]:
+    def _sifted(self, words: tuple[str, ...]) -> tuple[Lexicon, list[str]]:
         given = Lexicon(words, key=self.labels.key)
         left_out = dict.fromkeys(word for word in given if not self.can_read(word))
-        kept = (
-            Lexicon((w for w in given if w not in left_out), key=given.key) if left_out else given
-        )
-        return kept, list(left_out)
+        kept = (word for word in given if word not in left_out)
+        return Lexicon(kept, key=given.key, distinct=True), list(left_out)
 
     def narrow(self, scores: Tensor, lexicon: Lexicon) -> Tensor:
         """(batch, labels) scores to (batch, len(lexicon)): a lexicon for a closed set of labels."""

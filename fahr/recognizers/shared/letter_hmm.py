@@ -1,7 +1,11 @@
 """What the recognisers with letter HMMs share: any lexicon, the decoder and the alignment."""
 
+import json
+import re
+import sys
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import pairwise
 from typing import Any, ClassVar, Literal
 from weakref import WeakKeyDictionary
@@ -9,9 +13,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import torch
 from torch import Tensor
+from tqdm import tqdm
 
 from fahr.drawing.pictures import with_letters
 from fahr.errors import FahrError
+from fahr.files.cache import Arrays, cached
 from fahr.imaging.ink import Mask
 from fahr.models.hmm.chains import Chains, pad_words
 from fahr.models.hmm.forest import shared_emissions
@@ -22,15 +28,19 @@ from fahr.reading.results import Panel
 from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.settings import Settings
 from fahr.recognizers.shared.ways import Ways
+from fahr.search.tree import PrefixTree
 from fahr.text.alphabet import Alphabet, own_spelling
 from fahr.text.direction import is_right_to_left
 from fahr.text.forms import SPACE, split_unit, writing_order
 from fahr.text.lexicon import Lexicon, Shapes
-from fahr.text.normalize import ANY_YEH, ZWNJ, letter_key
+from fahr.text.normalize import ZWNJ, any_yeh, letter_key
 from fahr.text.units import sweep_units
 
 Direction = Literal["auto", "rtl", "ltr"]
 Layout = list[tuple[int, int]]  # a word's states, each with the place of its unit or else -1
+
+LARGE = 20_000  # entries
+_PLAIN = re.compile(f"[ء-غف-يپچژکگیۀ][ء-غف-يپچژکگیۀ {ZWNJ}]*")
 
 
 class LetterHMM(Recognizer):
@@ -49,7 +59,7 @@ class LetterHMM(Recognizer):
         script = labels if labels.format1 else [*labels, *units, *labels.alphabet]
         self.right_to_left = is_right_to_left(script) if direction == "auto" else direction == "rtl"
         self.alphabet = Alphabet(labels.alphabet or [*units, *self._units_of_labels()])
-        self.ways = self._ways_in(labels)
+        self.ways = [(place, way) for place, ways in self._ways_in(labels) for way in ways]
         self._targets = {way: n for n, way in enumerate(self.ways)}
         self._searches: WeakKeyDictionary[Lexicon, Ways] = WeakKeyDictionary()
 
@@ -59,7 +69,10 @@ class LetterHMM(Recognizer):
 
     @abstractmethod
     def lay_out(self, units: Sequence[tuple[int, int]]) -> Layout:
-        """From each unit's number in the alphabet and its place in the word, to states."""
+        """From each unit's number in the alphabet and its place in the word, to states.
+
+        A unit has the same states wherever it stands.
+        """
 
     @abstractmethod
     def emit(self, features: Padded) -> tuple[Padded, Tensor]:
@@ -84,9 +97,7 @@ class LetterHMM(Recognizer):
 
     def search(self, lexicon: Lexicon) -> Ways:
         if lexicon not in self._searches:
-            ways = self.ways if lexicon is self.labels else self._ways_in(lexicon)
-            chains = [[state for state, _ in self._layout(lexicon[n], way)] for n, way in ways]
-            self._searches[lexicon] = Ways([n for n, _ in ways], chains, self.sums_paths)
+            self._searches[lexicon] = self._ways_from(self._compiled(lexicon))
         return self._searches[lexicon]
 
     def target(self, label: str, shapes: Shapes) -> int:
@@ -139,19 +150,90 @@ class LetterHMM(Recognizer):
             for way in self.ways_of(word)[: len(self.labels.shapes.get(word, ())) or 1]:
                 yield from (unit for _, unit in sorted(self._swept(word, way)))
 
-    def _ways_in(self, lexicon: Lexicon) -> list[tuple[int, Shapes]]:
-        """Each entry's place with each of its ways, the usual one first.
+    def _ways_in(self, lexicon: Lexicon) -> Iterator[tuple[int, list[Shapes]]]:
+        """Each entry's place with its ways, the usual one first.
 
         Writers and typists mix up ي and ى, so either will do unless both spellings are entries.
         """
-        found = []
-        for place, word in enumerate(lexicon):
-            usual, *others = self.ways_of(word)
-            if (loose := word.translate(ANY_YEH)) != word and not lexicon.has_twin(word):
-                others += self.ways_of(loose)
-            known = (way for way in others if all(unit in self.alphabet for unit in way))
-            found += [(place, way) for way in dict.fromkeys([usual, *known])]
-        return found
+        known = set(self.alphabet.units)
+        words: Iterable[str] = lexicon
+        if len(lexicon) >= LARGE:
+            words = tqdm(lexicon.words, unit="entry", leave=False, disable=None)
+        for place, word in enumerate(words):
+            ways = self.ways_of(word)
+            if (loose := any_yeh(word)) != word and not lexicon.has_twin(word):
+                ways = ways + self.ways_of(loose)
+            if len(ways) > 1:
+                ways = list(dict.fromkeys([ways[0], *filter(known.issuperset, ways[1:])]))
+            yield place, ways
+
+    def _sifted(self, words: tuple[str, ...]) -> tuple[Lexicon, list[str]]:
+        """Compiles the entries at once. A long list is compiled once for all later commands."""
+        large = len(words) >= LARGE
+
+        def prepared() -> Arrays:
+            if large:
+                tqdm.write(f"preparing a lexicon of {len(words):,} entries", sys.stderr)
+            given = Lexicon(words, key=self.labels.key)
+            arrays = self._compiled(given, sifting=True)
+            firsts = dict(zip(reversed(words), reversed(range(len(words))), strict=True))
+            places = np.fromiter(map(firsts.__getitem__, given), np.int64, len(given))
+            kept, arrays["words"] = np.unique(arrays["words"], return_inverse=True)
+            return arrays | {"kept": places[kept], "left_out": np.delete(places, kept)}
+
+        arrays = cached("lexicons", self._source_of(words), prepared) if large else prepared()
+        kept, left_out = ([words[n] for n in arrays.pop(k).tolist()] for k in ("kept", "left_out"))
+        if lexicon := Lexicon(kept, key=self.labels.key, distinct=True):
+            self._searches[lexicon] = self._ways_from(arrays)
+        return lexicon, left_out
+
+    def _source_of(self, words: tuple[str, ...]) -> bytes:
+        """All that compiling these words depends on. The weights are no part of it."""
+        model = [self.header() | {"trained_on": None}, self.right_to_left, self._unit_states()]
+        sizes = np.fromiter(map(len, words), np.int32, len(words))
+        text = json.dumps([model, len(words)]) + "".join(words)
+        return text.encode(errors="surrogatepass") + sizes.tobytes()
+
+    def _unit_states(self) -> list[list[int]]:
+        layouts = (self.lay_out([(number, 0)]) for number in range(len(self.alphabet)))
+        return [[state for state, place in layout if place == 0] for layout in layouts]
+
+    def _compiled(self, lexicon: Lexicon, sifting: bool = False) -> Arrays:
+        """The fields of a `PrefixTree`, and each way's word. `sifting` skips the unreadable."""
+        own = self._unit_states()
+
+        @cache
+        def states_of(unit: str) -> bytes:  # bytes join quickly, and do not slow the collector
+            if (numbers := self.alphabet.numbers(unit)) is None:
+                raise FahrError(f"this model has not learned {split_unit(unit)[0]!r}")
+            return np.array([state for n in numbers for state in own[n]], np.int32).tobytes()
+
+        words, chains = [], []
+        for place, ways in self._ways_in(lexicon):
+            word = lexicon.words[place]
+            try:
+                found = [b"".join(map(states_of, self._in_order(word, way))) for way in ways]
+            except FahrError:
+                if sifting:
+                    continue
+                raise
+            if found[0] or not sifting:
+                words += [place] * len(found)
+                chains += found
+        states = np.frombuffer(bytearray().join(chains), np.int32)
+        sizes = np.fromiter(map(len, chains), np.int64, len(chains)) // states.itemsize
+        return vars(PrefixTree.of_joined(states, sizes)) | {"words": np.array(words, np.int64)}
+
+    def _ways_from(self, arrays: Arrays) -> Ways:
+        return Ways(arrays.pop("words"), PrefixTree(**arrays), self.sums_paths)
+
+    def _in_order(self, word: str, way: Shapes) -> Sequence[str]:
+        """The units of `_swept`, quickly for plain words and plain numbers."""
+        if self.right_to_left and _PLAIN.fullmatch(word) and not self.labels.shapes:
+            return way
+        if word.isdecimal() and not self.labels.shapes:
+            return way[::-1] if self.right_to_left else way
+        return [unit for _, unit in self._swept(word, way)]
 
     def _swept(self, word: str, way: Shapes) -> list[tuple[int, str]]:
         """The units with their places in the word, in the order of the frames."""

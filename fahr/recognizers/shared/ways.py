@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import torch
@@ -10,7 +11,7 @@ from torch import Tensor
 from fahr.models.hmm.chains import pad_words, pick_words
 from fahr.models.hmm.forest import Forest
 from fahr.ops.padded import Padded
-from fahr.search.beam import Beam
+from fahr.search.beam import BLANK, Beam
 from fahr.search.tree import PrefixTree
 
 EXACT_UP_TO = 2000  # ways; beyond, the search is pruned
@@ -20,12 +21,12 @@ Scored = tuple[np.ndarray, np.ndarray]  # the numbers of some ways, and their sc
 
 
 class Ways:
-    """Each form is built when it is first needed. With `blanks`, every other state is CTC's."""
+    """With `blanks`, CTC's blank stands before, between and after the states in the tree."""
 
-    def __init__(self, words: list[int], chains: list[list[int]], blanks: bool) -> None:
-        self.words = torch.tensor(words, device="cpu")  # (ways,) the place in the lexicon
-        self.sizes = torch.tensor([len(chain) for chain in chains], device="cpu")
-        self._chains, self._blanks, self._count = chains, blanks, words[-1] + 1
+    def __init__(self, words: np.ndarray, tree: PrefixTree, blanks: bool) -> None:
+        self.words = torch.from_numpy(words)  # (ways,) the place in the lexicon
+        self.sizes = torch.from_numpy(2 * tree.sizes + 1 if blanks else tree.sizes)
+        self.tree, self._blanks, self._count = tree, blanks, int(words[-1]) + 1
 
     @property
     def are_few(self) -> bool:
@@ -36,8 +37,12 @@ class Ways:
         return Forest(self._chains)
 
     @cached_property
-    def tree(self) -> PrefixTree:
-        return PrefixTree([chain[1::2] for chain in self._chains] if self._blanks else self._chains)
+    def _chains(self) -> list[list[int]]:
+        states, ends = self.tree.units.tolist(), self.tree.sizes.cumsum().tolist()
+        chains = [states[start:end] for start, end in pairwise([0, *ends])]
+        if not self._blanks:
+            return chains
+        return [[BLANK, *(each for state in chain for each in (state, BLANK))] for chain in chains]
 
     @cached_property
     def _table(self) -> Tensor:
