@@ -8,6 +8,7 @@ model:
   channels: 32
   hidden: 256
   dropout: 0
+  context_dropout: 0  # its text never repeats
   images: 100000000  # so that the epochs decide
   epochs: 6
   batch_size: 128

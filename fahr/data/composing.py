@@ -84,22 +84,28 @@ def is_digit(sample: Sample) -> bool:
 def compose_numbers(
     digits: Sequence[Sample], count: int, seed: int, name: str = "number"
 ) -> list[Sample]:
-    """Strings of these digits, spelled as their labels are."""
-    masks: dict[str, list[Mask]] = defaultdict(list)
+    """Strings of these digits, spelled as their labels are. Most have one known writer."""
+    masks: dict[tuple[str | None, str], list[Mask]] = defaultdict(list)  # None: of all writers
     for sample in digits:
-        masks[label_key(sample.label)].append(load_ink(sample.image).mask)
-    if missing := [digit for digit in DIGITS if digit not in masks]:
+        mask = load_ink(sample.image).mask
+        for writer in {None, sample.writer}:
+            masks[writer, label_key(sample.label)].append(mask)
+    if missing := [digit for digit in DIGITS if (None, digit) not in masks]:
         raise FahrError(f"data.compose=numbers needs images of every digit: none of {missing[0]}")
     spelling = {ord(label_key(sample.label)): sample.label for sample in digits}
-    height = float(np.median([len(mask) for digit in "۱۷۸۹" for mask in masks[digit]]))
+    height = float(np.median([len(mask) for digit in "۱۷۸۹" for mask in masks[None, digit]]))
     hand, chance = Hand(seed), random.Random(seed)
-    if spelling[ord("۰")] != "0":
-        masks["۰"] = [shrunk_zero(mask, height, hand) for mask in masks["۰"]]
+    writers = sorted({sample.writer for sample in digits if sample.writer})
+    for writer in [None, *writers] if spelling[ord("۰")] != "0" else []:
+        masks[writer, "۰"] = [shrunk_zero(mask, height, hand) for mask in masks[writer, "۰"]]
     samples = []
     for place in range(count):
         label = number(chance, 12).translate(spelling)
-        units = swept(label, right_to_left=False)
-        parts = tuple(chance.choice(masks[unit]) if unit in DIGITS else unit for unit in units)
+        writer = chance.choice(writers) if writers and chance.random() > MIXED_HANDS else None
+        parts = tuple(
+            chance.choice(masks[writer, unit] or masks[None, unit]) if unit in DIGITS else unit
+            for unit in swept(label, right_to_left=False)
+        )
         image = Composed(parts, height, chance.getrandbits(60))
         samples.append(Sample(f"{name}#{place}", image, label))
     return samples

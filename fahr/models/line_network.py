@@ -25,8 +25,10 @@ class LineNetwork(nn.Module):
         dropout: float,
         height: int,
         dilations: Sequence[int],
+        context_dropout: float = 0.0,
     ) -> None:
         super().__init__()
+        self.context_dropout = context_dropout
         c = channels
         self.image = nn.ModuleList(
             [
@@ -66,5 +68,14 @@ class LineNetwork(nn.Module):
             x = x + found if number in (2, 4) else found
         x = self.fold(x)
         for number, convolution in enumerate(self.context):
-            x = x + convolution(cut(normalised(x, number))).relu_()
+            x = x + self._dropped(convolution(cut(normalised(x, number))).relu_())
         return Padded.frames(logits(self.head, normalised(x, -1)), widths)
+
+    def _dropped(self, context: Tensor) -> Tensor:
+        """Stochastic depth. A network that always has the context learns a word list by heart."""
+        if not self.context_dropout:
+            return context
+        kept = 1 - self.context_dropout
+        if not self.training:
+            return context * kept
+        return context * context.new_empty(len(context), 1, 1, 1).bernoulli_(kept)

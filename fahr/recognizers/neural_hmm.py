@@ -40,7 +40,8 @@ from fahr.text.units import RUQAA_THREE, swept, written_ways
 
 WORD_WIDTH = 1024  # at most, for the network of `words`
 COLUMNS_TO_A_WORD = 125
-INHERITED = ("network", "channels", "hidden", "dilations", "ruqaa_three")  # after init=
+# From the model to start from.
+INHERITED = ("network", "channels", "hidden", "dilations", "context_dropout", "ruqaa_three")
 
 
 class NeuralSettings(CTCSettings, frozen=True):
@@ -49,10 +50,11 @@ class NeuralSettings(CTCSettings, frozen=True):
     hidden: Size = 192
     dilations: tuple[Size, ...] = (1, 2, 4, 8)
     dropout: Share = 0.1
+    context_dropout: Share = 0.0
     images: Size = 300_000
     epochs: Size = 150
     batch_size: Size = 48
-    rate: Positive = 0.004
+    rate: Positive | None = 0.004
     weight_decay: Amount = 0.1
     distortion: Distortion = 1.0
     softening: Share = 0.0
@@ -72,7 +74,14 @@ class NeuralHMM(CTCLetters):
         self._lines = settings.network == "lines"
         self.margin, sizes = 8 if self._lines else 6, (settings.channels, settings.hidden)
         self.network = (
-            LineNetwork(states, *sizes, settings.dropout, line.HEIGHT, settings.dilations)
+            LineNetwork(
+                states,
+                *sizes,
+                settings.dropout,
+                line.HEIGHT,
+                settings.dilations,
+                settings.context_dropout,
+            )
             if self._lines
             else FrameNetwork(states, *sizes, settings.dropout)
         )
@@ -80,6 +89,12 @@ class NeuralHMM(CTCLetters):
         self._three = None  # its state, if the last output is for Ruqaa's shape of it
         if settings.ruqaa_three and "۳" in self.alphabet:
             self._three = 1 + self.alphabet.units.index("۳")
+
+    @property
+    def bonus(self) -> float:
+        """A network that learned with little context is less sure, and so needs more."""
+        unsure = self._lines and self.settings.context_dropout
+        return super().bonus * (2 if unsure and self.settings.letter_bonus is None else 1)
 
     def prepare(self, mask: Mask) -> np.ndarray:
         return self.prepare_with_places(mask)[0]
@@ -123,7 +138,8 @@ class NeuralHMM(CTCLetters):
     def stages(self, samples: int) -> list[Stage]:
         settings = self.settings
         words = samples * (self._transcripts.usual_words if self._lines else 1)
-        rate = settings.rate / 3 if self._adopted else settings.rate
+        rate = settings.rate or (0.008 if self._lines and not self._adopted else 0.004)
+        rate = rate / 3 if self._adopted else rate
         stage = GradientStage(
             "network",
             self._loss,

@@ -3,6 +3,7 @@ from scipy.ndimage import gaussian_filter
 
 from fahr.data.synthetic import draw_text
 from fahr.imaging.ink import load_ink
+from fahr.models.line_network import LineNetwork
 from fahr.ops.padded import Padded
 from fahr.recognizers.registry import build
 from fahr.text.lexicon import Lexicon
@@ -24,3 +25,14 @@ def test_ink_is_softened_for_reading_and_not_for_training():
     torch.testing.assert_close(soft.extract(ink).values, expected, atol=1e-4, rtol=0)
     assert not torch.allclose(crisp.extract(ink).values, expected, atol=1e-2)
     assert soft.train().extract(ink).values.equal(crisp.train().extract(ink).values)
+
+
+def test_context_dropout_reads_with_the_mean_of_what_training_sees():
+    torch.manual_seed(0)
+    network = LineNetwork(5, 2, 8, 0.0, 40, [1], context_dropout=0.75)
+    network.norms[-1] = torch.nn.Identity()  # all else after the context is linear
+    ink = Padded.whole(torch.rand(1, 40, 24).expand(2000, -1, -1))
+    with torch.no_grad():
+        trained, read = network.train()(ink).values, network.eval()(ink).values[0]
+    assert len(trained.round(decimals=2).unique(dim=0)) == 2
+    assert (trained.mean(0) - read).abs().max() < 0.1 * (trained[0] - read).abs().max()

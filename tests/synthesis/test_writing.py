@@ -127,6 +127,17 @@ def test_composed_numbers_are_spelled_as_their_digits_and_need_them_all():
         compose_numbers(digits[:9], 5, 0)
 
 
+def test_most_composed_numbers_have_one_writer():
+    digits = [
+        Sample(str(n), Ink.of(np.ones((30, width), bool)), str(n), f"writer {width}")
+        for n in range(10)
+        for width in (9, 15)
+    ]
+    strings = [s.image.parts for s in compose_numbers(digits, 400, 0) if len(s.label) > 7]
+    hands = [len({part.shape for part in parts if not isinstance(part, str)}) for parts in strings]
+    assert hands.count(1) > hands.count(2) > 0
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_digits_in_hands_of_their_own_run_from_left_to_right(seed):
     hand = Hand(seed)

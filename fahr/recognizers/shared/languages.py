@@ -2,7 +2,7 @@
 
 import random
 import re
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -62,17 +62,20 @@ class Languages(nn.Module):
         words: Mapping[Language, Mapping[str, float]] | None = None,
         ngrams: int = MOST_GRAMS,
     ) -> None:
-        """From each language's lines, and its words with counts. What is known is mixed in."""
-        sizes = dict.fromkeys(LANGUAGES, 0)
-        for language in LANGUAGES:
-            lines = [_in_units(text, language) for text in texts.get(language, ())]
-            counts: Counter[str] = Counter()
-            for word, count in (words or {}).get(language, {}).items():
-                counts[_in_units(word, language)] += count  # type: ignore[assignment]
-            sizes[language] = size = sum(map(len, [*lines, *counts]))
+        """From each language's lines, and its words with counts. What is known is mixed in.
+
+        Only the language with the most text gets more n-grams than usual.
+        """
+        lines = {
+            name: [_in_units(text, name) for text in texts.get(name, ())] for name in LANGUAGES
+        }
+        counts = {name: _counted((words or {}).get(name, {}), name) for name in LANGUAGES}
+        sizes = {name: sum(map(len, [*lines[name], *counts[name]])) for name in LANGUAGES}
+        for language, size in sizes.items():
             share = float(np.clip(size / (size + HALF_SHARE), 0.1, 0.7))
+            most = ngrams if size == max(sizes.values()) else min(ngrams, MOST_GRAMS)
             earlier: Any = self.models[language]
-            fresh = LanguageModel.learn(lines, counts, most=ngrams)
+            fresh = LanguageModel.learn(lines[language], counts[language], most=most)
             self.models[language] = earlier.mixed(fresh, share).to(self.priors.device)
         if total := sum(sizes.values()):
             self.priors.copy_(
@@ -153,6 +156,13 @@ def _lone_chance(unit: str) -> float:
     if unit.isalpha():
         return LONE_LATIN if unit.isascii() else LONE_LETTER
     return LONE_DIGIT if unit.isdigit() else -np.inf
+
+
+def _counted(words: Mapping[str, float], language: str) -> dict[str, float]:
+    counts: dict[str, float] = defaultdict(float)
+    for word, count in words.items():
+        counts[_in_units(word, language)] += count
+    return counts
 
 
 def _in_units(text: str, language: str) -> str:
