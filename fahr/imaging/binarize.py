@@ -5,6 +5,7 @@ import numpy as np
 
 from fahr.imaging.components import ConnectedComponents, Mask, pen_width
 from fahr.imaging.decode import Pixels
+from fahr.imaging.morphology import dilated, eroded
 
 # Sides of the image, in pixels.
 SOLID_DOT = 15  # a dark image with a side no longer than this is a tight crop of ink
@@ -39,6 +40,12 @@ MIN_PAPER_REACH = 10  # pixels around each one, in which the paper's brightness 
 PAPER_REACH = 2.5  # the same in pen widths
 SETTLED = 0.8  # of the last reach: the next is not worth another look
 STAIN_RADIUS = 0.8  # pen widths
+
+# Where the pen ran dry or was hardly pressed.
+FADED, MIN_FADED = 0.7, 0.06  # of the firm strokes' median darkness; the share of them below it
+FAINT_STROKE = 0.5  # of the usual ink's darkness, at the most
+SHORTEST_FAINT = 1.5  # pen widths
+MAX_STRAY = 0.25  # of the pale lines' pixels may belong to no such stroke
 
 
 def binarize(grey: Pixels) -> Mask:
@@ -122,12 +129,48 @@ def _against_paper(grey: Pixels) -> Mask:
         reach = closer
     # A stroke ends at half the darkness of its own core, however hard the pen was pressed there.
     core = cv2.dilate(darkness, _square(round(pen / 2) + 1))
-    palest = max(floor, PALEST_CORE * _quantile(counts, USUAL_INK, floor))
-    ink = (darkness > core // 2) & (core > int(palest))
+    usual = _quantile(counts, USUAL_INK, floor)
+    ink = (darkness > core // 2) & (core > int(max(floor, PALEST_CORE * usual)))
     # A stain is both paler than the ink and wider than the pen.
     wide = cv2.morphologyEx(darkness, cv2.MORPH_OPEN, _square(round(STAIN_RADIUS * pen) + 1))
     narrow = wide <= core // 3
-    return ink & (narrow | (core > int(PALEST_BLOT * _quantile(counts, DARKEST_INK, floor))))
+    ink &= narrow | (core > int(PALEST_BLOT * _quantile(counts, DARKEST_INK, floor)))
+    firm = ink & (core > int(FAINT_STROKE * usual))
+    if min(grey.shape) >= SMALLEST_PAGE or not _is_fading(core[firm]):
+        return ink
+    return ink | _faint_strokes(darkness, wide, ink, firm, int(floor), pen)
+
+
+def _is_fading(cores: np.ndarray) -> bool:
+    """A pen fades by degrees. Beside an even one, what is pale shows through from the back."""
+    return cores.size > 0 and np.mean(cores < FADED * np.median(cores)) > MIN_FADED
+
+
+def _faint_strokes(
+    darkness: np.ndarray, stains: np.ndarray, ink: Mask, firm: Mask, floor: int, pen: float
+) -> Mask:
+    """Hysteresis: the whole of each pale stroke that goes on from a firm one and is in part `ink`.
+
+    The blur around a firm stroke hides what is pale, so that zone is left out and then bridged.
+    """
+    side = 2 * round(pen / 2) + 3
+    blur = dilated(firm, side, side)
+    if not (seeds := ink & ~blur).any():
+        return seeds
+    rest = np.where(blur, 0, darkness)
+    edge = np.maximum(floor, cv2.dilate(rest, _square(side // 2)) // 2)
+    faint = ConnectedComponents.of((rest > edge) & (stains <= rest // 2))
+    long = faint.sizes.max(1) >= SHORTEST_FAINT * pen
+    keep = long & faint.meeting(seeds) & faint.meeting(dilated(blur, 3, 3))
+    # Ruling, grain and the other side's writing are pale too, but they lie all over the paper.
+    at_edge = (faint.boxes[:, :2] == 0).any(1) | (faint.boxes[:, 2:] == ink.shape[::-1]).any(1)
+    stray = faint.areas[long & ~keep].sum() > MAX_STRAY * faint.areas[long].sum()
+    if stray or (keep & at_edge).any():
+        return np.zeros_like(ink)
+    strokes = faint.mask_of(keep)
+    closed = eroded(dilated(strokes | ink, side, side), side, side)
+    near = dilated(strokes | (ink & ~firm), side, side)
+    return strokes | (closed & near & (darkness > floor))
 
 
 def _darkness(grey: np.ndarray, reach: int) -> tuple[np.ndarray, float]:

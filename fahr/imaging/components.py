@@ -56,6 +56,10 @@ class ConnectedComponents:
             mask[top:bottom, left:right] &= ~self.cropped(number)
         return mask
 
+    def meeting(self, mask: Mask) -> Flags:
+        """Those that have a pixel in another mask."""
+        return np.bincount(self.labels[mask], minlength=len(self) + 1)[1:] > 0
+
     def subset(self, keep: Flags) -> "ConnectedComponents":
         return self if keep.all() else ConnectedComponents.of(self.mask_of(keep))
 

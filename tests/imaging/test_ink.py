@@ -52,6 +52,26 @@ def test_a_solid_dot_is_ink_in_either_polarity(size, margin):
         assert np.array_equal(load_ink(source).mask, disc(size))
 
 
+def photographed(darkness):
+    noise = np.random.default_rng(0).normal(0, 1, darkness.shape)
+    return (130 * (1 - ndimage.gaussian_filter(darkness, 0.8)) + noise).astype(np.uint8)
+
+
+def test_a_stroke_that_fades_stays_whole():
+    y, x = np.indices((70, 70)) - 35
+    ring = abs(np.hypot(y, x) - 20) < 2
+    pressure = np.interp(x, (-20, -8, 0, 10), (0.17, 0.27, 0.3, 0.9))
+    mask = load_ink(photographed(ring * pressure)).mask
+    assert ndimage.label(~np.pad(mask, 1))[1] == 2  # the outside and the hole
+
+
+@pytest.mark.parametrize("pale", [(20, 22, 0, 70), (30, 34, 20, 50)], ids=["a rule", "the back"])
+def test_pale_lines_at_an_even_stroke_are_no_ink(pale):
+    stroke = drawn((70, 70), (10, 60, 33, 37))
+    ink = load_ink(photographed(np.maximum(0.9 * stroke, 0.15 * drawn((70, 70), pale))))
+    assert ink.box == (33, 10, 37, 60)
+
+
 def test_a_crop_that_is_all_ink():
     assert load_ink(Image.new("L", (6, 5))).box == (0, 0, 6, 5)
 
