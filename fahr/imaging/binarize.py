@@ -38,8 +38,10 @@ PALEST_BLOT = 0.6  # of the darkest ink's: what is wide and paler is a stain
 BLUR = 0.6, 2000  # standard deviation: pixels, and one more in so many of the shorter side
 MIN_PAPER_REACH = 10  # pixels around each one, in which the paper's brightness is looked for
 PAPER_REACH = 2.5  # the same in pen widths
+FIRST_PAPER_REACH = (0, 6), (50, 40)  # before the pen is known: the lesser of two, each as `BLUR`
 SETTLED = 0.8  # of the last reach: the next is not worth another look
 STAIN_RADIUS = 0.8  # pen widths
+NARROW = 3  # a stroke is this many times darker than what is as wide as a stain there
 
 # Where the pen ran dry or was hardly pressed.
 FADED, MIN_FADED = 0.7, 0.06  # of the firm strokes' median darkness; the share of them below it
@@ -117,7 +119,8 @@ def _strokes_are_light(grey: Pixels) -> bool:
 def _against_paper(grey: Pixels) -> Mask:
     """Dark strokes. Each look finds the pen's width, so that the next can follow shadows closer."""
     smooth = cv2.GaussianBlur(grey, (0, 0), BLUR[0] + min(grey.shape) / BLUR[1])
-    reach = max(MIN_PAPER_REACH, min(min(grey.shape) // 6, 50 + min(grey.shape) // 40))
+    first = min(pixels + min(grey.shape) // parts for pixels, parts in FIRST_PAPER_REACH)
+    reach = max(MIN_PAPER_REACH, first)
     while True:
         darkness, floor = _darkness(smooth, reach)
         counts = _histogram(darkness)
@@ -133,7 +136,7 @@ def _against_paper(grey: Pixels) -> Mask:
     ink = (darkness > core // 2) & (core > int(max(floor, PALEST_CORE * usual)))
     # A stain is both paler than the ink and wider than the pen.
     wide = cv2.morphologyEx(darkness, cv2.MORPH_OPEN, _square(round(STAIN_RADIUS * pen) + 1))
-    narrow = wide <= core // 3
+    narrow = wide <= core // NARROW
     ink &= narrow | (core > int(PALEST_BLOT * _quantile(counts, DARKEST_INK, floor)))
     firm = ink & (core > int(FAINT_STROKE * usual))
     if min(grey.shape) >= SMALLEST_PAGE or not _is_fading(core[firm]):
