@@ -42,15 +42,9 @@ def run(options: Namespace) -> int:
     reader = PageReader(fahr.load(options.model, checked_device(options.device)), options.language)
     results = reader.export(sources, partial(_exported, format, folder), options.workers)
     quiet = len(sources) < 2 or None  # None: unless a terminal shows it
-    pages = tqdm(
-        zip(results, files, strict=True),
-        total=len(sources),
-        unit="page",
-        disable=quiet,
-        leave=False,
-    )
+    bar = tqdm(results, total=len(sources), unit="page", disable=quiet, leave=False)
     failures = 0
-    for (page, text), file in pages:
+    for (page, text), file in zip(bar, files, strict=True):
         if text is None:
             failures += 1
             tqdm.write(f"error: {page.path}: {page.error}", sys.stderr)
