@@ -14,7 +14,7 @@ TOP_K = (1, 5, 10)
 COVERAGES = (0.5, 0.8, 0.9, 0.95, 0.99, 1.0)
 
 
-def measure(outcomes: Sequence[Outcome]) -> dict[str, Any]:
+def compute_metrics(outcomes: Sequence[Outcome]) -> dict[str, Any]:
     count = len(outcomes)
     hits = {f"top{k}": sum(o.rank is not None and o.rank <= k for o in outcomes) for k in TOP_K}
     curve = accuracy_by_coverage(outcomes)

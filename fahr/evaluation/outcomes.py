@@ -8,7 +8,7 @@ from functools import partial
 from fahr.data.pages import images_of, is_stated_page
 from fahr.data.sample import Sample
 from fahr.errors import ImageError
-from fahr.evaluation.turning import Turned, load_turned
+from fahr.evaluation.rotation import RotatedImage, load_rotated
 from fahr.imaging.ink import ImageSource, Ink
 from fahr.reading.pages import PageReader
 from fahr.reading.reader import Reader
@@ -49,7 +49,7 @@ def read_labelled(
     """
     key = reader.recognizer.labels.key
     pages = reader.free and not reader.pattern and reader.recognizer.reads == "words"
-    load = _load_one_line if pages else load_turned
+    load = _load_one_line if pages else load_rotated
     stated = [pages and is_stated_page(sample) for sample in samples]
     others = (sample.image for sample, page in zip(samples, stated, strict=True) if not page)
     readings = reader.read(others, workers, load)
@@ -69,7 +69,7 @@ def read_labelled(
 
 
 def _load_one_line(source: ImageSource) -> Ink:
-    ink = load_turned(source)
+    ink = load_rotated(source)
     if has_several_lines(ink.mask):
         raise ImageError(_SEVERAL_LINES)
     return ink
@@ -77,7 +77,7 @@ def _load_one_line(source: ImageSource) -> Ink:
 
 def _read_pages(reader: Reader, images: list[ImageSource]) -> Prediction:
     """One candidate for all the lines, which is right only if each of them is."""
-    sources = (partial(load_turned, x) if isinstance(x, Turned) else x for x in images)
+    sources = (partial(load_rotated, x) if isinstance(x, RotatedImage) else x for x in images)
     pages = list(map(PageReader(reader.recognizer, reader.language).page, sources))
     if error := next((page.error for page in pages if page.error), None):
         return ImageError(error)

@@ -18,7 +18,7 @@ from fahr.errors import ImageError
 from fahr.evaluation.alignments import AlignedPage, count_lines
 from fahr.evaluation.metrics import accuracy_by_coverage, confusions
 from fahr.evaluation.outcomes import Outcome, most_edited, worst_errors
-from fahr.evaluation.turning import load_turned
+from fahr.evaluation.rotation import load_rotated
 from fahr.files.atomic import replacing
 from fahr.files.cells import as_text
 from fahr.files.sheets import write_csv
@@ -91,7 +91,7 @@ def _render(path: Path, pages: Sequence[AlignedPage], **values: Any) -> None:
 def _thumbnail(sample: Sample, width: int) -> str:
     """Empty for a blank page."""
     try:
-        image = picture(load_turned(images_of(sample)[0]).mask).convert("L")
+        image = picture(load_rotated(images_of(sample)[0]).mask).convert("L")
     except ImageError:
         return ""
     image.thumbnail((width, width * 2 // 5))

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
-from fahr.ops.distort import distort, vary_pen
+from fahr.ops.augment import distort, vary_pen
 from fahr.ops.padded import Padded
 
 

@@ -18,7 +18,7 @@ from fahr.imaging.ink import Mask
 from fahr.imaging.tails import remove_tail
 from fahr.models.cascade import Cascade
 from fahr.models.svm import SVM
-from fahr.ops.distort import distort
+from fahr.ops.augment import distort
 from fahr.ops.glyphs import deslant, vary_glyphs
 from fahr.ops.padded import Padded
 from fahr.reading.results import Panel

@@ -19,8 +19,8 @@ from fahr.imaging.geometry import standard_word, widen
 from fahr.imaging.ink import Mask
 from fahr.models.frame_network import HEIGHT, STRIDE, FrameNetwork
 from fahr.models.line_network import LineNetwork
+from fahr.ops.augment import distort, vary_pen
 from fahr.ops.devices import cpu_has_bfloat16
-from fahr.ops.distort import distort, vary_pen
 from fahr.ops.gradients import blur
 from fahr.ops.padded import Padded
 from fahr.ops.stripes import reverse

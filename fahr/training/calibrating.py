@@ -16,7 +16,7 @@ from fahr.recognizers.shared.ctc import CTCLetters
 from fahr.text.lexicon import Lexicon
 from fahr.text.pattern import Pattern
 from fahr.training import ranks, testing
-from fahr.training.corpus import Corpus
+from fahr.training.dataset import PreparedDataset
 
 SHORTLIST = 10
 ENOUGH = 20  # words to make a lexicon, and images to replace an inherited calibration
@@ -34,23 +34,23 @@ class _Scored(NamedTuple):
 
 
 @torch.no_grad()
-def calibrate(recognizer: Recognizer, corpus: Corpus, pattern: str | None = None) -> None:
-    if not any(ranks.gather(bool(corpus.val))):
+def calibrate(recognizer: Recognizer, dataset: PreparedDataset, pattern: str | None = None) -> None:
+    if not any(ranks.all_gather(bool(dataset.val))):
         if not recognizer.calibration.fitted:
             testing.warn("with no validation data, confidences are not calibrated")
         return
     val = [
         (recognizer.extract(ink.to(recognizer.device)).to("cpu"), labels, torch.from_numpy(traits))
         for (ink, _), labels, traits in zip(
-            corpus.val, corpus.val_labels, corpus.val_traits, strict=True
+            dataset.val, dataset.val_labels, dataset.val_traits, strict=True
         )
     ]
-    labels = sorted(set(ranks.join([label for labels in corpus.val_labels for label in labels])))
+    labels = sorted(set(ranks.join([label for labels in dataset.val_labels for label in labels])))
     if isinstance(recognizer, Decoder):
         texts = ranks.join([(features, labels) for features, labels, _ in val])
         held = [(features.to(recognizer.device), labels) for features, labels in texts]
         recognizer.calibrate_text(held, Pattern(pattern) if pattern else None)
-    train = [] if recognizer.reads_freely else ranks.join(corpus.traits)
+    train = [] if recognizer.reads_freely else ranks.join(dataset.traits)
     if batches := _among(recognizer, _words(recognizer, labels), val):
         _fit(recognizer, _joined(batches), train)
     if isinstance(recognizer, CTCLetters):

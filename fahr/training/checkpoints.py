@@ -28,14 +28,14 @@ from fahr.training.config import Config
 FORMAT = 2
 FILE_NAME, PREVIOUS = "last.ckpt", "previous.ckpt"
 
-Marks = dict[str, Any]  # what stands under "fahr"
+Metadata = dict[str, Any]  # what stands under "fahr"
 
 
 class DamagedError(FahrError):
     pass
 
 
-def read(path: Path) -> Marks | None:
+def read(path: Path) -> Metadata | None:
     if not path.exists():
         return None
     data = io.BytesIO(path.read_bytes())
@@ -44,15 +44,15 @@ def read(path: Path) -> Marks | None:
         if failed := zipfile.ZipFile(data).testzip():
             raise zipfile.BadZipFile(failed)
         data.seek(0)
-        marks = torch.load(data, map_location="cpu", weights_only=True)["fahr"]
-        newer = marks["format"] > FORMAT
+        metadata = torch.load(data, map_location="cpu", weights_only=True)["fahr"]
+        newer = metadata["format"] > FORMAT
     except MemoryError:
         raise
     except Exception as error:  # damage can upset either reader in any way
         raise DamagedError(f"{path}: damaged, or not a fahr checkpoint") from error
     if newer:
         raise FahrError(f"{path}: written by a newer fahr: upgrade fahr")
-    return marks
+    return metadata
 
 
 def weights(folder: Path) -> dict[str, torch.Tensor]:
@@ -62,7 +62,7 @@ def weights(folder: Path) -> dict[str, torch.Tensor]:
 
 def identity(
     config: Config, labels: Lexicon, checksum: int, texts: Mapping[Language, Text]
-) -> Marks:
+) -> Metadata:
     """What tells this run from others. `checksum` is of the prepared ink and its labels."""
     guides = config.data.unlabelled and config.lexicon  # otherwise only the test reads by it
     words = list(read_lexicon(Path(config.lexicon or ""))) if guides else None
@@ -75,13 +75,13 @@ def identity(
     }
 
 
-def stopped(config: Config, folder: Path) -> Marks | None:
+def stopped(config: Config, folder: Path) -> Metadata | None:
     """The checkpoint to go on from: on request, or when the same run stopped unfinished here."""
     path = folder / FILE_NAME
     unfinished = bool(config.resume) or not (folder / testing.METRICS).exists()
     if unfinished and ranks.rank() == 0:
         _repair(path, bool(config.resume))
-    ranks.agree("whether the run is unfinished", unfinished)  # so all wait for the repair
+    ranks.check_same("whether the run is unfinished", unfinished)  # so all wait for the repair
     saved = read(path) if unfinished else None
     if saved and saved["format"] == 1:  # its one digest covers ink that we no longer make
         return (
@@ -90,7 +90,9 @@ def stopped(config: Config, folder: Path) -> Marks | None:
     return _refuse(config, path) if saved and not _same(saved, _settings(config)) else saved
 
 
-def on_same_data(saved: Marks | None, config: Config, folder: Path, own: Marks) -> Marks | None:
+def on_same_data(
+    saved: Metadata | None, config: Config, folder: Path, own: Metadata
+) -> Metadata | None:
     """`own` is this run's `identity`."""
     path, whole = folder / FILE_NAME, [config.model, config.seed, config.init, own["data"]]
     if not saved or saved.get("fingerprint") == _digest(whole):
@@ -134,19 +136,19 @@ def _repair(path: Path, required: bool) -> None:
                 stream.write(previous.read_bytes())
 
 
-def _refuse(config: Config, path: Path) -> Marks | None:
+def _refuse(config: Config, path: Path) -> Metadata | None:
     if config.resume:
         raise FahrError(f"{path}: the settings or the data have changed since")
     testing.warn(f"{path} is from a run with other settings or data: starting anew")
     return None
 
 
-def _same(saved: Marks, own: Marks) -> bool:
+def _same(saved: Metadata, own: Metadata) -> bool:
     """In all that the release which wrote `saved` took note of."""
     return all(saved.get(key, value) == value for key, value in own.items())
 
 
-def _settings(config: Config) -> Marks:
+def _settings(config: Config) -> Metadata:
     data = config.data
     settings = [config.model, config.seed, config.init, data.unlabelled, data.text, data.compose]
     limits = [config.trainer.get(key) for key in ("max_epochs", "max_steps")]
@@ -158,7 +160,7 @@ def _digest(value: Any) -> str:
     return hashlib.sha256(msgspec.json.encode(value, order="sorted")).hexdigest()
 
 
-class EachEpoch(Checkpoint):
+class EpochCheckpoint(Checkpoint):
     """Lightning calls checkpoint callbacks last, so this saves what all others have decided."""
 
     def __init__(self, path: Path) -> None:
@@ -168,7 +170,7 @@ class EachEpoch(Checkpoint):
         trainer.save_checkpoint(self.path, weights_only=False)
 
 
-class Atomic(TorchCheckpointIO):
+class AtomicCheckpointIO(TorchCheckpointIO):
     def save_checkpoint(self, checkpoint: Any, path: Any, storage_options: Any = None) -> None:
         if Path(path).name.startswith("hpc_ckpt_"):
             return  # written before a requeue, it would be loaded into every later stage

@@ -11,7 +11,7 @@ from fahr.text.corpus import Text
 from fahr.text.language import Language
 from fahr.training import ranks
 from fahr.training.config import Config
-from fahr.training.corpus import clean
+from fahr.training.dataset import clean
 from fahr.training.preparing import skip_or_refuse
 from fahr.training.splits import Splits, paths
 

@@ -7,7 +7,7 @@ import msgspec
 from msgspec import Struct
 
 from fahr.errors import FahrError
-from fahr.evaluation.turning import Turn
+from fahr.evaluation.rotation import RotationConfig
 from fahr.recognizers.shared.settings import Count, Size
 
 Paths = str | list[str] | None
@@ -41,7 +41,7 @@ class Config(Struct):
     data: DataConfig
     trainer: dict[str, Any]
     seed: int
-    turn: Turn = Turn()
+    turn: RotationConfig = RotationConfig()
     lexicon: str | None = None
     free: bool = False
     pattern: str | None = None

@@ -26,7 +26,7 @@ from fahr.errors import FahrError, FahrWarning, show_warnings_plainly
 from fahr.files.atomic import replacing
 from fahr.ops.devices import check_device
 from fahr.training import ranks
-from fahr.training.fitting import make_trainer
+from fahr.training.trainer import make_trainer
 
 Job = Callable[[torch.device], None]
 
@@ -74,7 +74,7 @@ def launch(job: Job, options: Mapping[str, Any]) -> None:
     if started:
         strategy.setup_environment()
         job(strategy.root_device)
-        return ranks.agree("the end of the job", None)
+        return ranks.check_same("the end of the job", None)
     if trainer.num_nodes > 1:
         raise FahrError("start a run on several nodes with Slurm or torchrun")
     with socket.create_server(("127.0.0.1", 0)) as probe:

@@ -15,40 +15,45 @@ from fahr.ops.padded import Padded
 from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.stages import GradientStage, Progress, SolverStage, Stage, Statistics
 from fahr.training import ranks
-from fahr.training.board import Board
-from fahr.training.checkpoints import Marks
-from fahr.training.corpus import Batch, seed_from
+from fahr.training.checkpoints import Metadata
+from fahr.training.dataset import Batch, seed_from
 from fahr.training.muon import Muon
-from fahr.training.validation import Tally, Validation
+from fahr.training.run_logger import RunLogger
+from fahr.training.validation import MetricSums, Validation
 
 STEPS_AT_ONCE = 50  # are logged together, since fetching a loss makes the host wait for the GPU
 
 
 @dataclass(frozen=True)
-class Place:
+class StageContext:
     """Where a stage stands in its run."""
 
     seed: int
     number: int
     first_epoch: int  # counted over all stages
-    marks: Marks  # for the checkpoint
+    metadata: Metadata  # for the checkpoint
 
 
 class StageModule(LightningModule):
     """Seeds, validates and logs each epoch."""
 
     def __init__(
-        self, recognizer: Recognizer, stage: Any, place: Place, board: Board, validation: Validation
+        self,
+        recognizer: Recognizer,
+        stage: Any,
+        context: StageContext,
+        run_logger: RunLogger,
+        validation: Validation,
     ) -> None:
         super().__init__()
-        self.recognizer, self.stage, self.place = recognizer, stage, place
-        self.board, self.validation = board, validation
-        self.tallies: list[Tally] = []
-        self.figures: dict[str, float] = {}  # of the last validation
+        self.recognizer, self.stage, self.context = recognizer, stage, context
+        self.run_logger, self.validation = run_logger, validation
+        self.batch_sums: list[MetricSums] = []
+        self.metrics: dict[str, float] = {}  # of the last validation
         self.best: dict[str, Any] = {}  # the accuracy and state of the epoch to end on, if any
 
     def on_train_epoch_start(self) -> None:
-        seed_from(self.place.seed, self.place.number, self.current_epoch, ranks.rank(), 1)
+        seed_from(self.context.seed, self.context.number, self.current_epoch, ranks.rank(), 1)
 
     def on_validation_epoch_start(self) -> None:
         self.reader = self.validation.reader(self.recognizer, 1)  # anew: states may have changed
@@ -56,20 +61,20 @@ class StageModule(LightningModule):
     def validation_step(self, batch: tuple[Padded, Tensor, list[str]], _: int) -> None:
         if batch:
             with torch.autocast(self.device.type, enabled=False):
-                self.tallies.append(self.validation.tally(self.reader, *batch))
+                self.batch_sums.append(self.validation.metric_sums(self.reader, *batch))
 
     def on_validation_epoch_end(self) -> None:
         total: Any = Counter()
-        for tally in ranks.join(self.tallies):
-            total.update(tally)
-        self.tallies = []
-        self.figures = self.validation.figures(total) if total else {}
-        if self.figures and not self.trainer.sanity_checking:
-            tagged = {f"val/{key}": value for key, value in self.figures.items()}
-            self.board.record(tagged, self._epoch)
+        for sums in ranks.join(self.batch_sums):
+            total.update(sums)
+        self.batch_sums = []
+        self.metrics = self.validation.metrics(total) if total else {}
+        if self.metrics and not self.trainer.sanity_checking:
+            tagged = {f"val/{key}": value for key, value in self.metrics.items()}
+            self.run_logger.record(tagged, self._epoch)
             self.log_dict(tagged, logger=False)  # for callbacks
             shown = "character_error_rate" if self.validation.open else "top1"
-            self.trainer.progress_bar_metrics[f"val_{shown}"] = self.figures[shown]
+            self.trainer.progress_bar_metrics[f"val_{shown}"] = self.metrics[shown]
 
     def on_train_epoch_end(self) -> None:
         broken = any(parameter.isnan().any() for parameter in self.parameters())
@@ -80,11 +85,11 @@ class StageModule(LightningModule):
             )
 
     def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
-        reached = {"steps": self.board.steps, "stopped": self.trainer.should_stop}
-        checkpoint["fahr"] = self.place.marks | reached
+        reached = {"steps": self.run_logger.steps, "stopped": self.trainer.should_stop}
+        checkpoint["fahr"] = self.context.metadata | reached
 
     def on_load_checkpoint(self, checkpoint: dict[str, Any]) -> None:
-        self.board.steps = checkpoint["fahr"].get("steps", 0)
+        self.run_logger.steps = checkpoint["fahr"].get("steps", 0)
         self.trainer.should_stop = checkpoint["fahr"].get("stopped", False)
 
     def load_state_dict(self, state_dict: Mapping[str, Any], *_: Any, **__: Any) -> None:
@@ -93,13 +98,13 @@ class StageModule(LightningModule):
 
     def report(self, progress: Progress) -> None:
         tagged = {f"{self.stage.name}/{key}": value for key, value in progress.items()}
-        self.board.record(tagged, self._epoch)
+        self.run_logger.record(tagged, self._epoch)
         scalars = {key: value.item() for key, value in progress.items() if value.ndim == 0}
         self.trainer.progress_bar_metrics.update(scalars)
 
     @property
     def _epoch(self) -> int:
-        return self.place.first_epoch + self.current_epoch
+        return self.context.first_epoch + self.current_epoch
 
 
 class StatisticsModule(StageModule):
@@ -116,11 +121,11 @@ class StatisticsModule(StageModule):
     @torch.no_grad()
     def training_step(self, batch: Batch, step: int) -> None:
         if isinstance(self.stage, SolverStage):
-            ranks.accumulate(self.total, self.stage.solve(*batch, ranks.share()))
+            ranks.accumulate(self.total, self.stage.solve(*batch, ranks.shard()))
         elif batch:
             ranks.accumulate(self.total, self.stage.gather(*batch, self.current_epoch))
         if step + 1 == self.trainer.num_training_batches:
-            total, self.total = ranks.add_up(self.total, self.device), {}
+            total, self.total = ranks.all_reduce(self.total, self.device), {}
             self.report(self.stage.update(total, self.current_epoch))
 
 
@@ -158,8 +163,8 @@ class GradientModule(StageModule):
 
     def on_validation_epoch_end(self) -> None:
         super().on_validation_epoch_end()
-        if self.figures and (self.stage.keep_best or self.trainer.early_stopping_callback):
-            accuracy = self.validation.objective(self.figures)
+        if self.metrics and (self.stage.keep_best or self.trainer.early_stopping_callback):
+            accuracy = self.validation.objective(self.metrics)
             if accuracy >= self.best.get("accuracy", accuracy):
                 state = copy.deepcopy(self.recognizer.state_dict())
                 self.best = {"accuracy": accuracy, "state": state}
@@ -190,7 +195,7 @@ class GradientModule(StageModule):
             losses, rates = zip(*self.pending, strict=True)
             fetched = torch.stack(losses).tolist()
             for loss, rate in zip(fetched, rates, strict=True):
-                self.board.step({"train/loss": loss, "train/learning_rate": rate})
+                self.run_logger.step({"train/loss": loss, "train/learning_rate": rate})
             self.losses += fetched
         self.pending = []
 

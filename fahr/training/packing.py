@@ -13,7 +13,7 @@ from fahr.imaging.ink import Ink, Mask
 
 
 @dataclass(frozen=True, slots=True)
-class Packed:
+class PackedInk:
     """Normalised ink: where it is not zero, and its values there. Shades are rounded to 1/255."""
 
     shape: tuple[int, ...]
@@ -22,7 +22,7 @@ class Packed:
     dtype: type
 
     @classmethod
-    def of(cls, ink: np.ndarray) -> "Packed":
+    def of(cls, ink: np.ndarray) -> "PackedInk":
         if ink.dtype != bool:
             shaded = ink.size and ink.min() >= 0 and ink.max() <= 1
             ink = (ink * 255 + 0.5).astype(np.uint8) if shaded else ink.astype(np.float32)
@@ -50,7 +50,7 @@ class Drawable(Protocol):
 
 
 @dataclass(frozen=True, slots=True)
-class Strokes:
+class StrokeInk:
     """Stands in for packed ink, and is drawn with another pen each time."""
 
     shape: tuple[int, ...]  # of one drawing, to sort it by
@@ -63,7 +63,7 @@ class Strokes:
 
 
 @dataclass(frozen=True, slots=True)
-class Cleaned:
+class CleanedInk:
     """An image that has been decoded and cleaned. Calling it gives its Ink, so it is a source."""
 
     shape: tuple[int, ...]
@@ -71,7 +71,7 @@ class Cleaned:
     box: tuple[int, int, int, int]
 
     @classmethod
-    def of(cls, ink: Ink) -> "Cleaned":
+    def of(cls, ink: Ink) -> "CleanedInk":
         return cls(ink.mask.shape, zlib.compress(np.packbits(ink.mask).tobytes(), 1), ink.box)
 
     def __call__(self) -> Ink:

@@ -21,10 +21,11 @@ from fahr.recognizers.neural_hmm import NeuralHMM
 from fahr.training import ranks
 from fahr.training.aligning import Aligner, Alignment
 from fahr.training.config import Config
-from fahr.training.packing import Cleaned
+from fahr.training.packing import CleanedInk
 from fahr.training.splits import Splits
 
-Notes = dict[int, Any]  # each page's `Alignment` as a list, under a checksum of its ink and text
+# Each page's `Alignment` as a list, under a checksum of its ink and text.
+AlignmentCache = dict[int, Any]
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class PageCutter:
     config: Config
     device: torch.device
     known: Mapping[int, Any]
-    notes: Notes = field(default_factory=dict)
+    notes: AlignmentCache = field(default_factory=dict)
     pages: list[AlignedPage] = field(default_factory=list)
 
     def cut(self, splits: Splits) -> bool:
@@ -90,18 +91,18 @@ class PageCutter:
 
     def _cuts(self, samples: list[Sample]) -> list[_Cut | None]:
         """None for an image that cannot be read, which the preparation will name."""
-        own = [sample for sample in samples if not sample.lines][ranks.share()]
+        own = [sample for sample in samples if not sample.lines][ranks.shard()]
         stream = in_processes(_cut, list, own, 8, self._workers, fewest=32)
-        found = iter(ranks.unshare(list(ranks.progress("finding lines", len(own), stream))))
+        found = iter(ranks.unshard(list(ranks.progress("finding lines", len(own), stream))))
         return [_Cut(sample.lines, True) if sample.lines else next(found) for sample in samples]
 
     def _aligned(self, pages: list[tuple[Sample, _Cut]]) -> list[AlignedPage]:
         if not pages:
             return []
-        own = pages[ranks.share()]
+        own = pages[ranks.shard()]
         sources = (line for _, cut in own for line in cut.lines)
         stream = prepare_all(self._aligner.model.prepare, sources, self._workers)
-        noted = ranks.unshare(
+        noted = ranks.unshard(
             [
                 self._note(list(islice(stream, len(cut.lines))), sample.label)
                 for sample, cut in ranks.progress("aligning", len(own), own)
@@ -152,7 +153,7 @@ def _cut(sample: Sample) -> _Cut | None:
         inks, surely_page = line_inks(sample)
     except ImageError:
         return None
-    return _Cut([Cleaned.of(ink) for ink in inks], surely_page)
+    return _Cut([CleanedInk.of(ink) for ink in inks], surely_page)
 
 
 def _whole(sample: Sample, cut: _Cut | None) -> Sample:

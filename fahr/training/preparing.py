@@ -1,4 +1,4 @@
-"""From samples to an untrained recogniser and its corpus. Every bad sample is named."""
+"""From samples to an untrained recogniser and its dataset. Every bad sample is named."""
 
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
@@ -19,7 +19,7 @@ from fahr.text.normalize import label_key
 from fahr.text.units import written
 from fahr.training import ranks, testing
 from fahr.training.config import Config, Vocabulary
-from fahr.training.corpus import Corpus, clean, seed_from
+from fahr.training.dataset import PreparedDataset, clean, seed_from
 from fahr.training.splits import Splits, are_running_text, labels_of
 
 MOST_LISTED_LINES = 5000  # more stay out of `labels`, whose tables would outgrow the images
@@ -33,7 +33,7 @@ def prepare(
     format1: bool,
     vocabulary: Vocabulary,
     earlier: Recognizer | None,
-) -> tuple[Recognizer, Corpus]:
+) -> tuple[Recognizer, PreparedDataset]:
     """Skipped samples leave `splits`, and its validation and test images come to be cleaned ink."""
     recognizer = _untrained(config, splits.train, format1, vocabulary, earlier)
     ranks.announce(device)
@@ -45,17 +45,17 @@ def prepare(
             raise FahrError(f"none of the unlabelled scans could be read:{_causes(unread)}")
         testing.warn(f"passing over {len(unread)} unlabelled scans:{_causes(unread)}")
     val = [sample for sample in splits.val if sample.name not in failures]
-    corpus = Corpus.load(recognizer.to(device), splits.train, val, config.seed, workers)
-    corpus.checksum += zlib.crc32(b"".join(scan.image.bits for scan in splits.unlabelled))
-    failures = corpus.failures | failures
-    mostly_too_long = 2 * len(corpus.too_long) > len(splits.train) - len(corpus.failures)
+    dataset = PreparedDataset.load(recognizer.to(device), splits.train, val, config.seed, workers)
+    dataset.checksum += zlib.crc32(b"".join(scan.image.bits for scan in splits.unlabelled))
+    failures = dataset.failures | failures
+    mostly_too_long = 2 * len(dataset.too_long) > len(splits.train) - len(dataset.failures)
     if mostly_too_long:
-        failures |= dict.fromkeys(corpus.too_long, TOO_LONG)
-    elif corpus.too_long:
-        count, names = len(corpus.too_long), _listed(corpus.too_long)
+        failures |= dict.fromkeys(dataset.too_long, TOO_LONG)
+    elif dataset.too_long:
+        count, names = len(dataset.too_long), _listed(dataset.too_long)
         testing.warn(f"{count} samples teach nothing, as {TOO_LONG}:{names}")
     if not failures:
-        return recognizer, corpus
+        return recognizer, dataset
 
     for part in (splits.train, splits.val, splits.test):
         part[:] = [sample for sample in part if sample.name not in failures]
@@ -64,10 +64,10 @@ def prepare(
     skip_or_refuse(failures, config)
     left = {recognizer.labels.index(sample.label) for sample in splits.train}
     if mostly_too_long or len(left) < len(recognizer.labels):
-        del corpus  # it holds samples or labels that are gone
+        del dataset  # it holds samples or labels that are gone
         recognizer = _untrained(config, splits.train, format1, vocabulary, earlier).to(device)
-        corpus = Corpus.load(recognizer, splits.train, splits.val, config.seed, workers)
-    return recognizer, corpus
+        dataset = PreparedDataset.load(recognizer, splits.train, splits.val, config.seed, workers)
+    return recognizer, dataset
 
 
 def refuse_pages(splits: Splits, config: Config) -> None:

@@ -23,13 +23,13 @@ def rank() -> int:
     return distributed.get_rank() if _several() else 0
 
 
-def world() -> int:
+def world_size() -> int:
     return distributed.get_world_size() if _several() else 1
 
 
-def share() -> slice:
+def shard() -> slice:
     """This rank's part of any list."""
-    return slice(rank(), None, world())
+    return slice(rank(), None, world_size())
 
 
 def progress(name: str, total: int, items: Iterable[Any] | None = None) -> tqdm:
@@ -49,51 +49,51 @@ def workers(setting: int | None) -> int:
     elif allotted:
         cores = min(cores, int(allotted))
     else:
-        cores //= math.ceil(world() / int(os.environ.get("SLURM_NNODES", 1)))
+        cores //= math.ceil(world_size() / int(os.environ.get("SLURM_NNODES", 1)))
     return min(cores, MAX_WORKERS)
 
 
 def announce(device: torch.device) -> None:
     if rank() == 0:
         name = f" ({torch.cuda.get_device_name(device)})" if device.type == "cuda" else ""
-        ranks = f", the first of {world()} ranks" if world() > 1 else ""
+        ranks = f", the first of {world_size()} ranks" if world_size() > 1 else ""
         print(f"device: {device}{name}{ranks}", file=sys.stderr)
 
 
-def gather(value: T) -> list[T]:
+def all_gather(value: T) -> list[T]:
     """Every rank's value, in rank order, on every rank."""
     if not _several():
         return [value]
-    answers: list[Any] = [None] * world()
+    answers: list[Any] = [None] * world_size()
     distributed.all_gather_object(answers, (_caller(), value))
     _refuse_unlike("what to do next", [caller for caller, _ in answers])
     return [value for _, value in answers]
 
 
-def agree(subject: str, value: Any) -> None:
+def check_same(subject: str, value: Any) -> None:
     """Ranks that went on with different values would wait for each other for ever."""
-    _refuse_unlike(subject, gather(value))
+    _refuse_unlike(subject, all_gather(value))
 
 
 def join(items: list[T]) -> list[T]:
-    return [item for part in gather(items) for item in part]
+    return [item for part in all_gather(items) for item in part]
 
 
-def unshare(items: list[T]) -> list[T]:
-    """The whole list in its order, from each rank's `share` of it."""
-    parts = gather(items)
+def unshard(items: list[T]) -> list[T]:
+    """The whole list in its order, from each rank's `shard` of it."""
+    parts = all_gather(items)
     return [parts[n % len(parts)][n // len(parts)] for n in range(sum(map(len, parts)))]
 
 
-def even_out(items: list[T]) -> list[T]:
+def rebalance(items: list[T]) -> list[T]:
     """This rank's items after those with many have given to those with few. None is left empty."""
-    counts = gather(len(items))
-    fair = sum(counts) // world()
+    counts = all_gather(len(items))
+    fair = sum(counts) // world_size()
     if not fair:
         return join(items)
     spare, needs = join(items[fair:]), [max(fair - count, 0) for count in counts]
     start = sum(needs[: rank()])
-    return items[:fair] + spare[start : start + needs[rank()]] + spare[sum(needs) :][share()]
+    return items[:fair] + spare[start : start + needs[rank()]] + spare[sum(needs) :][shard()]
 
 
 def accumulate(total: Statistics, more: Statistics) -> None:
@@ -102,10 +102,10 @@ def accumulate(total: Statistics, more: Statistics) -> None:
         total[key] = total.get(key, 0) + value.double()
 
 
-def add_up(statistics: Statistics, device: torch.device) -> Statistics:
+def all_reduce(statistics: Statistics, device: torch.device) -> Statistics:
     """The sum over all ranks, of which some may have had no data."""
     total: Statistics = {}
-    for part in gather({key: value.cpu() for key, value in statistics.items()}):
+    for part in all_gather({key: value.cpu() for key, value in statistics.items()}):
         accumulate(total, part)
     return {key: value.to(device) for key, value in total.items()}
 

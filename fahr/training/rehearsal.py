@@ -13,8 +13,8 @@ from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.stages import GradientStage, Stage
 from fahr.synthesis.prose import Prose
 from fahr.synthesis.writing import FOREIGN, LETTERS, UNITS
-from fahr.training.corpus import Corpus
-from fahr.training.packing import Packed, Strokes
+from fahr.training.dataset import PreparedDataset
+from fahr.training.packing import PackedInk, StrokeInk
 
 MOST_DRAWINGS = 10_000
 IMAGES_TO_A_DRAWING = 10  # of those that training sees; a drawing then comes up a few times
@@ -24,7 +24,7 @@ IMAGES_TO_A_DRAWING = 10  # of those that training sees; a drawing then comes up
 class Rehearsal:
     """Drawings of texts that the model's own language models make up, from narrow to wide."""
 
-    stock: list[tuple[Packed | Strokes, int]]
+    stock: list[tuple[PackedInk | StrokeInk, int]]
     share: float = 0.0  # its columns for each real one
 
     @classmethod
@@ -48,7 +48,7 @@ class Rehearsal:
             list(filter(None, sources)) or [Prose([*LETTERS], {})], [], count, seed
         )
         samples = [sample for sample in samples if unknown.isdisjoint(sample.label)]
-        ink = Corpus.load(recognizer, samples, [], seed, workers).ink
+        ink = PreparedDataset.load(recognizer, samples, [], seed, workers).ink
         return cls(sorted(ink, key=lambda example: example[0].shape), recognizer.rehearsal)
 
     def added_to(self, stage: Stage) -> Stage:

@@ -14,7 +14,7 @@ import fahr
 from fahr.data.sample import Sample
 from fahr.errors import FahrError, some_of
 from fahr.evaluation.alignments import AlignedPage, count_lines
-from fahr.evaluation.metrics import measure
+from fahr.evaluation.metrics import compute_metrics
 from fahr.evaluation.report import write_page_report
 from fahr.files.aside import put_aside
 from fahr.files.wordlists import read_lexicon
@@ -25,18 +25,18 @@ from fahr.recognizers.shared import storage
 from fahr.recognizers.shared.base import Adapter, Recognizer
 from fahr.recognizers.shared.stages import GradientStage, Stage
 from fahr.training import checkpoints, ranks, testing
-from fahr.training.board import Board
 from fahr.training.calibrating import calibrate
 from fahr.training.config import Config
-from fahr.training.corpus import Corpus
-from fahr.training.course import Course
-from fahr.training.plugins import callbacks, loggers
-from fahr.training.progress import Figures, measure_start, warn_if_worse
+from fahr.training.dataset import PreparedDataset
+from fahr.training.init_model import recorded_architecture
+from fahr.training.initial_metrics import Metrics, initial_metrics, warn_if_worse
+from fahr.training.instantiate import callbacks, loggers
 from fahr.training.rehearsal import Rehearsal
+from fahr.training.run_logger import RunLogger
+from fahr.training.run_setup import set_up
 from fahr.training.self_training import SelfTraining
-from fahr.training.setting_up import set_up
 from fahr.training.splits import Splits
-from fahr.training.starting import recorded_shape
+from fahr.training.stage_runner import StageRunner
 from fahr.training.validation import Validation
 
 
@@ -50,15 +50,15 @@ def train(
     started = time.perf_counter()
     _check(config, recognizer_type(config.model["name"]))
     stops_early = any(isinstance(c, EarlyStopping) for c in callbacks(config.callbacks))
-    board = Board(loggers(config.logger, folder))
+    run_logger = RunLogger(loggers(config.logger, folder))
     saved = checkpoints.stopped(config, folder)
     setup = set_up(config, device, given, saved)
-    if saved and not checkpoints.on_same_data(saved, config, folder, setup.marks):
+    if saved and not checkpoints.on_same_data(saved, config, folder, setup.metadata):
         del setup  # the checkpoint had a say in it
         saved, setup = None, set_up(config, device, given, None)
-    recognizer, splits, corpus = setup.recognizer, setup.splits, setup.corpus
-    ranks.agree("the stage to resume", saved and saved["stage"])
-    if recorded_shape(config, saved):  # rehearsal needs the language models before any stage does
+    recognizer, splits, dataset = setup.recognizer, setup.splits, setup.dataset
+    ranks.check_same("the stage to resume", saved and saved["stage"])
+    if recorded_architecture(config, saved):  # rehearsal needs the language models at once
         recognizer.restore(checkpoints.weights(folder))
     validation = Validation.of(recognizer, config, splits.val)
     _check_validation(recognizer, validation, splits.val)
@@ -76,68 +76,72 @@ def train(
     stages = recognizer.stages(len(splits.train)) if splits.train else []
     if stops_early and not (splits.val and any(isinstance(s, GradientStage) for s in stages)):
         testing.warn("early stopping needs validation data and a stage that learns by gradient")
-    _show_augmented(recognizer, stages, corpus, board)
+    _show_augmented(recognizer, stages, dataset, run_logger)
     if not saved:
         checkpoints.clear(folder)
-    course = Course(config, folder, device, board, validation, setup.marks, saved)
-    metrics = _learn(recognizer, stages, corpus, course, splits)
+    runner = StageRunner(config, folder, device, run_logger, validation, setup.metadata, saved)
+    metrics = _learn(recognizer, stages, dataset, runner, splits)
     if ranks.rank() == 0:
         put_aside(folder / storage.FILE_NAME)  # only now: it may be this run's init=
         recognizer.save(folder)
     spent = {"samples": len(splits.train), "seconds": time.perf_counter() - started}
-    _conclude(recognizer, course, splits, {"train": spent, **metrics}, setup.pages)
+    _conclude(recognizer, runner, splits, {"train": spent, **metrics}, setup.pages)
 
 
 def _learn(
-    recognizer: Recognizer, stages: list[Stage], corpus: Corpus, course: Course, splits: Splits
-) -> Figures:
+    recognizer: Recognizer,
+    stages: list[Stage],
+    dataset: PreparedDataset,
+    runner: StageRunner,
+    splits: Splits,
+) -> Metrics:
     """From the labelled images, then from the others. Returns how the start compares."""
-    config = course.config
-    if config.init and "before" not in course.identity:
-        course.identity["before"] = measure_start(recognizer, course, splits)
-    metrics = dict(course.identity.get("before", {}))
+    config = runner.config
+    if config.init and "before" not in runner.identity:
+        runner.identity["before"] = initial_metrics(recognizer, runner, splits)
+    metrics = dict(runner.identity.get("before", {}))
     images = len(splits.train) + len(splits.unlabelled)
     rehearsal = Rehearsal.of(recognizer, images, config.seed, ranks.workers(config.data.workers))
-    course.fit(recognizer, list(map(rehearsal.added_to, stages)), corpus)
+    runner.fit(recognizer, list(map(rehearsal.added_to, stages)), dataset)
     if not splits.unlabelled:
-        calibrate(recognizer, corpus, config.pattern)
+        calibrate(recognizer, dataset, config.pattern)
         return metrics
     if not config.init:  # the rounds start from here, and go by its confidences
-        calibrate(recognizer, corpus, config.pattern)
-        metrics = course.once(lambda: measure_start(recognizer, course, splits))
-    rounds = SelfTraining(recognizer, course, splits)
-    metrics |= {"unlabelled": rounds.run(corpus, rehearsal)}
-    calibrate(recognizer, corpus, config.pattern)
+        calibrate(recognizer, dataset, config.pattern)
+        metrics = runner.checkpointed(lambda: initial_metrics(recognizer, runner, splits))
+    rounds = SelfTraining(recognizer, runner, splits)
+    metrics |= {"unlabelled": rounds.run(dataset, rehearsal)}
+    calibrate(recognizer, dataset, config.pattern)
     rounds.write_table()
     return metrics
 
 
 def _conclude(
     recognizer: Recognizer,
-    course: Course,
+    runner: StageRunner,
     splits: Splits,
     metrics: dict[str, dict[str, Any]],
     pages: list[AlignedPage],
 ) -> None:
     """Read the validation and test sets, and write all figures."""
-    config, validation = course.config, course.validation
+    config, validation = runner.config, runner.validation
     if splits.val:
         workers = ranks.workers(config.data.workers)
         reader = validation.reader(recognizer, 10)
-        outcomes = testing.read_shared(reader, splits.val, splits, workers)
-        metrics["val"] = measure(outcomes)
+        outcomes = testing.read_sharded(reader, splits.val, splits, workers)
+        metrics["val"] = compute_metrics(outcomes)
         metrics["val"]["objective"] = validation.objective(metrics["val"])
-        course.board.show_misread(outcomes)
+        runner.run_logger.show_misread(outcomes)
     if splits.test:
         reader = testing.reader_for_test(recognizer, config, splits)
-        metrics["test"] = testing.run_test(reader, config, splits, course.folder, pages)
+        metrics["test"] = testing.run_test(reader, config, splits, runner.folder, pages)
     elif pages and ranks.rank() == 0:
-        put_aside(course.folder / testing.REPORT)
-        write_page_report(pages, f"Pages of {config.data.train}", course.folder / testing.REPORT)
+        put_aside(runner.folder / testing.REPORT)
+        write_page_report(pages, f"Pages of {config.data.train}", runner.folder / testing.REPORT)
     if pages:
         metrics["pages"] = count_lines(pages)
     warn_if_worse(metrics)
-    testing.write_metrics(metrics, course.folder)
+    testing.write_metrics(metrics, runner.folder)
     results = {
         f"final/{name}_{key}": part[key]
         for name, part in metrics.items()
@@ -146,7 +150,7 @@ def _conclude(
     }
     # A logger's arguments may hold a key.
     settings = msgspec.to_builtins(msgspec.structs.replace(config, logger=None, callbacks=None))
-    course.board.close(settings, results)
+    runner.run_logger.close(settings, results)
 
 
 def _check(config: Config, kind: type[Recognizer]) -> None:
@@ -195,8 +199,10 @@ def _check_validation(recognizer: Recognizer, validation: Validation, val: list[
 
 @torch.no_grad()
 def _show_augmented(
-    recognizer: Recognizer, stages: list[Stage], corpus: Corpus, board: Board
+    recognizer: Recognizer, stages: list[Stage], dataset: PreparedDataset, run_logger: RunLogger
 ) -> None:
     augments = recognizer.settings.copies or any(isinstance(s, GradientStage) for s in stages)
-    if augments and corpus.preview:
-        board.show_augmented(recognizer.augment(Padded.of(corpus.preview).to(recognizer.device)))
+    if augments and dataset.preview:
+        run_logger.show_augmented(
+            recognizer.augment(Padded.of(dataset.preview).to(recognizer.device))
+        )

@@ -11,10 +11,10 @@ import torch
 from fahr.data.sample import Sample
 from fahr.errors import FahrError, FahrWarning, some_of
 from fahr.evaluation.alignments import AlignedPage
-from fahr.evaluation.metrics import TOP_K, measure
+from fahr.evaluation.metrics import TOP_K, compute_metrics
 from fahr.evaluation.outcomes import Outcome, read_labelled
 from fahr.evaluation.report import write_predictions, write_report
-from fahr.evaluation.turning import turned
+from fahr.evaluation.rotation import rotated
 from fahr.files.aside import put_aside
 from fahr.files.atomic import replacing
 from fahr.reading.reader import NO_FIT, NO_MATCH, Reader
@@ -45,13 +45,13 @@ def reader_for_test(recognizer: Recognizer, config: Config, splits: Splits) -> R
     )
 
 
-def read_shared(
+def read_sharded(
     reader: Reader, samples: Sequence[Sample], splits: Splits, workers: int | None
 ) -> list[Outcome]:
     """Each rank reads its share; all get every outcome once, in the samples' order."""
-    own = samples[ranks.share()]
+    own = samples[ranks.shard()]
     stream = read_labelled(reader, own, splits.codes, workers)
-    return ranks.unshare(list(ranks.progress("reading", len(own), stream)))
+    return ranks.unshard(list(ranks.progress("reading", len(own), stream)))
 
 
 def run_test(
@@ -61,8 +61,8 @@ def run_test(
 
     The report also shows what was left out of the training `pages`.
     """
-    samples = turned(splits.test, config.turn, config.seed)
-    outcomes = read_shared(reader, samples, splits, ranks.workers(config.data.workers))
+    samples = rotated(splits.test, config.turn, config.seed)
+    outcomes = read_sharded(reader, samples, splits, ranks.workers(config.data.workers))
     if bad := [f"\n  {o.sample.name}: {o.error}" for o in outcomes if _is_bad(o)]:
         fate = "left out" if config.data.skip_bad else "counted as errors"
         if len(bad) == len(outcomes):
@@ -75,7 +75,7 @@ def run_test(
     missing = list(dict.fromkeys(outside))
     if missing:
         warn(f"{len(outside)} test images count as errors: the lexicon lacks {some_of(missing)}")
-    metrics = measure(outcomes)
+    metrics = compute_metrics(outcomes)
     metrics |= {"samples_outside_lexicon": len(outside), "labels_outside_lexicon": missing}
     if ranks.rank() == 0:
         for name in (PREDICTIONS, REPORT):

@@ -18,7 +18,7 @@ from fahr.text.differences import comparable
 from fahr.text.normalize import agree
 from fahr.training.config import Config
 
-Tally = dict[str, float]  # sums, which add across batches and ranks
+MetricSums = dict[str, float]  # sums, which add across batches and ranks
 
 
 @dataclass(frozen=True)
@@ -48,11 +48,13 @@ class Validation:
             recognizer, top_k, free=self.free, pattern=self.pattern, language=self.language
         )
 
-    def objective(self, figures: Mapping[str, Any]) -> float:
+    def objective(self, metrics: Mapping[str, Any]) -> float:
         """What the best epoch and the best run of a sweep have most of."""
-        return 1 - figures["character_error_rate"] if self.open else figures["top1"]
+        return 1 - metrics["character_error_rate"] if self.open else metrics["top1"]
 
-    def tally(self, reader: Reader, ink: Padded, targets: Tensor, labels: list[str]) -> Tally:
+    def metric_sums(
+        self, reader: Reader, ink: Padded, targets: Tensor, labels: list[str]
+    ) -> MetricSums:
         """The loss is that of each label's letters for a letter model, and else cross-entropy."""
         recognizer: Any = reader.recognizer
         features = recognizer.extract(ink)
@@ -80,10 +82,10 @@ class Validation:
             "loss": -likelihoods[likelihoods.isfinite()].sum().item(),
         }
 
-    def figures(self, total: Tally) -> dict[str, float]:
-        figures = {
+    def metrics(self, total: MetricSums) -> dict[str, float]:
+        metrics = {
             "top1": total["right"] / total["images"],
             "character_error_rate": total["edits"] / max(total["characters"], 1),
         }
         loss = {"loss": total["loss"] / total["possible"]} if total["possible"] else {}
-        return figures | loss | {"error": 1 - self.objective(figures)}
+        return metrics | loss | {"error": 1 - self.objective(metrics)}

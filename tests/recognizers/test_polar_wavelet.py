@@ -8,7 +8,7 @@ import yaml
 
 from fahr.data.synthetic import synthesize
 from fahr.errors import FahrError
-from fahr.evaluation.turning import Turned, load_turned
+from fahr.evaluation.rotation import RotatedImage, load_rotated
 from fahr.recognizers.polar_wavelet import PolarWaveletSettings
 from fahr.recognizers.registry import build
 from fahr.recognizers.shared.stages import StatisticsStage
@@ -67,7 +67,9 @@ def test_tuned_reads_new_writers_at_any_angle_and_size(words):
     labels, train, test = words
     recognizer = trained(TUNED, labels, train)
     for angle, scale in [(0, 1), (33, 0.7), (180, 2), (260, 1.3)]:
-        readings = recognizer.predict([load_turned(Turned(s.image, angle, scale)) for s in test])
+        readings = recognizer.predict(
+            [load_rotated(RotatedImage(s.image, angle, scale)) for s in test]
+        )
         assert np.mean([r[0].label == s.label for r, s in zip(readings, test, strict=True)]) > 0.9
 
 

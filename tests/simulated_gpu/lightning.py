@@ -4,7 +4,7 @@ from pytorch_lightning import Trainer
 from pytorch_lightning.accelerators import CPUAccelerator
 from pytorch_lightning.strategies import SingleDeviceStrategy
 
-from fahr.training import fitting
+from fahr.training import trainer
 from tests.simulated_gpu.device import SIM, state
 
 
@@ -28,4 +28,4 @@ def _trainer(**options):
     return Trainer(**options)
 
 
-fitting.Trainer = _trainer
+trainer.Trainer = _trainer

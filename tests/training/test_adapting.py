@@ -13,7 +13,7 @@ from fahr.imaging.ink import load_ink
 from fahr.recognizers.registry import build
 from fahr.text.lexicon import Lexicon
 from fahr.training import self_training
-from fahr.training.self_training import surest
+from fahr.training.self_training import most_confident
 
 START = ["train", "model=neural_hmm", "init=pretrained", "data=files"]
 QUICK = ["model.epochs=2", "trainer.enable_progress_bar=false"]
@@ -25,9 +25,9 @@ def adapt(folder, *overrides):
 
 
 def test_the_surest_of_each_reading_are_chosen():
-    guesses = [("a", 0.99), ("a", 0.98), ("b", 0.5), ("b", 0.6), ("c", 0.2), ("d", 0.7), ("e", 0.8)]
-    assert surest(guesses, 0.5) == [0, 3, 5, 6]
-    assert surest(guesses, 1.0) == [0, 1, 2, 3, 5, 6]
+    pseudo_labels = list(zip("aabbcde", [0.99, 0.98, 0.5, 0.6, 0.2, 0.7, 0.8], strict=True))
+    assert most_confident(pseudo_labels, 0.5) == [0, 3, 5, 6]
+    assert most_confident(pseudo_labels, 1.0) == [0, 1, 2, 3, 5, 6]
 
 
 def test_a_few_labels_leave_other_words_readable(scans, tmp_path):

@@ -12,7 +12,7 @@ from tensorboard.backend.event_processing.event_accumulator import EventAccumula
 import fahr
 from fahr.cli.main import main
 from fahr.recognizers.shared.stages import StatisticsStage
-from fahr.training.fitting import with_epochs
+from fahr.training.trainer import with_epochs
 
 
 @pytest.fixture

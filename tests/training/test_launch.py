@@ -59,7 +59,7 @@ def test_one_device_under_ddp_leaves_nothing_behind(small_run, tmp_path):
 def test_each_of_16_ranks_gets_its_share_of_its_machine(variables, cores, workers, monkeypatch):
     set_all(monkeypatch, variables)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(cores))
-    monkeypatch.setattr(ranks, "world", lambda: 16)
+    monkeypatch.setattr(ranks, "world_size", lambda: 16)
     assert ranks.workers(None) == workers
 
 

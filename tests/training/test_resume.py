@@ -192,8 +192,8 @@ def test_all_that_steers_self_training_tells_runs_apart(change, tmp_path):
     words, texts = tmp_path / "words.txt", {"fa": Text(["آب"], {})}
     words.write_text("آب\nنان", "utf-8")
     config = Config(DataConfig(unlabelled="scans"), {}, 1, lexicon=str(words), resume=str(tmp_path))
-    marks = checkpoints.identity(config, Lexicon(), 7, texts)
-    torch.save({"fahr": marks}, tmp_path / "last.ckpt")
+    metadata = checkpoints.identity(config, Lexicon(), 7, texts)
+    torch.save({"fahr": metadata}, tmp_path / "last.ckpt")
 
     def resumed():
         own = checkpoints.identity(config, Lexicon(), 7, texts)
@@ -208,7 +208,7 @@ def test_all_that_steers_self_training_tells_runs_apart(change, tmp_path):
         "vocabulary": "open",
     }
     if change == "nothing":
-        assert resumed() == marks
+        assert resumed() == metadata
         return
     if change == "words":
         words.write_text("آب\nباد", "utf-8")

@@ -15,8 +15,8 @@ from fahr.data.sample import Sample
 from fahr.data.synthetic import draw_text
 from fahr.errors import FahrError
 from fahr.training import ranks, run, self_training
-from fahr.training.course import Course
 from fahr.training.launch import launch
+from fahr.training.stage_runner import StageRunner
 from tests.conftest import SMALL_MODELS
 from tests.training.test_pages import LINES, draw_page
 
@@ -42,16 +42,16 @@ def dealt(first, second):
 def train_all(jobs, root, device):
     """Notes what each job's stages were, and the weights that this rank ended with."""
     self_training.SHARES, self_training.LEAST_SURE = (0.3, 0.9), 0
-    fit, notes = Course.fit, {}
+    fit, notes = StageRunner.fit, {}
 
-    def noting(course, recognizer, stages, corpus):
-        fit(course, recognizer, stages, corpus)
+    def noting(runner, recognizer, stages, dataset):
+        fit(runner, recognizer, stages, dataset)
         weights = sum(float(value.double().sum()) for value in recognizer.state_dict().values())
         plan = [(stage.name, stage.epochs) for stage in stages]
-        note = {"plan": plan, "weights": str(weights), "steps": course.board.steps}
-        notes.setdefault(course.folder.name, []).append(note)
+        note = {"plan": plan, "weights": str(weights), "steps": runner.run_logger.steps}
+        notes.setdefault(runner.folder.name, []).append(note)
 
-    Course.fit = noting
+    StageRunner.fit = noting
     for name, (config, given) in jobs.items():
         (root / name).mkdir(exist_ok=True)
         run.train(config, root / name, device, given)
@@ -96,7 +96,7 @@ def disagree(root, device):
     with pytest.raises(FahrError, match="the ranks disagree"):
         run.train(config, root, device, given)
     if ranks.rank():
-        ranks.gather("a question that the first rank never asks")
+        ranks.all_gather("a question that the first rank never asks")
 
 
 def test_ranks_that_disagree_end_with_an_error(tmp_path):

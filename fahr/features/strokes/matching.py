@@ -15,7 +15,7 @@ from fahr.features.strokes.lines import PRIMITIVES
 from fahr.features.strokes.pieces import PEN
 from fahr.features.strokes.rules import draw, names, read_table
 from fahr.features.strokes.sweeps import STEPS, Column, walk
-from fahr.ops.warping import warped_distance
+from fahr.ops.dtw import warped_distance
 
 Weight = Annotated[float, Meta(ge=0)]
 

@@ -17,7 +17,7 @@ from fahr.files.wordlists import read_words
 from fahr.imaging.ink import ImageSource, Mask
 from fahr.models.calibration import Calibration
 from fahr.models.familiarity import Familiarity
-from fahr.ops.distort import distort
+from fahr.ops.augment import distort
 from fahr.ops.padded import Padded
 from fahr.reading.boxes import EVENLY
 from fahr.reading.protocols import Words

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-from fahr.ops.distort import distort
+from fahr.ops.augment import distort
 from fahr.ops.padded import Padded
 from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.settings import FineTune

@@ -16,81 +16,85 @@ from fahr.errors import FahrError
 from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.stages import GradientStage, Stage
 from fahr.training import checkpoints, ranks
-from fahr.training.batches import StageData
-from fahr.training.board import Board
-from fahr.training.checkpoints import Marks
+from fahr.training.checkpoints import Metadata
 from fahr.training.config import Config
-from fahr.training.corpus import Corpus
-from fahr.training.fitting import make_trainer, with_epochs
-from fahr.training.modules import Place, module_for
-from fahr.training.plugins import callbacks
+from fahr.training.data_module import StageDataModule
+from fahr.training.dataset import PreparedDataset
+from fahr.training.instantiate import callbacks
+from fahr.training.modules import StageContext, module_for
+from fahr.training.run_logger import RunLogger
+from fahr.training.trainer import make_trainer, with_epochs
 from fahr.training.validation import Validation
 
 T = TypeVar("T")
 
 
 @dataclass
-class Course:
+class StageRunner:
     """Numbers the stages through all calls of `fit`.
 
     A resumed run makes the same calls again. `fit` passes over the stages that were done, and
     leaves the recogniser untrained until it reaches the one that was under way. So all that
-    depends on the weights between two fits must go through `once`.
+    depends on the weights between two fits must go through `checkpointed`.
     """
 
     config: Config
     folder: Path
     device: torch.device
-    board: Board
+    run_logger: RunLogger
     validation: Validation
-    identity: Marks
-    saved: Marks | None  # the checkpoint to go on from
+    identity: Metadata
+    saved: Metadata | None  # the checkpoint to go on from
     _stages: int = 0
     _epochs: int = 0
-    _notes: list[Any] = field(default_factory=list)
+    _results: list[Any] = field(default_factory=list)
 
-    def once(self, work: Callable[[], T]) -> T:
+    def checkpointed(self, work: Callable[[], T]) -> T:
         """The result of `work`, from the checkpoint if it has it: plain data and tensors only."""
         known = (self.saved or {}).get("notes", [])
-        self._notes.append(known[len(self._notes)] if len(self._notes) < len(known) else work())
-        return self._notes[-1]
+        self._results.append(
+            known[len(self._results)] if len(self._results) < len(known) else work()
+        )
+        return self._results[-1]
 
-    def fit(self, recognizer: Recognizer, stages: Sequence[Stage], corpus: Corpus) -> None:
+    def fit(
+        self, recognizer: Recognizer, stages: Sequence[Stage], dataset: PreparedDataset
+    ) -> None:
         """Train in place. Afterwards the recogniser is on the run's device, ready to read."""
         for planned in stages:
             stage = with_epochs(planned, self.config.trainer.get("max_epochs"))
             if stage.epochs and self._stages >= (self.saved or {}).get("stage", 0):
-                self._run(recognizer, stage, corpus)
+                self._run(recognizer, stage, dataset)
             self._stages += 1
             self._epochs += stage.epochs
-        if ranks.world() > 1:  # batch norms differ
-            recognizer.load_state_dict(ranks.gather(recognizer.cpu().state_dict())[0])
+        if ranks.world_size() > 1:  # batch norms differ
+            recognizer.load_state_dict(ranks.all_gather(recognizer.cpu().state_dict())[0])
         recognizer.to(self.device).eval()
 
-    def _run(self, recognizer: Recognizer, stage: Stage, corpus: Corpus) -> None:
+    def _run(self, recognizer: Recognizer, stage: Stage, dataset: PreparedDataset) -> None:
         path = self.folder / checkpoints.FILE_NAME
-        marks = self.identity | {"stage": self._stages, "notes": self._notes}
-        place = Place(self.config.seed, self._stages, self._epochs, marks)
+        metadata = self.identity | {"stage": self._stages, "notes": self._results}
+        context = StageContext(self.config.seed, self._stages, self._epochs, metadata)
         own = callbacks(self.config.callbacks)
-        validated = stage.validate and any(ranks.gather(bool(corpus.val)))
+        validated = stage.validate and any(ranks.all_gather(bool(dataset.val)))
         if not (validated and isinstance(stage, GradientStage)):  # EM's last epoch is special
             own = [callback for callback in own if not isinstance(callback, EarlyStopping)]
         options = dict(self.config.trainer)
         if options.get("check_val_every_n_epoch") is None and not own:  # callbacks may count on it
-            options["check_val_every_n_epoch"] = _epochs_between_validations(stage, corpus)
+            options["check_val_every_n_epoch"] = _epochs_between_validations(stage, dataset)
         trainer = make_trainer(
             options,
             stage,
             self.device,
-            callbacks=[*own, checkpoints.EachEpoch(path)],
-            logger=self.board.loggers if own and self.board.loggers else False,
+            callbacks=[*own, checkpoints.EpochCheckpoint(path)],
+            logger=self.run_logger.loggers if own and self.run_logger.loggers else False,
             # Under Slurm, Lightning loads any hpc_ckpt_* that it finds in this folder.
             default_root_dir=self.folder / "lightning",
         )
-        data = StageData(corpus, stage)
+        data = StageDataModule(dataset, stage)
         plan = {"name": stage.name, "epochs": stage.epochs, "steps": len(data.sampler)}
         plan |= {"validation": (stage.validate, options.get("check_val_every_n_epoch"))}
-        ranks.agree(f"stage {self._stages + 1}", plan)
+        ranks.check_same(f"stage {self._stages + 1}", plan)
         if isinstance(stage, GradientStage):  # DDP waits for a gradient of all that wants one
             recognizer.requires_grad_(False)
             for group, _ in stage.rates:
@@ -98,7 +102,7 @@ class Course:
                     parameter.requires_grad_(True)
         with _stopping_loudly(self.folder), _naming_mistakes():
             trainer.fit(
-                module_for(recognizer.train(), stage, place, self.board, self.validation),
+                module_for(recognizer.train(), stage, context, self.run_logger, self.validation),
                 datamodule=data,
                 ckpt_path=path if self.saved and self._stages == self.saved["stage"] else None,
                 weights_only=True,
@@ -106,12 +110,12 @@ class Course:
         recognizer.requires_grad_(True)
 
 
-def _epochs_between_validations(stage: Stage, corpus: Corpus) -> int:
+def _epochs_between_validations(stage: Stage, dataset: PreparedDataset) -> int:
     """Where it only draws curves, of ten points or more, it reads a quarter of what is learned."""
     if not isinstance(stage, GradientStage) or stage.keep_best:
         return 1
-    learned = sum(ranks.gather(sum(ink.shape[-1] for ink, _ in corpus.ink)))
-    read = sum(ranks.gather(sum(int(ink.widths.sum()) for ink, _ in corpus.val)))
+    learned = sum(ranks.all_gather(sum(ink.shape[-1] for ink, _ in dataset.ink)))
+    read = sum(ranks.all_gather(sum(int(ink.widths.sum()) for ink, _ in dataset.val)))
     return max(min(math.ceil(4 * read / learned), stage.epochs // 10), 1)
 
 

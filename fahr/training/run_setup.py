@@ -11,39 +11,39 @@ from fahr.evaluation.alignments import AlignedPage
 from fahr.recognizers.registry import recognizer_type
 from fahr.recognizers.shared.base import Adapter, Recognizer
 from fahr.training import checkpoints, ranks
-from fahr.training.checkpoints import Marks
+from fahr.training.checkpoints import Metadata
 from fahr.training.composing import compose
 from fahr.training.config import Config
-from fahr.training.corpus import Corpus
+from fahr.training.dataset import PreparedDataset
+from fahr.training.init_model import architecture_of, load_init_model, recorded_architecture
 from fahr.training.pages import PageCutter
 from fahr.training.preparing import prepare, refuse_pages
 from fahr.training.splits import Splits, are_running_text, paths
-from fahr.training.starting import recorded_shape, shape_of, starting_model
 
 
 @dataclass(frozen=True)
 class Setup:
     recognizer: Recognizer
     splits: Splits
-    corpus: Corpus
+    dataset: PreparedDataset
     pages: list[AlignedPage]
     running_text: bool
-    marks: Marks  # for every checkpoint: the run's identity, and what it takes to set it up again
+    metadata: Metadata  # for every checkpoint: the run's identity, and what sets it up again
 
 
 def set_up(
     config: Config,
     device: torch.device,
     given: Mapping[str, list[Sample]] | None,
-    saved: Marks | None,
+    saved: Metadata | None,
 ) -> Setup:
     """A run that was `saved` keeps the rules, the alignments and the start that it began with."""
     kind, format1 = recognizer_type(config.model["name"]), bool(saved and saved["format1"])
     spells = issubclass(kind, Adapter) and not format1
     vocabulary = config.vocabulary if spells else "closed"
-    earlier = starting_model(config, shape := recorded_shape(config, saved))
+    earlier = load_init_model(config, architecture := recorded_architecture(config, saved))
     splits = Splits.read(config.data, kind.reads, config.seed, True, given, vocabulary)
-    ranks.agree("the numbers of images", list(map(len, vars(splits).values())))
+    ranks.check_same("the numbers of images", list(map(len, vars(splits).values())))
     texts = read_texts(paths(config.data.text, config.data), config.language)
     # None of them composed, and a page's text whole.
     labels = list(dict.fromkeys(sample.label.replace("\n", " ") for sample in splits.train))
@@ -56,13 +56,13 @@ def set_up(
         vocabulary = "open"
     if config.data.compose:
         compose(config, splits, texts)
-    recognizer, corpus = prepare(config, splits, device, format1, vocabulary, earlier)
+    recognizer, dataset = prepare(config, splits, device, format1, vocabulary, earlier)
 
-    marks = checkpoints.identity(config, recognizer.labels, corpus.checksum, texts)
-    marks |= {"alignments": cutter.notes if cuts else None, "start": shape_of(earlier)}
-    if saved and shape:
-        marks["before"] = saved.get("before", {})
+    metadata = checkpoints.identity(config, recognizer.labels, dataset.checksum, texts)
+    metadata |= {"alignments": cutter.notes if cuts else None, "start": architecture_of(earlier)}
+    if saved and architecture:
+        metadata["before"] = saved.get("before", {})
     elif isinstance(recognizer, Adapter):
         recognizer.learn_languages(with_labels(texts, labels, config.language))
     running_text = are_running_text(splits.train, vocabulary)
-    return Setup(recognizer, splits, corpus, cutter.pages, running_text, marks)
+    return Setup(recognizer, splits, dataset, cutter.pages, running_text, metadata)

@@ -13,12 +13,12 @@ from torchvision.utils import make_grid
 
 from fahr.drawing.pictures import picture
 from fahr.evaluation.outcomes import Outcome, worst_errors
-from fahr.evaluation.turning import load_turned
+from fahr.evaluation.rotation import load_rotated
 from fahr.ops.padded import Padded
 from fahr.training import ranks
 
 
-class Board:
+class RunLogger:
     def __init__(self, loggers: list[Logger]) -> None:
         self.loggers = loggers
         self.steps = 0  # of all gradient stages so far
@@ -46,7 +46,7 @@ class Board:
         """A sheet of the surest errors, and their labels in the same order."""
         errors = worst_errors(outcomes, 24)
         for writer in self._writers if errors else []:
-            writer.add_image("misread", _sheet([load_turned(e.sample.image).mask for e in errors]))
+            writer.add_image("misread", _sheet([load_rotated(e.sample.image).mask for e in errors]))
             lines = [f"1. `{error.sample.label}` read as `{error.answer}`" for error in errors]
             writer.add_text("misread", "\n".join(lines))
 

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from fahr.recognizers.shared.stages import GradientStage
-from fahr.training.batches import LikeWidths
+from fahr.training.samplers import BucketBatchSampler
 
 
 def batches(widths, columns):
     stage = GradientStage("network", None, [], 1, batch_columns=columns)
-    sampler = LikeWidths.of(list(widths), stage)
+    sampler = BucketBatchSampler.of(list(widths), stage)
     drawn = list(sampler)
     assert len(drawn) == len(sampler)
     assert sorted(place for batch in drawn for place in batch) == list(range(len(widths)))

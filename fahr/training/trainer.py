@@ -62,21 +62,21 @@ def make_trainer(
             options |= {"accelerator": "cpu", "devices": 1}
     if options.get("precision") == "auto":
         options["precision"] = "bf16-mixed" if _fast_bfloat16(device) else "32-true"
-    if stage and ranks.world() == 1:  # a group of one would outlive its job, and join the next
+    if stage and ranks.world_size() == 1:  # a group of one would outlive its job, and join the next
         options.pop("strategy", None)
-    elif options.get("strategy", "auto" if ranks.world() == 1 else "ddp") == "ddp":
+    elif options.get("strategy", "auto" if ranks.world_size() == 1 else "ddp") == "ddp":
         options["strategy"] = DDPStrategy(**_own_buffers())
     if stage and not stage.validate:
         options["limit_val_batches"] = 0
     has_bar = any(isinstance(callback, ProgressBar) for callback in callbacks)
     if stage and options.get("enable_progress_bar", True) and not has_bar:
-        callbacks = [*callbacks, _Bar(stage.name)]
+        callbacks = [*callbacks, _StageProgressBar(stage.name)]
     from_start = isinstance(stage, GradientStage) and stage.keep_best
     fixed: dict[str, Any] = {
         "max_epochs": stage.epochs if stage else 1,
         "num_sanity_val_steps": -1 if from_start else 0,
         "callbacks": list(callbacks),
-        "plugins": [checkpoints.Atomic()],
+        "plugins": [checkpoints.AtomicCheckpointIO()],
         "logger": False,
         "enable_checkpointing": bool(stage),
         "enable_model_summary": False,
@@ -103,7 +103,7 @@ def _fast_bfloat16(device: torch.device | None) -> bool:
     return device is not None and device.type == "cpu" and cpu_has_bfloat16()
 
 
-class _Bar(TQDMProgressBar):
+class _StageProgressBar(TQDMProgressBar):
     """Lightning's bar with the stage's name, on standard error."""
 
     def __init__(self, stage: str) -> None:

@@ -3,38 +3,38 @@
 import warnings
 from typing import Any
 
-from fahr.evaluation.metrics import measure
-from fahr.evaluation.turning import turned
+from fahr.evaluation.metrics import compute_metrics
+from fahr.evaluation.rotation import rotated
 from fahr.reading.reader import Reader
 from fahr.recognizers.shared.base import Recognizer
 from fahr.training import ranks, testing
-from fahr.training.course import Course
 from fahr.training.splits import Splits
+from fahr.training.stage_runner import StageRunner
 
-Figures = dict[str, dict[str, Any]]
+Metrics = dict[str, dict[str, Any]]
 _KEPT = ("samples", "top1", "character_error_rate")
 
 
-def measure_start(recognizer: Recognizer, course: Course, splits: Splits) -> Figures:
+def initial_metrics(recognizer: Recognizer, runner: StageRunner, splits: Splits) -> Metrics:
     """`val_before` and `test_before`, read as the run's end will read them."""
-    config = course.config
-    figures: Figures = {}
+    config = runner.config
+    metrics: Metrics = {}
 
     def add(name: str, reader: Reader, samples: list[Any]) -> None:
-        found = measure(testing.read_shared(reader, samples, splits, workers))
-        figures[f"{name}_before"] = {key: found[key] for key in _KEPT} | {"free": reader.free}
+        found = compute_metrics(testing.read_sharded(reader, samples, splits, workers))
+        metrics[f"{name}_before"] = {key: found[key] for key in _KEPT} | {"free": reader.free}
 
     workers = ranks.workers(config.data.workers)
     with warnings.catch_warnings(action="ignore"):  # the end of the run gives them all
         if splits.val:
-            add("val", course.validation.reader(recognizer, 1), splits.val)
+            add("val", runner.validation.reader(recognizer, 1), splits.val)
         if splits.test:
             reader = testing.reader_for_test(recognizer, config, splits)
-            add("test", reader, turned(splits.test, config.turn, config.seed))
-    return figures
+            add("test", reader, rotated(splits.test, config.turn, config.seed))
+    return metrics
 
 
-def warn_if_worse(metrics: Figures) -> None:
+def warn_if_worse(metrics: Metrics) -> None:
     for name in ("val", "test"):
         if before := metrics.get(f"{name}_before"):
             key, sign = ("character_error_rate", -1) if before["free"] else ("top1", 1)

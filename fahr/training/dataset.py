@@ -18,11 +18,11 @@ from fahr.reading.loading import Prepared, by_size, chunks, in_processes, prepar
 from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.stages import GradientStage, Transcriber
 from fahr.training import ranks
-from fahr.training.packing import Cleaned, Drawable, Packed, Strokes
+from fahr.training.packing import CleanedInk, Drawable, PackedInk, StrokeInk
 
-Example = tuple[np.ndarray | Packed | Strokes, int]  # ink or features, and the target
+Example = tuple[np.ndarray | PackedInk | StrokeInk, int]  # ink or features, and the target
 Batch = tuple[Padded, Tensor]
-Good = list[tuple[Prepared, Sample]]
+PreparedSamples = list[tuple[Prepared, Sample]]
 
 SCORING_BATCH = 64
 
@@ -40,10 +40,10 @@ def seed_from(*parts: int) -> None:
 
 
 @dataclass
-class Corpus:
+class PreparedDataset:
     """This rank's share of the samples, as normalised ink, cached features, or both."""
 
-    ink: list[tuple[Packed | Strokes, int]] = field(default_factory=list)
+    ink: list[tuple[PackedInk | StrokeInk, int]] = field(default_factory=list)
     features: list[tuple[np.ndarray, int]] = field(default_factory=list)
     val: list[Batch] = field(default_factory=list)  # ink; targets index the labels, or are -1
     val_labels: list[list[str]] = field(default_factory=list)  # of each batch
@@ -63,28 +63,28 @@ class Corpus:
         val: list[Sample],
         seed: int,
         workers: int | None,
-    ) -> "Corpus":
-        corpus = cls()
+    ) -> "PreparedDataset":
+        dataset = cls()
         stages = recognizer.stages(max(len(train), 1))
         by_gradient = {isinstance(stage, GradientStage) for stage in stages}
         fits = recognizer.fits if isinstance(recognizer, Transcriber) else lambda *_: True
         # Every rank hears of every label: the targets' numbers and the epochs follow from them.
         targets = {(s.label, s.shapes): recognizer.target(s.label, s.shapes) for s in train}
         # Blocks and their seeds do not depend on the number of ranks, so neither does the model.
-        blocks = list(enumerate(chunks(train, min(256, math.ceil(len(train) / 8)))))[ranks.share()]
-        val = val[ranks.share()]
+        blocks = list(enumerate(chunks(train, min(256, math.ceil(len(train) / 8)))))[ranks.shard()]
+        val = val[ranks.shard()]
         samples = [sample for _, block in blocks for sample in block] + val
         stream = prepare_all(recognizer.prepare, (sample.image for sample in samples), workers)
         progress = ranks.progress("preparing", len(samples))
 
-        def take(block: list[Sample]) -> Good:
+        def take(block: list[Sample]) -> PreparedSamples:
             good = []
             for sample, item in zip(block, stream, strict=False):
                 if isinstance(item, Prepared):
-                    corpus.checksum += zlib.crc32(item.ink.tobytes() + sample.label.encode())
+                    dataset.checksum += zlib.crc32(item.ink.tobytes() + sample.label.encode())
                     good.append((item, sample))
                 else:
-                    corpus.failures[sample.name] = str(item)
+                    dataset.failures[sample.name] = str(item)
             progress.update(len(block))
             return good
 
@@ -92,59 +92,61 @@ class Corpus:
             for number, block in blocks:
                 if not (good := take(block)):
                     continue
-                corpus.too_long += [s.name for p, s in good if not fits(s.label, p.ink.shape[-1])]
-                corpus.traits.append(_traits_and_places(recognizer, good))
+                dataset.too_long += [s.name for p, s in good if not fits(s.label, p.ink.shape[-1])]
+                dataset.traits.append(_traits_and_places(recognizer, good))
                 examples = [(p.ink, targets[s.label, s.shapes]) for p, s in good]
                 if number % math.ceil(len(blocks) / 8) == 0:
-                    corpus.preview += [ink for ink, _ in examples[:3]]
+                    dataset.preview += [ink for ink, _ in examples[:3]]
                 if True in by_gradient:
-                    corpus.ink += [
+                    dataset.ink += [
                         (_kept(p.ink, s.image, recognizer), targets[s.label, s.shapes])
                         for p, s in good
                     ]
                 if False in by_gradient:
                     seed_from(seed, number)
-                    corpus.features += _extract(recognizer, examples)
+                    dataset.features += _extract(recognizer, examples)
             held = take(val)
         for group in by_size([item.ink for item, _ in held], SCORING_BATCH):
             batch = [held[place] for place in group]
             traits, places = _traits_and_places(recognizer, batch)
-            corpus.val.append((Padded.of([item.ink for item, _ in batch]), torch.tensor(places)))
-            corpus.val_labels.append([sample.label for _, sample in batch])
-            corpus.val_traits.append(traits)
-        corpus.failures = dict(ranks.join(list(corpus.failures.items())))
-        corpus.too_long = ranks.join(corpus.too_long)
-        corpus.checksum = sum(ranks.gather(corpus.checksum))
-        return corpus
+            dataset.val.append((Padded.of([item.ink for item, _ in batch]), torch.tensor(places)))
+            dataset.val_labels.append([sample.label for _, sample in batch])
+            dataset.val_traits.append(traits)
+        dataset.failures = dict(ranks.join(list(dataset.failures.items())))
+        dataset.too_long = ranks.join(dataset.too_long)
+        dataset.checksum = sum(ranks.all_gather(dataset.checksum))
+        return dataset
 
 
 def clean(samples: list[Sample], workers: int | None) -> dict[str, str]:
     """Put their cleaned ink in place of images that will be read again; name those that fail."""
-    images = (sample.image for sample in samples[ranks.share()])
-    items = ranks.unshare(list(in_processes(_cleaned, list, images, 64, workers)))
+    images = (sample.image for sample in samples[ranks.shard()])
+    items = ranks.unshard(list(in_processes(_cleaned, list, images, 64, workers)))
     failures = {}
     for place, (sample, item) in enumerate(zip(samples, items, strict=True)):
-        if isinstance(item, Cleaned):
+        if isinstance(item, CleanedInk):
             samples[place] = replace(sample, image=item)
         else:
             failures[sample.name] = item
     return failures
 
 
-def _cleaned(image: ImageSource) -> Cleaned | str:
+def _cleaned(image: ImageSource) -> CleanedInk | str:
     try:
-        return Cleaned.of(load_ink(image))
+        return CleanedInk.of(load_ink(image))
     except ImageError as error:
         return str(error)
 
 
-def _kept(ink: np.ndarray, source: ImageSource, recognizer: Recognizer) -> Packed | Strokes:
+def _kept(ink: np.ndarray, source: ImageSource, recognizer: Recognizer) -> PackedInk | StrokeInk:
     if isinstance(source, Drawable):
-        return Strokes(ink.shape, source, recognizer.prepare)
-    return Packed.of(ink)
+        return StrokeInk(ink.shape, source, recognizer.prepare)
+    return PackedInk.of(ink)
 
 
-def _traits_and_places(recognizer: Recognizer, good: Good) -> tuple[np.ndarray, list[int]]:
+def _traits_and_places(
+    recognizer: Recognizer, good: PreparedSamples
+) -> tuple[np.ndarray, list[int]]:
     places = [recognizer.labels.index(sample.label) for _, sample in good]
     return np.stack([item.traits for item, _ in good]), places
 

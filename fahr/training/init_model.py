@@ -1,4 +1,4 @@
-"""The model of `init=`. A resumed run needs only its shape, since the file may have changed."""
+"""The model of `init=`. A resumed run needs only its architecture: the file may have changed."""
 
 from fahr.errors import FahrError
 from fahr.recognizers import model_file
@@ -6,7 +6,7 @@ from fahr.recognizers.registry import recognizer_type
 from fahr.recognizers.shared.base import Adapter, Recognizer
 from fahr.recognizers.shared.letter_hmm import LetterHMM
 from fahr.recognizers.shared.storage import Header
-from fahr.training.checkpoints import Marks
+from fahr.training.checkpoints import Metadata
 from fahr.training.config import Config
 
 _EMPTY: Header = {"labels": [], "shapes": {}, "trained_on": {}}
@@ -27,23 +27,23 @@ _PRETRAINED_0_2 = _EMPTY | {
 }
 
 
-def recorded_shape(config: Config, saved: Marks | None) -> Header | None:
-    """The `shape_of` the model that a stopped run started from, if it is known."""
+def recorded_architecture(config: Config, saved: Metadata | None) -> Header | None:
+    """The `architecture_of` the model that a stopped run started from, if it is known."""
     if saved and (saved["release"], config.init) == ("0.2.0", "pretrained"):
         return _PRETRAINED_0_2
     return saved.get("start") if saved else None
 
 
-def starting_model(config: Config, shape: Header | None) -> Recognizer | None:
-    """With a `shape` it has learned nothing, and the checkpoint must give the weights."""
+def load_init_model(config: Config, architecture: Header | None) -> Recognizer | None:
+    """With an `architecture` it has learned nothing, and the checkpoint must give the weights."""
     if not config.init:
         return None
     if not issubclass(recognizer_type(name := config.model["name"]), Adapter):
         raise FahrError(f"{name} cannot start from a saved model; neural_hmm can")
-    return model_file.rebuild(shape) if shape else model_file.load(config.init)
+    return model_file.rebuild(architecture) if architecture else model_file.load(config.init)
 
 
-def shape_of(model: Recognizer | None) -> Header | None:
+def architecture_of(model: Recognizer | None) -> Header | None:
     """Its header without its labels."""
     if not isinstance(model, LetterHMM):
         return None

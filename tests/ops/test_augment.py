@@ -1,7 +1,7 @@
 import numpy as np
 import torch
 
-from fahr.ops.distort import distort, vary_pen
+from fahr.ops.augment import distort, vary_pen
 from fahr.ops.padded import Padded
 
 INK = Padded.of([np.random.default_rng(0).random(shape) for shape in [(12, 30), (9, 14)]])

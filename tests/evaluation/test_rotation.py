@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from fahr.data.sample import Sample
-from fahr.evaluation.turning import Turn, Turned, load_turned, turned
+from fahr.evaluation.rotation import RotatedImage, RotationConfig, load_rotated, rotated
 from fahr.imaging.ink import Ink
 
 HOOK = np.zeros((30, 60), bool)
@@ -13,13 +13,13 @@ SAMPLES = [Sample(f"image {number}", INK, "ل") for number in range(50)]
 
 
 def poses(seed=1, **settings):
-    samples = turned(SAMPLES, msgspec.convert(settings, Turn), seed)
+    samples = rotated(SAMPLES, msgspec.convert(settings, RotationConfig), seed)
     return np.array([(sample.image.angle, sample.image.scale) for sample in samples]).T
 
 
 def test_by_default_nothing_changes():
-    assert turned(SAMPLES, Turn(), 1) == SAMPLES
-    assert load_turned(INK) is INK
+    assert rotated(SAMPLES, RotationConfig(), 1) == SAMPLES
+    assert load_rotated(INK) is INK
 
 
 @pytest.mark.parametrize(
@@ -45,18 +45,18 @@ def test_scale_alone_leaves_images_upright():
 
 @pytest.mark.parametrize("quarters", range(4))
 def test_quarter_turns_are_exact_and_anticlockwise(quarters):
-    mask = load_turned(Turned(INK, 90 * quarters, 1)).mask
+    mask = load_rotated(RotatedImage(INK, 90 * quarters, 1)).mask
     np.testing.assert_array_equal(mask, np.rot90(HOOK, quarters))
 
 
 @pytest.mark.parametrize("scale", [0.7, 1, 2])
 def test_no_ink_is_cut_off(scale):
-    mask = load_turned(Turned(INK, 37, scale)).mask
+    mask = load_rotated(RotatedImage(INK, 37, scale)).mask
     assert mask.sum() == pytest.approx(HOOK.sum() * scale**2, rel=0.08)
 
 
 def test_a_shrunken_hairline_survives():
-    assert load_turned(Turned(Ink.of(np.ones((1, 100), bool)), 0, 0.2)).mask.shape[1] >= 19
+    assert load_rotated(RotatedImage(Ink.of(np.ones((1, 100), bool)), 0, 0.2)).mask.shape[1] >= 19
 
 
 @pytest.mark.parametrize(
@@ -66,4 +66,4 @@ def test_a_shrunken_hairline_survives():
 )
 def test_bad_settings_are_named(settings):
     with pytest.raises(msgspec.ValidationError, match=next(iter(settings))):
-        msgspec.convert(settings, Turn)
+        msgspec.convert(settings, RotationConfig)

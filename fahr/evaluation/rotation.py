@@ -20,7 +20,7 @@ MAX_SCALE = 16
 Range = Annotated[tuple[Positive, ...], Meta(min_length=2, max_length=2)]
 
 
-class Turn(Struct, frozen=True, forbid_unknown_fields=True):
+class RotationConfig(Struct, frozen=True, forbid_unknown_fields=True):
     angles: Literal["paper", "random"] | float | tuple[float, ...] | None = None  # degrees
     scale: Positive | Range | None = None
 
@@ -33,15 +33,15 @@ class Turn(Struct, frozen=True, forbid_unknown_fields=True):
 
 
 @dataclass(frozen=True)
-class Turned:
+class RotatedImage:
     source: ImageSource
     angle: float
     scale: float
 
 
-def turned(samples: Sequence[Sample], turn: Turn, seed: int) -> list[Sample]:
+def rotated(samples: Sequence[Sample], turn: RotationConfig, seed: int) -> list[Sample]:
     """Each sample at every listed angle, or at a random one; scales are drawn from the range."""
-    if turn == Turn():
+    if turn == RotationConfig():
         return list(samples)
     draw = random.Random(seed).uniform
     scales = turn.scale if isinstance(turn.scale, tuple) else (turn.scale or 1,) * 2
@@ -52,15 +52,15 @@ def turned(samples: Sequence[Sample], turn: Turn, seed: int) -> list[Sample]:
         return turn.angles if isinstance(turn.angles, tuple) else [turn.angles or 0]
 
     return [
-        replace(sample, image=Turned(sample.image, angle, draw(*scales)))
+        replace(sample, image=RotatedImage(sample.image, angle, draw(*scales)))
         for sample in samples
         for angle in angles()
     ]
 
 
-def load_turned(source: ImageSource | Turned) -> Ink:
+def load_rotated(source: ImageSource | RotatedImage) -> Ink:
     """Clean ink first, then scale and turn it anticlockwise: only the recogniser is on trial."""
-    if not isinstance(source, Turned):
+    if not isinstance(source, RotatedImage):
         return load_ink(source)
     image = Image.fromarray(np.pad(load_ink(source.source).mask, 2).astype(np.float32))
     size = [max(1, round(side * source.scale)) for side in image.size]

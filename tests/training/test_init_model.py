@@ -9,7 +9,7 @@ import torch
 
 import fahr
 from fahr.recognizers import model_file
-from fahr.training import starting
+from fahr.training import init_model
 from tests.training.test_resume import assert_same_model, stop_after_each_epoch, train
 
 OTHER = Path(__file__).parents[1] / "fixtures/format2/neural_hmm.safetensors"
@@ -34,7 +34,7 @@ def test_pretrained_may_change_between_stop_and_resume(command, tmp_path, monkey
 
 
 def test_a_run_of_release_0_2_knows_the_shape_of_its_pretrained(command, tmp_path, monkeypatch):
-    old = model_file.rebuild(starting._PRETRAINED_0_2)
+    old = model_file.rebuild(init_model._PRETRAINED_0_2)
     assert old.network.head.weight.shape[:2] == (69, 256)
     old.save(tmp_path / "old.safetensors")
     stop_after_each_epoch(monkeypatch)

@@ -1,7 +1,7 @@
 import pytest
 import torch
 
-from fahr.ops.warping import warped_distance
+from fahr.ops.dtw import warped_distance
 
 
 def all_warps(left, right, reach, stretch, i=0, j=0, weight=2):
