@@ -5,12 +5,12 @@ defaults:
   - override /data: files
 
 model:
-  channels: 32
+  channels: 24
   hidden: 256
   dropout: 0
   context_dropout: 0  # its text never repeats
   images: 100000000  # so that the epochs decide
-  epochs: 6
+  epochs: 7
   batch_size: 128
   rate: 0.005
   weight_decay: 0.05
