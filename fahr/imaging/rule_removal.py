@@ -9,15 +9,8 @@ import numpy as np
 
 from fahr.imaging.borders import rim_of
 from fahr.imaging.components import ConnectedComponents, Flags, Mask, bounding_box
-from fahr.imaging.ruled_lines import (
-    MAX_SLOPE,
-    MIN_LENGTH,
-    MIN_VOTES,
-    RuledLine,
-    Ruling,
-    band_of,
-    find_straight_lines,
-)
+from fahr.imaging.ruled_lines import RuledLine, Ruling, band_of
+from fahr.imaging.straight_lines import MAX_SLOPE, MIN_LENGTH, MIN_VOTES, find_straight_lines
 
 # Lengths over thicknesses.
 HORIZONTAL_SLENDERNESS = 22  # the least of a horizontal rule: joins between letters are long too

@@ -1,6 +1,7 @@
 import numpy as np
 
-from fahr.imaging.ruled_lines import find_ruling, find_straight_lines
+from fahr.imaging.ruled_lines import find_ruling
+from fahr.imaging.straight_lines import find_straight_lines
 
 
 def table():
