@@ -106,7 +106,7 @@ def _files(sources: list[str], folder: Path, suffix: str) -> list[Path]:
 
 def _exported(format: str, folder: Path | None, page: Page, segmentation: Segmentation) -> str:
     if format == "text":
-        return "".join(f"{line.text}\n" for line in page.lines)
+        return "".join(f"{line}\n" for line in page.text_lines())
     if format == "jsonl":
         return to_json(page) + "\n"
     write = segmentation.layout_file.filled if segmentation.layout_file else to_xml

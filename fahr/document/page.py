@@ -1,12 +1,16 @@
 """The page tree: regions, lines and words. Every place is in the pixels of the upright original."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Literal
 
 Box = tuple[int, int, int, int]  # left, top, right, bottom
 Points = tuple[tuple[int, int], ...]  # x, y
-RegionKind = Literal["text", "cell", "field"]  # running text, a table's cell, a form's field
+# A cell is a table's, and a field is a form's.
+RegionKind = Literal["text", "heading", "verse", "page_number", "margin", "cell", "field"]
+
+DOUBTFUL = 0.5  # a word with less confidence is probably wrong
 
 
 @dataclass(frozen=True, slots=True)
@@ -14,6 +18,10 @@ class Word:
     text: str
     confidence: float
     box: Box
+
+    @property
+    def doubtful(self) -> bool:
+        return self.confidence < DOUBTFUL
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +36,11 @@ class Line:
     words: tuple[Word, ...] = ()
     id: str | None = None  # in the ALTO or PAGE file that gave the line
 
+    @property
+    def doubtful(self) -> bool:
+        """Whether most of its text is probably wrong."""
+        return bool(self.text) and mean_confidence(self.words or [self]) < DOUBTFUL
+
 
 @dataclass(frozen=True, slots=True)
 class Region:
@@ -37,6 +50,10 @@ class Region:
     polygon: Points = ()  # none if the region is just the box around its lines
     kind: RegionKind = "text"
     id: str | None = None
+    # The place of a cell, each from 0. Column 0 is the rightmost.
+    table: int | None = None
+    row: int | None = None
+    column: int | None = None
 
     @property
     def box(self) -> Box:
@@ -66,21 +83,44 @@ class Page:
 
     @property
     def text(self) -> str:
-        return "\n".join(line.text for line in self.lines)
+        return "\n".join(self.text_lines())
+
+    def text_lines(self, show: Callable[[Line], str] = lambda line: line.text) -> list[str]:
+        """Its plain text. A table's row is one line, with tabs between the cells."""
+        shown: list[str] = []
+        for table, group in groupby(self.regions, lambda region: region.table):
+            regions = list(group)
+            if table is None:
+                shown += (show(line) for line in _lines_of(regions))
+                continue
+            columns = range(1 + max(cell.column or 0 for cell in regions))
+            for _, cells in groupby(regions, lambda cell: cell.row):
+                texts = {cell.column or 0: " ".join(map(show, cell.lines)) for cell in cells}
+                shown.append("\t".join(texts.get(column, "") for column in columns))
+        return shown
 
     def with_regions(self, regions: Iterable[Region]) -> "Page":
         regions = tuple(regions)
         return replace(self, regions=regions, lines=_lines_of(regions))
 
     def with_lines(self, lines: Iterable[Line | None]) -> "Page":
-        """One for each line, in its place. None removes it, and a region goes with its last."""
+        """One for each line, in its place. None removes it, and a region goes with its last.
+
+        But a cell stays, so that its table keeps its shape.
+        """
         new = [line for line, _ in zip(lines, self.lines, strict=True)]
         regions, start = [], 0
         for region in self.regions:
             kept = tuple(filter(None, new[start : (start := start + len(region.lines))]))
-            if kept or not region.lines:
+            if kept or not region.lines or region.table is not None:
                 regions.append(replace(region, lines=kept))
         return self.with_regions(regions)
+
+
+def mean_confidence(words: Sequence[Word | Line]) -> float:
+    """Weighted by length: the share of the text that is expected to lie in right words."""
+    length = sum(len(word.text) for word in words)
+    return sum(len(word.text) * word.confidence for word in words) / max(length, 1)
 
 
 def corners(box: Box) -> Points:

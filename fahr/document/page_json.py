@@ -1,7 +1,7 @@
 """A page as one line of JSON, and back. A region names its lines by their places in `lines`."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, astuple, dataclass
 from itertools import count, islice
 from typing import Any
 
@@ -12,11 +12,14 @@ from fahr.errors import FahrError
 
 
 @dataclass(frozen=True)
-class _RegionRecord:
+class _RegionRecord:  # with the fields of `Region`, in its order
     lines: tuple[int, ...]
     polygon: Points = ()
     kind: RegionKind = "text"
     id: str | None = None
+    table: int | None = None
+    row: int | None = None
+    column: int | None = None
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ def to_json(page: Page) -> str:
     places = count()
     regions = [
         {"kind": region.kind, "box": region.box, "polygon": region.polygon, "id": region.id}
+        | {"table": region.table, "row": region.row, "column": region.column}
         | {"lines": list(islice(places, len(region.lines)))}
         for region in page.regions
     ]
@@ -51,7 +55,7 @@ def to_json(page: Page) -> str:
         "language": page.language,
         "rotation": page.rotation,
         "regions": list(map(_without_none, regions)),
-        "lines": [_without_none(asdict(line)) for line in page.lines],
+        "lines": [_without_none(asdict(line)) | {"doubtful": line.doubtful} for line in page.lines],
     }
     warnings = {"warnings": page.doubts} if page.doubts else {}
     return json.dumps(record | warnings, ensure_ascii=False)
@@ -73,7 +77,7 @@ def from_json(text: str | bytes) -> Page:
     if [place for region in record.regions for place in region.lines] != list(range(len(lines))):
         raise FahrError("not the JSON of a page: its regions must hold each line once, in order")
     return page.with_regions(
-        Region(tuple(lines[place] for place in each.lines), each.polygon, each.kind, each.id)
+        Region(tuple(lines[place] for place in each.lines), *astuple(each)[1:])
         for each in record.regions
     )
 

@@ -89,11 +89,12 @@ class PageReader:
         language = self.language or self._language_of(inks)
         predictions = iter(self._predict(inks, language))
         lines, doubts = list[Line | None](), list(page.doubts)
-        pairs = zip(page.lines, segmentation.line_images, strict=True)
-        for number, (line, image) in enumerate(pairs, 1):
+        transforms = segmentation.transforms or [None] * len(page.lines)
+        found = zip(page.lines, segmentation.line_images, transforms, strict=True)
+        for number, (line, image, transform) in enumerate(found, 1):
             prediction = next(predictions) if isinstance(image, Ink) else image
             if not isinstance(prediction, ImageError):
-                line = _with_text(line, prediction[0], segmentation.transform)
+                line = _with_text(line, prediction[0], transform)
             elif segmentation.keep_empty:
                 doubts.append(f"line {line.id or number} has no text: {prediction}")
             lines.append(line if line.text or segmentation.keep_empty else None)

@@ -119,7 +119,7 @@ def _segmentation(
 ) -> Segmentation:
     lines = tuple(_outlined(ink, centerline, height, transform) for ink, centerline in found)
     page = Page(scan.path, scan.size, lines, doubts=doubts, rotation=round(transform.angle, 2))
-    return Segmentation(page, tuple(ink for ink, _ in found), scan, transform)
+    return Segmentation(page, tuple(ink for ink, _ in found), scan, (transform,) * len(found))
 
 
 def _outlined(ink: Ink, centerline: Centerline, height: float, transform: PageTransform) -> Line:

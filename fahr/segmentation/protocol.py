@@ -18,7 +18,7 @@ class Segmentation:
     page: Page
     line_images: tuple[Ink | ImageError, ...]  # for each of the page's lines, or why it has none
     scan: Scan
-    transform: PageTransform | None = None  # of the inks' boxes, unless they are the page's already
+    transforms: tuple[PageTransform, ...] = ()  # of each line's ink, unless its box is the page's
     keep_empty: bool = False  # whether a line stays that cannot be read, as a given one must
     layout_file: LayoutFile | None = None  # that gave the lines
 

@@ -50,3 +50,27 @@ def test_lines_are_a_field_as_in_earlier_releases():
     assert replace(PAGE, path="b").regions == REGIONS
     page = replace(PAGE, lines=(B,))
     assert (page.text, page.regions) == ("۰۰۷", (Region((B,)),))
+
+
+def table_page():
+    places = {(0, 0): (A, B), (0, 1): (), (0, 2): (B,), (1, 1): (A,)}
+    cells = [Region(x, kind="cell", table=0, row=r, column=c) for (r, c), x in places.items()]
+    return PAGE.with_regions([Region((A,), kind="heading"), *cells, Region((B,))])
+
+
+def test_tabs_part_the_cells_of_a_row():
+    page = table_page()
+    assert page.text.split("\n") == ["آب", "آب ۰۰۷\t\t۰۰۷", "\tآب\t", "۰۰۷"]
+    assert from_json(to_json(page)) == page
+
+
+def test_a_cell_stays_without_its_lines():
+    assert table_page().with_lines([None, A, None, None, None, None]).text == "آب\t\t\n\t\t"
+
+
+def test_a_line_is_doubtful_if_most_of_its_text_is():
+    long, short = Word("کتابخانه", 0.2, A.box), Word("و", 0.9, A.box)
+    swapped = replace(long, confidence=0.9), replace(short, confidence=0.2)
+    lines = replace(A, words=(long, short, short)), replace(A, words=swapped), C
+    record = json.loads(to_json(replace(PAGE, lines=lines)))
+    assert [line["doubtful"] for line in record["lines"]] == [True, False, False]
