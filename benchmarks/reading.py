@@ -6,7 +6,7 @@ import fahr
 from benchmarks.programs import FIXTURES, measured, trained
 from benchmarks.timing import Options, Row, race, timed
 from fahr.data.readers import read_samples
-from fahr.recognizers.registry import RECOGNIZERS
+from fahr.recognizers.plugins import BUILT_IN
 
 
 def run(options: Options) -> Iterator[Row]:
@@ -15,7 +15,7 @@ def run(options: Options) -> Iterator[Row]:
 
     yield Row("`fahr --help`", best("-m", "fahr", "--help"))
     yield Row("`import torch`", torch_alone := best("-c", "import torch"))
-    models = {name: FIXTURES / f"{name}.safetensors" for name in RECOGNIZERS}
+    models = {name: FIXTURES / f"{name}.safetensors" for name in BUILT_IN}
     for name, model in (models | {"pretrained": "pretrained"}).items():
         seconds = best("-m", "fahr", "predict", model, FIXTURES / "word-0.png")
         yield Row(f"one prediction, `{name}`", seconds, note=f"{seconds - torch_alone:+.2f} s")

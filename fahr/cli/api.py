@@ -20,6 +20,7 @@ from pytorch_lightning.loggers import Logger
 from fahr.cli import run_config
 from fahr.cli.jobs import CONF, execute, is_first_task, one_line_errors, settings_of
 from fahr.cli.memory import samples_of
+from fahr.cli.plugin_configs import store_plugin_configs
 from fahr.errors import FahrError
 from fahr.files.outputs import Outputs
 from fahr.recognizers import model_file
@@ -90,6 +91,7 @@ def _composed(model: str, settings: dict[str, Any]) -> tuple[DictConfig, list[st
         choices["data"] = "files"
     choices |= {k: v for k, v in settings.items() if k in GROUPS and isinstance(v, str)}
     overrides = [f"{group}={choice}" for group, choice in choices.items()]
+    store_plugin_configs()
     hydra = GlobalHydra.instance()
     callers, hydra.hydra = hydra.hydra, None  # the caller may be a Hydra program itself
     try:

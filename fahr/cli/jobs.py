@@ -22,6 +22,7 @@ from omegaconf.errors import OmegaConfBaseException
 from fahr.cli import run_config
 from fahr.cli.importing import import_for_good
 from fahr.cli.overrides import quote_overrides
+from fahr.cli.plugin_configs import store_plugin_configs
 from fahr.errors import FahrError, FahrWarning
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ def run(program: str, arguments: list[str]) -> None:
     """Hand the arguments to Hydra, and turn its complaints into one line."""
     if program == "train":
         arguments = _resuming(arguments)
+        store_plugin_configs()
     sys.argv[1:] = quote_overrides(arguments)
     os.environ["HYDRA_FULL_ERROR"] = "1"  # raise, instead of printing a traceback
     mistakes: list[Exception] = []

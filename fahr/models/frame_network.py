@@ -15,6 +15,8 @@ STRIDE = 4  # columns to a frame
 class FrameNetwork(nn.Module):
     """(batch, 48, width) to (batch, width / 4, outputs) logits. Padding changes nothing."""
 
+    stride = STRIDE
+
     def __init__(self, outputs: int, channels: int, hidden: int, dropout: float) -> None:
         super().__init__()
         c = channels

@@ -17,6 +17,8 @@ class LineNetwork(nn.Module):
     would each be normalised in a way that reading cannot repeat.
     """
 
+    stride = STRIDE
+
     def __init__(
         self,
         outputs: int,

@@ -4,9 +4,11 @@ import json
 import shlex
 from contextlib import suppress
 from importlib import metadata
+from os import PathLike
 from pathlib import Path
 
 from fahr.errors import FahrError
+from fahr.recognizers.plugins import load_entry_point, package_of
 
 GROUP = "fahr.models"
 OPTIONAL = {"persian": "models/persian"}  # our own, by their folders in fahr's repository
@@ -20,21 +22,16 @@ def installed_names() -> list[str]:
 
 def installed_model(name: str) -> Path | None:
     """The file of the model with this name. Only the package that gives it is imported."""
-    entries = {entry.value: entry for entry in metadata.entry_points(group=GROUP, name=name)}
-    if not entries:
+    if not (package := package_of(GROUP, name)):
         if name in OPTIONAL:
             raise FahrError(f"the model {name!r} is not installed. {_advice(OPTIONAL[name])}")
         return None
-    packages = " and ".join(sorted(e.dist.name if e.dist else e.value for e in entries.values()))
-    if len(entries) > 1:
-        raise FahrError(f"{packages} each give a model {name!r}: uninstall all but one")
-    try:
-        path = Path(entries.popitem()[1].load())
-    except Exception as error:  # another's code may fail in any way
-        raise FahrError(f"the package {packages} cannot give {name!r}: {error}") from error
-    if not path.is_file():
-        raise FahrError(f"{path}: no such model file; install the package {packages} again")
-    return path
+    path = load_entry_point(GROUP, name)
+    if not isinstance(path, str | PathLike):
+        raise FahrError(f"the package {package} cannot give {name!r}: {path!r} is no path")
+    if not Path(path).is_file():
+        raise FahrError(f"{path}: no such model file; install the package {package} again")
+    return Path(path)
 
 
 def _advice(folder: str) -> str:

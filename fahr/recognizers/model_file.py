@@ -1,12 +1,15 @@
 """From a model file, a run folder or a model's name to a recogniser."""
 
+import re
 from os import PathLike
 from pathlib import Path
 
 from safetensors import SafetensorError
+from torch import Tensor
 
 from fahr.errors import FahrError
 from fahr.recognizers.installed import OPTIONAL, installed_model, installed_names
+from fahr.recognizers.plugins import VARIABLE, UnknownNameError
 from fahr.recognizers.registry import build
 from fahr.recognizers.shared import storage
 from fahr.recognizers.shared.base import Recognizer
@@ -40,7 +43,7 @@ def load(model: str | PathLike[str]) -> Recognizer:
     try:
         header, tensors = storage.read(path)
         recognizer = rebuild(header)
-        recognizer.restore(tensors)
+        _restore(recognizer, tensors)
         return recognizer.eval()
     except FahrError as error:
         raise FahrError(f"{path}: {error}") from error
@@ -55,6 +58,30 @@ def rebuild(header: Header) -> Recognizer:
     """The recogniser whose `header()` this is, before it has learned anything."""
     key = label_key if header.get("text_rules", 1) == 1 else word_key
     labels = Lexicon(header["labels"], header["shapes"], key, header.get("alphabet", ()))
-    recognizer = build(header["recognizer"], header["settings"], labels)
+    try:
+        recognizer = build(header["recognizer"], header["settings"], labels)
+    except UnknownNameError as error:
+        if error.name not in header.get("plugins", ()):
+            raise
+        raise FahrError(_how_to_get(error.name, header["plugins"][error.name])) from error
     recognizer.trained_on = header["trained_on"]
     return recognizer
+
+
+def _restore(recognizer: Recognizer, tensors: dict[str, Tensor]) -> None:
+    try:
+        recognizer.restore(tensors)
+    except RuntimeError as error:
+        if not (names := " and ".join(recognizer.plugins())):
+            raise
+        cause = " ".join(str(error).split())[:300]
+        raise FahrError(f"{names} has changed since this model was trained ({cause})") from error
+
+
+def _how_to_get(plugin: str, package: str | None) -> str:
+    if package and re.fullmatch(r"[\w.-]+", package):
+        return f"it needs the plug-in {plugin!r}: install the package {package}"
+    return (
+        f"it needs the plug-in {plugin!r}, which came from no package: name the file that "
+        f"registers it in {VARIABLE}, or import that file first"
+    )

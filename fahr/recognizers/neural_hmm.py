@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 from functools import cached_property
 from itertools import pairwise
-from typing import Literal
+from typing import Any
 
 import msgspec
 import numpy as np
@@ -17,15 +17,17 @@ from fahr.errors import FahrError
 from fahr.imaging import line
 from fahr.imaging.geometry import standard_word, widen
 from fahr.imaging.ink import Mask
-from fahr.models.frame_network import HEIGHT, STRIDE, FrameNetwork
+from fahr.models.frame_network import HEIGHT, FrameNetwork
 from fahr.models.line_network import LineNetwork
 from fahr.ops.augment import distort, vary_pen
+from fahr.models.plugin_network import PluginNetwork
 from fahr.ops.devices import cpu_has_bfloat16
 from fahr.ops.gradients import blur
 from fahr.ops.padded import Padded
 from fahr.ops.stripes import reverse
 from fahr.reading.boxes import EVENLY
 from fahr.reading.results import Panel
+from fahr.recognizers import plugins
 from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.ctc import CTCLetters, CTCSettings
 from fahr.recognizers.shared.settings import Amount, Distortion, Positive, Share, Size
@@ -41,11 +43,12 @@ from fahr.text.units import RUQAA_THREE, swept, written_ways
 WORD_WIDTH = 1024  # at most, for the network of `words`
 COLUMNS_TO_A_WORD = 125
 # From the model to start from.
-INHERITED = ("network", "channels", "hidden", "dilations", "context_dropout", "ruqaa_three")
+INHERITED = ("network", "network_args", "channels", "hidden", "dilations", "context_dropout", "ruqaa_three")
 
 
 class NeuralSettings(CTCSettings, frozen=True):
-    network: Literal["words", "lines"] = "words"
+    network: str = "words"
+    network_args: dict[str, Any] = {}
     channels: Size = 24
     hidden: Size = 192
     dilations: tuple[Size, ...] = (1, 2, 4, 8)
@@ -71,20 +74,9 @@ class NeuralHMM(CTCLetters):
     def __init__(self, settings: NeuralSettings, labels: Lexicon) -> None:
         super().__init__(settings, labels)
         states = 1 + len(self.alphabet) + settings.ruqaa_three
-        self._lines = settings.network == "lines"
-        self.margin, sizes = 8 if self._lines else 6, (settings.channels, settings.hidden)
-        self.network = (
-            LineNetwork(
-                states,
-                *sizes,
-                settings.dropout,
-                line.HEIGHT,
-                settings.dilations,
-                settings.context_dropout,
-            )
-            if self._lines
-            else FrameNetwork(states, *sizes, settings.dropout)
-        )
+        self._lines = settings.network != "words"
+        self.margin = 8 if self._lines else 6
+        self.network = _network(settings, states)
         self._adopted = False
         self._three = None  # its state, if the last output is for Ruqaa's shape of it
         if settings.ruqaa_three and "۳" in self.alphabet:
@@ -93,7 +85,7 @@ class NeuralHMM(CTCLetters):
     @property
     def bonus(self) -> float:
         """A network that learned with little context is less sure, and so needs more."""
-        unsure = self._lines and self.settings.context_dropout
+        unsure = self.settings.network == "lines" and self.settings.context_dropout
         return super().bonus * (2 if unsure and self.settings.letter_bonus is None else 1)
 
     def prepare(self, mask: Mask) -> np.ndarray:
@@ -111,7 +103,8 @@ class NeuralHMM(CTCLetters):
             ink = Padded(blur(ink.values, self.settings.softening), ink.sizes)
         # Reading in bfloat16 is twice as fast. A small network would gain nothing by it.
         reading = ink.values.is_cpu and not torch.is_grad_enabled()
-        quick = reading and self.settings.hidden >= 128 and cpu_has_bfloat16()
+        ours = self.settings.network in plugins.networks.built_in
+        quick = reading and ours and self.settings.hidden >= 128 and cpu_has_bfloat16()
         with torch.autocast("cpu", torch.bfloat16) if quick else nullcontext():
             logits = self.network(ink)
         chances = logits.values.log_softmax(2)
@@ -127,7 +120,7 @@ class NeuralHMM(CTCLetters):
     def fits(self, label: str, width: int) -> bool:
         """Whether ink of this width has a frame for each letter, and a blank between twins."""
         way = self.ways_of(label)[0]
-        return len(way) + sum(a == b for a, b in pairwise(way)) <= math.ceil(width / STRIDE)
+        return len(way) + sum(a == b for a, b in pairwise(way)) <= math.ceil(width / self.network.stride)
 
     def target(self, label: str, shapes: Shapes) -> int:
         states = self._states(label)
@@ -155,6 +148,9 @@ class NeuralHMM(CTCLetters):
     def adopt(self, earlier: Recognizer) -> "NeuralHMM":
         if not isinstance(earlier, NeuralHMM):
             raise FahrError(f"neural_hmm cannot start from a {earlier.name} model")
+        own, other = self.settings.network, earlier.settings.network
+        if own != other and own not in plugins.networks.built_in:
+            raise FahrError(f"the network {own!r} cannot start from a model with {other!r}")
         kept = {name: getattr(earlier.settings, name) for name in INHERITED}
         if self.settings.letter_bonus is None:
             kept["letter_bonus"] = earlier.settings.letter_bonus
@@ -167,10 +163,9 @@ class NeuralHMM(CTCLetters):
         model.character_calibration.load_state_dict(earlier.character_calibration.state_dict())
         model.spelling.take_over(earlier.spelling)
         state = earlier.network.state_dict()
-        for key, fresh in model.network.head.state_dict().items():
-            known, old, new = state[f"head.{key}"], len(earlier.alphabet), len(model.alphabet)
-            rows = known[: 1 + old], fresh[1 + old : 1 + new], known[1 + old :]
-            state[f"head.{key}"] = torch.cat(rows)
+        old, new = 1 + len(earlier.alphabet), 1 + len(model.alphabet)
+        for key, fresh in model.network.state_dict().items():
+            state[key] = _with_outputs(state[key], fresh, old, new)
         model.network.load_state_dict(state)
         model._adopted = True
         return model
@@ -185,8 +180,12 @@ class NeuralHMM(CTCLetters):
     def rehearsal(self) -> float:
         return self.settings.rehearsal if self._adopted and self._lines else 0.0
 
+    def plugins(self) -> dict[str, str | None]:
+        return super().plugins() | plugins.networks.origin(self.settings.network)
+
     def explain(self, mask: Mask, label: str) -> list[Panel]:
-        frames = Panel("frames", with_stripes(self.prepare(mask), STRIDE, STRIDE, 3))
+        stride = self.network.stride
+        frames = Panel("frames", with_stripes(self.prepare(mask), stride, stride, 3))
         return [frames, *super().explain(mask, label)]
 
     def augment(self, ink: Padded) -> Padded:
@@ -216,6 +215,32 @@ class NeuralHMM(CTCLetters):
             units = swept(label, self.right_to_left)
         numbers = (number for unit in units for number in self.alphabet.numbers(unit) or ())
         return tuple(number + 1 for number in numbers)
+
+
+def _network(settings: NeuralSettings, outputs: int) -> LineNetwork | FrameNetwork | PluginNetwork:
+    name, sizes = settings.network, (settings.channels, settings.hidden, settings.dropout)
+    if name in plugins.networks.built_in:
+        if settings.network_args:
+            raise FahrError(f"model.network_args is for a network of your own, not for {name!r}")
+        if name == "words":
+            return FrameNetwork(outputs, *sizes)
+        context = settings.dilations, settings.context_dropout
+        return LineNetwork(outputs, *sizes, line.HEIGHT, *context)
+    kind = plugins.networks.find(name)
+    try:
+        module = kind(height=line.HEIGHT, outputs=outputs, **settings.network_args)
+        return PluginNetwork(module, line.HEIGHT, outputs)
+    except (TypeError, ValueError, RuntimeError) as error:
+        raise FahrError(f"the network {name!r}: {error}") from error
+
+
+def _with_outputs(known: Tensor, fresh: Tensor, old: int, new: int) -> Tensor:
+    """A learned tensor, with the outputs from `old` up to `new` put in from a fresh one."""
+    for axis in range(known.ndim):
+        if known.shape[axis] != fresh.shape[axis]:
+            before, after = known.tensor_split([old], axis)
+            return torch.cat([before, fresh.narrow(axis, old, new - old), after], axis)
+    return known
 
 
 def _coarsely(size: float) -> int:

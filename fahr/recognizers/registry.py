@@ -7,25 +7,28 @@ from typing import Any
 import msgspec
 
 from fahr.errors import FahrError
+from fahr.recognizers import plugins
 from fahr.recognizers.shared.base import Recognizer
 from fahr.text.lexicon import Lexicon
-
-RECOGNIZERS = {
-    "gradient_hmm": "GradientHMM",
-    "baseline_hmm": "BaselineHMM",
-    "chaincode_svm": "ChaincodeSVM",
-    "polar_wavelet": "PolarWavelet",
-    "primitives": "Primitives",
-    "neural_hmm": "NeuralHMM",
-    "cnn": "CNN",
-}
 
 
 def recognizer_type(name: str) -> type[Recognizer]:
     """Only this recogniser's own module is imported."""
-    if name not in RECOGNIZERS:
-        raise FahrError(f"unknown recogniser {name!r}; choose from {', '.join(RECOGNIZERS)}")
-    return getattr(import_module(f"fahr.recognizers.{name}"), RECOGNIZERS[name])
+    if name in plugins.BUILT_IN:
+        return getattr(import_module(f"fahr.recognizers.{name}"), plugins.BUILT_IN[name])
+    return checked_type(plugins.recognizers.find(name), name)
+
+
+def checked_type(kind: Any, name: str) -> type[Recognizer]:
+    """A plug-in's class, if it is a whole recogniser of this name."""
+    if not (isinstance(kind, type) and issubclass(kind, Recognizer)):
+        raise FahrError(f"the recogniser {name!r} must be a subclass of fahr.extend.Recognizer")
+    lacking = [each for each in ("name", "settings_type") if not hasattr(kind, each)]
+    if lacking := [*lacking, *sorted(kind.__abstractmethods__)]:
+        raise FahrError(f"the recogniser {kind.__name__} lacks {', '.join(lacking)}")
+    if kind.name != name:
+        raise FahrError(f"the entry point {name!r} gives a recogniser named {kind.name!r}")
+    return kind
 
 
 def build(name: str, settings: Mapping[str, Any], labels: Lexicon) -> Recognizer:

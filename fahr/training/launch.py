@@ -13,6 +13,7 @@ import tempfile
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ from torch.multiprocessing import ProcessExitedException, ProcessRaisedException
 from fahr.errors import FahrError, FahrWarning, show_warnings_plainly
 from fahr.files.atomic import replacing
 from fahr.ops.devices import check_device
+from fahr.recognizers.plugins import registering_modules
 from fahr.training import ranks
 from fahr.training.trainer import make_trainer
 
@@ -81,7 +83,7 @@ def launch(job: Job, options: Mapping[str, Any]) -> None:
         port = probe.getsockname()[1]
     with tempfile.TemporaryDirectory() as folder:
         complaint = Path(folder, "complaint")
-        arguments = (job, options, wanted, port, complaint)
+        arguments = (job, options, wanted, port, complaint, registering_modules())
         try:
             multiprocessing.start_processes(_rank, arguments, wanted, start_method=_starter())
         except (ProcessExitedException, ProcessRaisedException) as error:
@@ -127,12 +129,14 @@ def _starter() -> str:
 
 
 def _rank(
-    rank: int, job: Job, options: Mapping[str, Any], world: int, port: int, complaint: Path
+    rank: int, job: Job, options: Mapping[str, Any], world: int, port: int, complaint: Path, plugins: list[str]
 ) -> None:
     os.environ.update(LOCAL_RANK=str(rank), MASTER_ADDR="127.0.0.1", MASTER_PORT=str(port))
     os.environ["LOCAL_WORLD_SIZE"] = str(world)
     torch.set_num_threads(max(1, torch.get_num_threads() // world))
     show_warnings_plainly()
+    for module in plugins:
+        import_module(module)
     try:
         launch(job, options)
     except FahrError as error:

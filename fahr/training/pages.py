@@ -131,7 +131,7 @@ class PageCutter:
     def _aligner(self) -> Aligner:
         """The model to start from, if it reads lines."""
         model = model_file.load(self.config.init or "pretrained")
-        if not (isinstance(model, NeuralHMM) and model.settings.network == "lines"):
+        if not (isinstance(model, NeuralHMM) and model.settings.network != "words"):
             model = model_file.load("pretrained")
         assert isinstance(model, NeuralHMM)
         return Aligner(model.to(self.device))

@@ -10,7 +10,8 @@ from safetensors.torch import load_file, save_file
 
 import fahr
 from fahr.recognizers import model_file
-from fahr.recognizers.registry import RECOGNIZERS, build
+from fahr.recognizers.plugins import BUILT_IN
+from fahr.recognizers.registry import build
 from fahr.text.lexicon import Lexicon
 from fahr.text.normalize import label_key, word_key
 
@@ -19,7 +20,7 @@ MODEL = FORMAT_1 / "gradient_hmm.safetensors"
 
 
 @pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_1.with_name("format2")], ids=["1", "2"])
-@pytest.mark.parametrize("name", RECOGNIZERS)
+@pytest.mark.parametrize("name", BUILT_IN)
 def test_stored_files_still_open_and_read_the_same(name, folder):
     """These files stand for what users have stored: never make them anew."""
     recognizer = fahr.load(folder / f"{name}.safetensors")

@@ -23,6 +23,7 @@ from fahr.reading.boxes import EVENLY
 from fahr.reading.protocols import Words
 from fahr.reading.reader import Reader
 from fahr.reading.results import Candidate, Panel
+from fahr.recognizers import plugins
 from fahr.recognizers.shared import storage
 from fahr.recognizers.shared.settings import Settings
 from fahr.recognizers.shared.stages import Stage
@@ -174,7 +175,12 @@ class Recognizer(nn.Module, ABC):
     def save(self, path: str | PathLike[str], *, half: bool = False) -> None:
         """To a model file, or into a folder. With `half`, weights are stored as float16."""
         file = Path(path, storage.FILE_NAME) if Path(path).is_dir() else Path(path)
-        storage.write(file, self.header(), self.state_dict(), half)
+        needs = {"plugins": needed} if (needed := self.plugins()) else {}
+        storage.write(file, self.header() | needs, self.state_dict(), half)
+
+    def plugins(self) -> dict[str, str | None]:
+        """The names of the plug-ins that it is made of, each with its package if it has one."""
+        return plugins.recognizers.origin(self.name)
 
     def header(self) -> storage.Header:
         """All that makes this recogniser but its tensors, as plain values."""

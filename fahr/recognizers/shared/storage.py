@@ -19,7 +19,8 @@ Header = dict[str, Any]
 
 
 def write(path: Path, header: Header, state: dict[str, Tensor], half: bool) -> None:
-    tensors = {key: value.cpu().contiguous() for key, value in state.items()}
+    # Copies, since safetensors refuses tied weights.
+    tensors = {key: value.cpu().clone().contiguous() for key, value in state.items()}
     if half:
         tensors = {key: _halved(value) for key, value in tensors.items()}
     header = header | {"trained_on": _without_folders(header["trained_on"])}
