@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-import msgspec
 import numpy as np
 import torch
 from flashlight.lib.text import decoder as flashlight
@@ -18,9 +17,9 @@ import fahr
 from benchmarks.programs import trained
 from benchmarks.timing import Options, Row, cores, race, timed
 from fahr.data.readers import read_samples
+from fahr.decoding.decoder import on_cpu
+from fahr.decoding.lm.languages import LanguageModels
 from fahr.imaging.ink import load_ink
-from fahr.recognizers.shared.languages import Languages
-from fahr.recognizers.shared.ways import arrays
 from fahr.text.language import spelled
 from fahr.text.lexicon import Lexicon
 
@@ -37,15 +36,13 @@ def run(options: Options) -> Iterator[Row]:
 def against_flashlight(options: Options, model, samples) -> Row:
     """The peer gets the same frame scores, and its quickest beam that is as accurate as ours."""
     recognizer = fahr.load(model)
-    recognizer.settings = msgspec.structs.replace(
-        recognizer.settings, letter_bonus=0
-    )  # it has none
+    recognizer.decoder.bonus = 0  # it has none
     lexicon, batches = prepared(recognizer, options, samples)
-    ways = recognizer.search(lexicon)
-    every = [closed(own) for batch in batches for own in arrays(recognizer._lenient(batch))]
+    compiled = recognizer.decoder.compile(lexicon)
+    every = [closed(own) for batch in batches for own in on_cpu(recognizer.decoder.lenient(batch))]
     end = every[0].shape[1] - 1
     trie = flashlight.Trie(end + 1, 0)
-    for word, chain in zip(ways.words.tolist(), ways._chains, strict=True):
+    for word, chain in zip(compiled.words.tolist(), compiled.chains, strict=True):
         trie.insert([*chain[1::2], end], word, 0.0)
     ours = partial(shortlisted, recognizer, lexicon, batches)
     goal, trials = top1(ours(), lexicon, samples), []
@@ -62,7 +59,9 @@ def against_flashlight(options: Options, model, samples) -> Row:
 def against_exact(options: Options, model, samples) -> Row:
     recognizer = fahr.load(model)
     lexicon, batches = prepared(recognizer, options, samples)
-    assert recognizer.search(lexicon).forest and recognizer.search(lexicon).tree  # built untimed
+    assert (
+        recognizer.decoder.compile(lexicon).forest and recognizer.decoder.compile(lexicon).tree
+    )  # built untimed
 
     @torch.no_grad()
     def exact() -> list[int]:
@@ -80,7 +79,7 @@ def against_exact(options: Options, model, samples) -> Row:
 
 
 def shortlisted(recognizer, lexicon, batches) -> list[int]:
-    found = (recognizer.shortlist(batch, lexicon, 1) for batch in batches)
+    found = (recognizer.decoder.shortlist(batch, lexicon, 1) for batch in batches)
     return [n for scores, places in found for n in places[:, 0].tolist()]
 
 
@@ -113,11 +112,11 @@ def top1(answers: list[int], lexicon: Lexicon, samples) -> float:
 def prepared(recognizer, options: Options, samples):
     """The lexicon, and batches of features. Fillers come from the names' own n-grams."""
     names = sorted({s.label for s in read_samples(options.data / "iranshahr/train.csv")})
-    languages = Languages(sorted({*"".join(names), "ي", "ى"}))
+    languages = LanguageModels(sorted({*"".join(names), "ي", "ى"}))
     languages.learn({"fa": names})
     words, chance = dict.fromkeys(names), random.Random(0)
     while len(words) < 1.1 * ENTRIES:
-        if 2 < len(word := spelled(languages.invent("fa", 3, chance), "fa")) < 11:
+        if 2 < len(word := spelled(languages.generate("fa", 3, chance), "fa")) < 11:
             words[word] = None
     lexicon = recognizer.readable(Lexicon(filter(recognizer.can_read, words)).words[:ENTRIES])
     masks = [load_ink(sample.image).mask for sample in samples]

@@ -7,6 +7,7 @@ from torch import nn
 
 from fahr.errors import FahrError
 from fahr.ops.padded import Padded
+from fahr.reading.protocols import Abilities
 from fahr.recognizers import plugins
 from fahr.recognizers.registry import checked_type
 from fahr.recognizers.shared.base import Recognizer
@@ -14,6 +15,7 @@ from fahr.recognizers.shared.settings import Settings
 from fahr.recognizers.shared.stages import GradientStage
 
 __all__ = [
+    "Abilities",
     "GradientStage",
     "Padded",
     "Recognizer",

@@ -22,7 +22,7 @@ def model():
 def test_it_is_small_and_whole(model):
     assert PRETRAINED.stat().st_size <= 15_000_000
     assert set(model.alphabet.units) >= set(UNITS) - set(FOREIGN)
-    assert model.spelling.languages.known == ["fa", "ar"]
+    assert model.decoder.free_text.languages.known == ["fa", "ar"]
     assert model.calibrated_for(free=True)
     assert model.calibrated_for(free=False)
 

@@ -18,7 +18,7 @@ from fahr.synthesis.prose import Prose, number
 from fahr.synthesis.writing import write
 from fahr.text.direction import is_right_to_left
 from fahr.text.normalize import DIGITS, label_key
-from fahr.text.units import RUQAA_THREE, swept
+from fahr.text.units import RUQAA_THREE, visual_text
 
 FONT_SHARE = 0.35  # the rest is written from the table of pen paths
 # How often the writers of a language have each style of digits.
@@ -42,8 +42,8 @@ class Written:
         hand = Hand(self.seed)
         hand.digits = self.digits
         if _NUMBER.fullmatch(self.text) and hand.chance.random() < MIXED_HANDS:
-            return write_number(swept(self.text, right_to_left=False), hand)
-        return write(swept(self.text), hand, self.font)
+            return write_number(visual_text(self.text, right_to_left=False), hand)
+        return write(visual_text(self.text), hand, self.font)
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,7 +104,7 @@ def compose_numbers(
         writer = chance.choice(writers) if writers and chance.random() > MIXED_HANDS else None
         parts = tuple(
             chance.choice(masks[writer, unit] or masks[None, unit]) if unit in DIGITS else unit
-            for unit in swept(label, right_to_left=False)
+            for unit in visual_text(label, right_to_left=False)
         )
         image = Composed(parts, height, chance.getrandbits(60))
         samples.append(Sample(f"{name}#{place}", image, label))

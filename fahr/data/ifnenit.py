@@ -10,8 +10,7 @@ from fahr.data.sample import Problem, Sample
 from fahr.errors import FahrError
 from fahr.files.decoding import read_bytes
 from fahr.imaging.files import IMAGE_SUFFIXES
-from fahr.text.forms import FORMS, SHADDA, SPACE, letter_forms, split_unit
-from fahr.text.lexicon import Shapes
+from fahr.text.forms import FORMS, SHADDA, SPACE, Shapes, letter_forms, split_unit
 from fahr.text.normalize import label_key
 
 # fmt: off

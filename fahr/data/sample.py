@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from fahr.imaging.ink import ImageSource
-from fahr.text.lexicon import Shapes
+from fahr.text.forms import Shapes
 
 
 @dataclass(frozen=True, slots=True)

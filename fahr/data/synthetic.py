@@ -55,10 +55,10 @@ def _write(text: str, writer: int, seed: int) -> Ink:
     from fahr.synthesis.fonts import Font  # runs on real data need none of these
     from fahr.synthesis.hand import Hand
     from fahr.synthesis.writing import write
-    from fahr.text.units import swept
+    from fahr.text.units import visual_text
 
     hand = Hand(seed << 32 | writer, _HASTE)
     hand.digits = "persian"
     hand.vary((seed << 32 | writer) << 32 | zlib.crc32(text.encode()))
     package, name = _FONTS[writer % len(_FONTS)]
-    return write(swept(text), hand, Font(Path(str(files(package) / name))))
+    return write(visual_text(text), hand, Font(Path(str(files(package) / name))))

@@ -8,7 +8,7 @@ from itertools import cycle
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from fahr.text.direction import sweep
+from fahr.text.direction import visual_order
 from fahr.text.normalize import ZWNJ
 
 FIELD = "   "
@@ -57,7 +57,7 @@ def write(
 
 def glyphs_of(text: str) -> str:
     """A whole line as joined glyphs from left to right, with its numbers in order."""
-    return "".join(shape for _, shape in sweep(_joined(text), False)).replace(ZWNJ, "")
+    return "".join(shape for _, shape in visual_order(_joined(text), False)).replace(ZWNJ, "")
 
 
 @cache

@@ -15,7 +15,7 @@ from fahr.errors import NO_MEMORY, FahrError, FahrWarning, ImageError
 from fahr.imaging.ink import ImageSource, Ink
 from fahr.imaging.scan import path_of
 from fahr.reading.loading import in_processes
-from fahr.reading.protocols import Decoder, Scorer, Speller
+from fahr.reading.protocols import Scorer
 from fahr.reading.reader import UNCALIBRATED, Reader, is_one_image
 from fahr.reading.results import Candidate, Prediction
 from fahr.segmentation.default import segment
@@ -37,7 +37,7 @@ class PageReader:
         self, recognizer: Scorer, language: str | None = None, segmenter: Segmenter = segment
     ) -> None:
         self.recognizer, self.language, self.segmenter = recognizer, language, segmenter
-        self._spells = isinstance(recognizer, Speller | Decoder)
+        self._spells = recognizer.can.spell
         reader = self._reader(language)
         if not self._spells:
             message = f"{recognizer.name} cannot spell: it reads each line as one of its labels"
@@ -113,7 +113,7 @@ class PageReader:
 
     def _language_of(self, inks: Sequence[Ink]) -> str | None:
         """None if the text does not tell, as with numbers."""
-        if not isinstance(self.recognizer, Decoder):
+        if not self.recognizer.can.read_lines:
             return None
         longest = sorted(inks, key=lambda ink: -ink.mask.shape[1])[:SAMPLED_LINES]
         predictions = self._predict(longest, None)

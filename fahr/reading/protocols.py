@@ -1,13 +1,16 @@
 """What reading asks of a recogniser, and the abilities that only some of them have."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from os import PathLike
-from typing import ClassVar, NamedTuple, Protocol, Self, runtime_checkable
+from typing import ClassVar, Protocol, Self
 
 import numpy as np
 import torch
 from torch import Tensor
 
+from fahr.decoding.decoder import Decoder
+from fahr.decoding.results import Decoded, LetterSpan
 from fahr.errors import FahrError
 from fahr.imaging.ink import Mask
 from fahr.models.calibration import Calibration
@@ -16,33 +19,27 @@ from fahr.ops.padded import Padded
 from fahr.text.lexicon import Lexicon
 from fahr.text.pattern import Pattern
 
-Words = Lexicon | Iterable[str] | str | PathLike[str]  # a string is a file's path
-Span = tuple[str, float, float]  # a letter and its two edges, as shares of the ink's width
+LexiconSource = Lexicon | Iterable[str] | str | PathLike[str]  # a string is a file's path
 
 
-class WordSpan(NamedTuple):
-    """The edges are shares of the normalised ink's width, without its margins."""
+@dataclass(frozen=True, kw_only=True)
+class Abilities:
+    """A recogniser's `can`. All code asks this, and never the recogniser's type."""
 
-    text: str
-    confidence: float
-    left: float
-    right: float
-
-
-class Decoded(NamedTuple):
-    """A finished reading: in logical order, spelled for its language, and calibrated."""
-
-    text: str
-    score: float
-    confidence: float
-    words: tuple[WordSpan, ...] = ()
+    search_lexicon: bool = False  # it holds a `decoder`, and reads any word of its letters
+    locate_letters: bool = False  # by `locate`
+    spell: bool = False  # it reads without a lexicon: by `decode` if it reads lines, else `spell`
+    read_lines: bool = False  # of any length, also by a pattern, with a box for each word
+    adapt: bool = False  # `init=`, by `adopt`
+    learn_text: bool = False  # it trains on an open vocabulary: pages, data.text, data.unlabelled
 
 
 class Scorer(Protocol):
-    """Every recogniser: ink mask, normalised ink, features, scores over a lexicon."""
+    """Ink mask, normalised ink, features, scores. `Recognizer` describes each member."""
 
     name: ClassVar[str]
     reads: ClassVar[str]
+    can: ClassVar[Abilities]
     labels: Lexicon
     calibration: Calibration
     familiarity: Familiarity | None
@@ -68,21 +65,18 @@ class Scorer(Protocol):
 
     def score(self, features: Padded, lexicon: Lexicon) -> Tensor: ...
 
-    def readable(self, words: Words) -> Lexicon: ...
+    def readable(self, words: LexiconSource) -> Lexicon: ...
 
+    # Only where `can` says so:
 
-@runtime_checkable
-class Speller(Protocol):
-    def spell(self, features: Padded, top_k: int) -> list[list[tuple[str, float]]]:
-        """For each image the best (text, score) readings without a lexicon, best first."""
+    @property
+    def decoder(self) -> Decoder: ...
 
+    def locate(self, features: Padded, ink: Padded, words: list[str]) -> list[list[LetterSpan]]: ...
 
-@runtime_checkable
-class Decoder(Protocol):
-    """Reads writing of any length, freely or by a pattern."""
+    def spell(self, features: Padded, top_k: int) -> list[list[tuple[str, float]]]: ...
 
-    def check_pattern(self, pattern: Pattern) -> None:
-        """Refuse a pattern that cannot be searched, before any image is read."""
+    def check_pattern(self, pattern: Pattern) -> None: ...
 
     def decode(
         self,
@@ -91,27 +85,9 @@ class Decoder(Protocol):
         top_k: int,
         pattern: Pattern | None,
         language: str | None,
-    ) -> list[list[Decoded]]:
-        """For each image its readings, best first. Given the ink, the best one has its words."""
-
-    def calibrate_text(
-        self, batches: Iterable[tuple[Padded, list[str]]], pattern: Pattern | None
-    ) -> None:
-        """Fit the confidences of `decode` to held-out features and their labels."""
-
-
-@runtime_checkable
-class Searcher(Protocol):
-    def shortlist(self, features: Padded, lexicon: Lexicon, top_k: int) -> tuple[Tensor, Tensor]:
-        """The (batch, n) scores and places of the best entries, without scoring them all."""
-
-
-@runtime_checkable
-class Aligner(Protocol):
-    def locate(self, features: Padded, ink: Padded, words: list[str]) -> list[list[Span]]:
-        """For each image, where the letters of its word lie."""
+    ) -> list[list[Decoded]]: ...
 
 
 def check_spelling(kind: type[Scorer]) -> None:
-    if not issubclass(kind, Speller | Decoder):
+    if not kind.can.spell:
         raise FahrError(f"{kind.name} cannot spell freely; neural_hmm and primitives can")

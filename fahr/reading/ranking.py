@@ -3,18 +3,11 @@
 import torch
 from torch import Tensor
 
+from fahr.decoding.results import Decoded
 from fahr.errors import FahrError
 from fahr.models.calibration import OUTSIDE_SHARE
 from fahr.ops.padded import Padded
-from fahr.reading.protocols import (
-    Decoded,
-    Decoder,
-    Scorer,
-    Searcher,
-    Speller,
-    Words,
-    check_spelling,
-)
+from fahr.reading.protocols import LexiconSource, Scorer, check_spelling
 from fahr.text.language import check_language, spelled
 from fahr.text.lexicon import Lexicon
 from fahr.text.pattern import Pattern
@@ -29,7 +22,7 @@ class Ranker:
         self,
         recognizer: Scorer,
         top_k: int,
-        lexicon: Words | None,
+        lexicon: LexiconSource | None,
         free: bool,
         pattern: str | None,
         language: str | None,
@@ -44,23 +37,23 @@ class Ranker:
         self.recognizer, self.top_k, self.language = recognizer, top_k, language
         self.pattern = None if pattern is None else Pattern(pattern)
         self.lexicon = recognizer.labels if lexicon is None else recognizer.readable(lexicon)
-        decodes = isinstance(recognizer, Decoder) and self.pattern is not None
+        decodes = recognizer.can.read_lines and self.pattern is not None
         self.free = lexicon is None and (free or decodes or recognizer.reads_freely)
         self._matching: Tensor | None = None  # of the lexicon's entries
         if self.pattern and not self.free:
             self._narrow(self.pattern)
-        elif self.pattern and isinstance(recognizer, Decoder):
+        elif self.pattern and recognizer.can.read_lines:
             recognizer.check_pattern(self.pattern)
 
     def __call__(self, features: Padded, ink: Padded | None) -> list[list[Decoded]]:
         """With `ink`, a decoder also says where the words lie."""
         recognizer = self.recognizer
-        if self.free and isinstance(recognizer, Decoder):
+        if self.free and recognizer.can.read_lines:
             return recognizer.decode(features, ink, self.top_k, self.pattern, self.language)
-        if self.free and isinstance(recognizer, Speller):
+        if self.free and recognizer.can.spell:
             return [self._among(texts) for texts in recognizer.spell(features, SPELLINGS)]
-        if isinstance(recognizer, Searcher):
-            scores, places = recognizer.shortlist(features, self.lexicon, self.top_k)
+        if recognizer.can.search_lexicon:
+            scores, places = recognizer.decoder.shortlist(features, self.lexicon, self.top_k)
         else:
             scores = recognizer.score(features, self.lexicon)
             places = torch.arange(scores.shape[1], device=scores.device).expand_as(scores)
@@ -70,7 +63,7 @@ class Ranker:
         matching = [pattern.matches(word) for word in self.lexicon]
         if not any(matching):
             raise pattern.refusal(f"it matches none of the {len(matching)} entries to choose from")
-        if isinstance(self.recognizer, Searcher):  # whose shortlist might else hold no match
+        if self.recognizer.can.search_lexicon:  # whose shortlist might else hold no match
             words = [word for word, fits in zip(self.lexicon, matching, strict=True) if fits]
             self.lexicon = self.recognizer.readable(words)
         else:

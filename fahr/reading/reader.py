@@ -11,6 +11,7 @@ import numpy as np
 import torch
 from PIL import Image
 
+from fahr.decoding.results import Decoded
 from fahr.document.page import Word
 from fahr.errors import FahrWarning, ImageError
 from fahr.features.traits import traits
@@ -18,9 +19,9 @@ from fahr.imaging.ink import ImageSource, Ink, load_ink
 from fahr.imaging.scan import Scan
 from fahr.ops.padded import Padded
 from fahr.reading.boxes import InkProfile
-from fahr.reading.doubt import capped, ceilings
 from fahr.reading.loading import by_size, chunks, in_processes, workers_for
-from fahr.reading.protocols import Aligner, Decoded, Decoder, Scorer, Searcher, Words
+from fahr.reading.novelty import capped, confidence_caps
+from fahr.reading.protocols import LexiconSource, Scorer
 from fahr.reading.ranking import Ranker
 from fahr.reading.results import Candidate, Letter, Prediction
 
@@ -49,7 +50,7 @@ class Reader:
         self,
         recognizer: Scorer,
         top_k: int = 5,
-        lexicon: Words | None = None,
+        lexicon: LexiconSource | None = None,
         *,
         free: bool = False,
         align: bool = False,
@@ -60,7 +61,7 @@ class Reader:
         self._ranker = Ranker(recognizer, top_k, lexicon, free, pattern, language)
         self.lexicon, self.free = self._ranker.lexicon, self._ranker.free
         self.pattern, self.language = pattern, language
-        self.align = align and isinstance(recognizer, Aligner)
+        self.align = align and recognizer.can.locate_letters
         self.calibrated = recognizer.calibrated_for(self.free)
 
     def read(
@@ -108,7 +109,7 @@ class Reader:
         return [[_candidate(each) for each in found] for found in self._ranker(features, None)]
 
     def _prepare(self, load: Callable[[Any], Ink], source: ImageSource) -> _Pending | ImageError:
-        boxed = self.align or (self.free and isinstance(self.recognizer, Decoder))
+        boxed = self.align or (self.free and self.recognizer.can.read_lines)
         try:
             ink = load(source)
             normalised, places = self.recognizer.prepare_with_places(ink.mask)
@@ -118,7 +119,7 @@ class Reader:
             return ImageError(str(error))  # a fresh one: its traceback would keep the pixels alive
 
     def _read_pool(self, pool: list[_Pending | ImageError]) -> list[Prediction]:
-        exhaustive = not self.free and not isinstance(self.recognizer, Searcher)
+        exhaustive = not self.free and not self.recognizer.can.search_lexicon
         size = min(BATCH, max(4, SCORES_AT_ONCE // len(self.lexicon))) if exhaustive else BATCH
         good = [item for item in pool if isinstance(item, _Pending)]
         readings: dict[int, Prediction] = {}
@@ -135,12 +136,12 @@ class Reader:
         decoded = self._ranker(features, ink)
         best = [found[0] if found else Decoded("", 0.0, 0.0) for found in decoded]
         seen = np.stack([item.traits for item in items])
-        most = ceilings(self.recognizer, seen, features, best, self.free)
+        most = confidence_caps(self.recognizer, seen, features, best, self.free)
         ranked = [
             capped([_candidate(each, item.profile) for each in found], ceiling)
             for found, item, ceiling in zip(decoded, items, most, strict=True)
         ]
-        if self.align and isinstance(self.recognizer, Aligner):
+        if self.align:
             texts = [found[0].label if found else "" for found in ranked]
             located = self.recognizer.locate(features, ink, texts)
             for found, item, spans in zip(ranked, items, located, strict=True):

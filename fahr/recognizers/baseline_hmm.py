@@ -1,7 +1,5 @@
 """El-Hajj, Likforman-Sulem and Mokbel: baseline features under Gaussian letter HMMs."""
 
-from collections.abc import Sequence
-from itertools import accumulate
 from typing import Literal
 
 import numpy as np
@@ -9,6 +7,8 @@ import torch
 from PIL import ImageDraw
 from torch import Tensor
 
+from fahr.decoding.hmm import HMMDecoder
+from fahr.decoding.tokenizer import Direction, Tokenizer
 from fahr.drawing.pictures import COLORS, with_stripes
 from fahr.errors import FahrError
 from fahr.features import gradient
@@ -20,21 +20,19 @@ from fahr.models.moments import mean_and_covariance, moment_sums
 from fahr.models.projection import Projection
 from fahr.ops.padded import Padded
 from fahr.ops.stripes import stripes, with_context
+from fahr.reading.protocols import Abilities
 from fahr.reading.results import Panel
+from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.finetune import finetune_stages, with_rivals
-from fahr.recognizers.shared.letter_hmm import Direction, Layout, LetterHMM
 from fahr.recognizers.shared.settings import Amount, Count, FineTune, Settings, Size
 from fahr.recognizers.shared.stages import Progress, Stage, Statistics, StatisticsStage
-from fahr.recognizers.shared.ways import arrays
-from fahr.search.beam import Beam
-from fahr.text.forms import SPACE, letter_forms
-from fahr.text.lexicon import Lexicon, Shapes
-from fahr.text.normalize import DOTTED_YEH, YEH, word_key
+from fahr.text.forms import SPACE, Shapes
+from fahr.text.lexicon import Lexicon
+from fahr.text.normalize import letter_key
 
 ROW_DEVIATION = 22  # pixels: the spread of the ink's rows in a word scanned at 300 dpi
 MAX_HEIGHT, MAX_WIDTH = 192, 1536
 MAX_STATES = 16
-BEAM = Beam(3000, 200)
 
 
 class BaselineSettings(Settings, frozen=True):
@@ -54,20 +52,31 @@ class BaselineSettings(Settings, frozen=True):
     finetune: FineTune = FineTune(rate=0.02, scale=0.05, distortion=0.0)
 
 
-class BaselineHMM(LetterHMM):
+class BaselineHMM(Recognizer):
     name = "baseline_hmm"
     settings_type = BaselineSettings
     settings: BaselineSettings
     sizes: Tensor
-    _states: list[range]  # of each unit
+    decoder: HMMDecoder
+    can = Abilities(search_lexicon=True, locate_letters=True)
+    key = letter_key
 
     def __init__(self, settings: BaselineSettings, labels: Lexicon) -> None:
-        super().__init__(settings, labels, settings.direction)
+        super().__init__(settings, labels)
+        tokenizer = Tokenizer(self.labels, settings.direction, forms=True)
+        self.alphabet, self.right_to_left = tokenizer.alphabet, tokenizer.right_to_left
         sizes = {"baseline": 16 + settings.frame, "no_baseline": 7 + settings.frame}
         inputs = sizes.get(settings.features, 48) * len(settings.context)
         if not inputs or settings.lda > inputs:
             raise FahrError(f"model.lda is {settings.lda}, but a frame has {inputs} features")
         self.margin = 3 if settings.features == "histograms" else 0
+        self.decoder = HMMDecoder(tokenizer, self.margin, self._emit)
+        variants = [
+            (place, variant)
+            for place, word in enumerate(self.labels)
+            for variant in tokenizer.variants_in(self.labels, word)
+        ]
+        self._targets = {variant: number for number, variant in enumerate(variants)}
         self.projection = Projection(inputs, settings.lda or inputs)
         self.gaussians = GaussianStates(1, settings.lda or inputs)
         self.register_buffer("sizes", torch.full([len(self.alphabet)], settings.states))
@@ -90,37 +99,20 @@ class BaselineHMM(LetterHMM):
         features = baseline_features(ink, *window, temperature)
         return features if self.settings.features == "baseline" else without_baselines(features)
 
-    def ways_of(self, word: str) -> list[Shapes]:
-        place = self.labels.index(word)
-        if place >= 0 and (given := self.labels.shapes.get(self.labels[place])):
-            return given
-        if self.labels.format1:
-            return [letter_forms(word)]
-        spellings = dict.fromkeys([word, word.replace(YEH, DOTTED_YEH)])
-        return list(dict.fromkeys(letter_forms(each, word_key) for each in spellings))
+    def score(self, features: Padded, lexicon: Lexicon, temperature: float = 0.0) -> Tensor:
+        return self.decoder.score(features, lexicon)
 
-    def lay_out(self, units: Sequence[tuple[int, int]]) -> Layout:
-        return [(state, place) for number, place in units for state in self._states[number]]
-
-    def emit(self, features: Padded) -> tuple[Padded, Tensor]:
-        emissions = Padded.frames(self.gaussians(self._frames(features)), features.lengths)
-        return emissions, self.gaussians.transitions.log_softmax(1)
-
-    @torch.no_grad()
-    def shortlist(self, features: Padded, lexicon: Lexicon, top_k: int) -> tuple[Tensor, Tensor]:
-        ways = self.search(lexicon)
-        if ways.are_few:
-            scores = self.score(features, lexicon)
-            return scores, torch.arange(len(lexicon), device=self.device).expand_as(scores)
-        emissions, transitions = self.emit(features)
-        moves = transitions.float().cpu().numpy()
-        found = [ways.best(frames, BEAM, top_k, moves) for frames in arrays(emissions)]
-        return ways.ranked(found, top_k, self.device)
+    def target(self, label: str, shapes: Shapes) -> int:
+        """The number of its variant among those of all labels."""
+        place, variants = self.labels.index(label), self.decoder.tokenizer.variants
+        choices = (shapes, variants(label)[0], variants(self.labels[place])[0])
+        return next(self._targets[place, one] for one in choices if (place, one) in self._targets)
 
     def fits(self, label: str, width: int) -> bool:
         """Whether ink of this width is long enough for a path that skips every other state."""
         frames = (width - self.settings.frame) // self.settings.step + 2
-        return min(len(self._layout(label, way)) for way in self.ways_of(label)) <= 2 * frames
+        variants = self.decoder.tokenizer.variants(label)
+        return min(len(self.decoder.chain(label, each)) for each in variants) <= 2 * frames
 
     def stages(self, samples: int) -> list[Stage]:
         settings = self.settings
@@ -151,11 +143,15 @@ class BaselineHMM(LetterHMM):
             ImageDraw.Draw(image).line([(0, y), (image.width, y)], COLORS[1], 2)
         return [Panel("frames and baselines", image), *super().explain(mask, label)]
 
+    def _emit(self, features: Padded) -> tuple[Padded, Tensor]:
+        emissions = Padded.frames(self.gaussians(self._frames(features)), features.lengths)
+        return emissions, self.gaussians.transitions.log_softmax(1)
+
     def _frames(self, features: Padded) -> Tensor:
         return self.projection(with_context(features, self.settings.context).values)
 
     def _words(self, targets: Tensor) -> Tensor:
-        return self.search(self.labels).states(targets)
+        return self.decoder.compile(self.labels).states(targets)
 
     def _resize(self, sizes: Tensor) -> None:
         """So many states for each unit. A space has one, so that a skip can pass over it."""
@@ -221,19 +217,15 @@ class BaselineHMM(LetterHMM):
         return {}
 
     def _contest(self, ink: Padded, targets: Tensor, _: float) -> tuple[Tensor, Tensor]:
-        search = self.search(self.labels)
-        emissions, transitions = self.emit(self.extract(ink))
+        lexicon = self.decoder.compile(self.labels)
+        emissions, transitions = self._emit(self.extract(ink))
         with torch.no_grad():
-            scores = self.score_ways(emissions, transitions, search)
-            words = search.words.to(self.device)
-            ways = with_rivals(scores.where(words != words[targets, None], -torch.inf), targets)
-        scores = self.likelihood(emissions, transitions, search.states(ways))
+            scores = self.decoder.score_variants(emissions, transitions, lexicon)
+            words = lexicon.words.to(self.device)
+            rivals = with_rivals(scores.where(words != words[targets, None], -torch.inf), targets)
+        scores = self.decoder.likelihood(emissions, transitions, lexicon.states(rivals))
         return scores, torch.zeros_like(targets)
 
 
 def _number_states(model: BaselineHMM, *_: object) -> None:
-    sizes = model.sizes.tolist()
-    model._states = [
-        range(end - size, end) for size, end in zip(sizes, accumulate(sizes), strict=True)
-    ]
-    model._searches.clear()
+    model.decoder.resize(model.sizes.tolist())

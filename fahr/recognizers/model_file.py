@@ -15,7 +15,7 @@ from fahr.recognizers.shared import storage
 from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.storage import FILE_NAME, Header
 from fahr.text.lexicon import Lexicon
-from fahr.text.normalize import label_key, word_key
+from fahr.text.rules import RULES
 
 PRETRAINED = Path(__file__).parents[1] / "pretrained.safetensors"
 
@@ -56,8 +56,10 @@ def load(model: str | PathLike[str]) -> Recognizer:
 
 def rebuild(header: Header) -> Recognizer:
     """The recogniser whose `header()` this is, before it has learned anything."""
-    key = label_key if header.get("text_rules", 1) == 1 else word_key
-    labels = Lexicon(header["labels"], header["shapes"], key, header.get("alphabet", ()))
+    rules = RULES[header.get("text_rules", 1)]  # format 1 files do not say
+    labels = Lexicon(
+        header["labels"], header["shapes"], alphabet=header.get("alphabet", ()), rules=rules
+    )
     try:
         recognizer = build(header["recognizer"], header["settings"], labels)
     except UnknownNameError as error:

@@ -1,4 +1,4 @@
-"""Letter HMMs with emissions from a convolutional network, trained through the forward sum."""
+"""A network that scores the letters in each frame, trained with CTC, and its decoder."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -10,45 +10,64 @@ from typing import Any
 import msgspec
 import numpy as np
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 
+from fahr.decoding.ctc import CTCDecoder
+from fahr.decoding.ctc_targets import CTCTargets
+from fahr.decoding.lm.model import MOST_NGRAMS
+from fahr.decoding.results import Decoded
+from fahr.decoding.tokenizer import Direction, Tokenizer
 from fahr.drawing.pictures import with_stripes
 from fahr.errors import FahrError
 from fahr.imaging import line
 from fahr.imaging.geometry import standard_word, widen
 from fahr.imaging.ink import Mask
+from fahr.models.calibration import Calibration
 from fahr.models.frame_network import HEIGHT, FrameNetwork
 from fahr.models.line_network import LineNetwork
-from fahr.ops.augment import distort, vary_pen
 from fahr.models.plugin_network import PluginNetwork
+from fahr.ops.augment import distort, vary_pen
 from fahr.ops.devices import cpu_has_bfloat16
 from fahr.ops.gradients import blur
 from fahr.ops.padded import Padded
 from fahr.ops.stripes import reverse
 from fahr.reading.boxes import EVENLY
+from fahr.reading.protocols import Abilities
 from fahr.reading.results import Panel
 from fahr.recognizers import plugins
 from fahr.recognizers.shared.base import Recognizer
-from fahr.recognizers.shared.ctc import CTCLetters, CTCSettings
-from fahr.recognizers.shared.settings import Amount, Distortion, Positive, Share, Size
+from fahr.recognizers.shared.settings import Amount, Distortion, Positive, Settings, Share, Size
 from fahr.recognizers.shared.stages import GradientStage, Stage
-from fahr.recognizers.shared.transcripts import Transcripts
-from fahr.search.language_model import MOST_GRAMS
-from fahr.text.alphabet import plain_letters
-from fahr.text.corpus import Text
+from fahr.text.corpus import TextCorpus
+from fahr.text.forms import Shapes
 from fahr.text.language import Language
-from fahr.text.lexicon import Lexicon, Shapes
-from fahr.text.units import RUQAA_THREE, swept, written_ways
+from fahr.text.lexicon import Lexicon
+from fahr.text.normalize import letter_key
+from fahr.text.pattern import Pattern
+from fahr.text.units import RUQAA_THREE
 
 WORD_WIDTH = 1024  # at most, for the network of `words`
 COLUMNS_TO_A_WORD = 125
+USUAL_BONUS = 1.5
 # From the model to start from.
-INHERITED = ("network", "network_args", "channels", "hidden", "dilations", "context_dropout", "ruqaa_three")
+INHERITED = (
+    "network",
+    "network_args",
+    "channels",
+    "hidden",
+    "dilations",
+    "context_dropout",
+    "ruqaa_three",
+)
 
 
-class NeuralSettings(CTCSettings, frozen=True):
+class NeuralSettings(Settings, frozen=True):
+    direction: Direction = "auto"
+    letters: tuple[str, ...] = ()  # known before the labels' own, as from a model to start from
+    letter_bonus: Amount | None = None  # under a lexicon
+    language_model: bool = True
     network: str = "words"
-    network_args: dict[str, Any] = {}
+    network_args: dict[str, Any] = msgspec.field(default_factory=dict)
     channels: Size = 24
     hidden: Size = 192
     dilations: tuple[Size, ...] = (1, 2, 4, 8)
@@ -63,30 +82,47 @@ class NeuralSettings(CTCSettings, frozen=True):
     softening: Share = 0.0
     rehearsal: Share = 0.0
     ruqaa_three: bool = False
-    ngrams: Size = MOST_GRAMS
+    ngrams: Size = MOST_NGRAMS
 
 
-class NeuralHMM(CTCLetters):
+class NeuralHMM(Recognizer):
+    """Features are (batch, time, states) log probabilities, in the direction of the writing."""
+
     name = "neural_hmm"
     settings_type = NeuralSettings
     settings: NeuralSettings
+    decoder: CTCDecoder
+    character_calibration: Calibration
+    key = letter_key
+    can = Abilities(
+        search_lexicon=True,
+        locate_letters=True,
+        spell=True,
+        read_lines=True,
+        adapt=True,
+        learn_text=True,
+    )
 
     def __init__(self, settings: NeuralSettings, labels: Lexicon) -> None:
         super().__init__(settings, labels)
-        states = 1 + len(self.alphabet) + settings.ruqaa_three
+        tokenizer = Tokenizer(self.labels, settings.direction, settings.letters)
+        self.alphabet, self.right_to_left = tokenizer.alphabet, tokenizer.right_to_left
         self._lines = settings.network != "words"
         self.margin = 8 if self._lines else 6
-        self.network = _network(settings, states)
+        self.calibration = Calibration(open_set=True)
+        # A lone letter has a low score even when it is clear, since it might be any other.
+        self.character_calibration = Calibration(open_set=True)
+        self.decoder = CTCDecoder(
+            tokenizer, self.margin, _bonus(settings), settings.language_model, self.calibration
+        )
+        self.spelling = self.decoder.free_text  # the name that its tensors have in model files
+        for module in (self.character_calibration, self.spelling):
+            module.register_load_state_dict_pre_hook(_keep_what_is_missing)
+        self.network = _network(settings, 1 + len(self.alphabet) + settings.ruqaa_three)
         self._adopted = False
         self._three = None  # its state, if the last output is for Ruqaa's shape of it
         if settings.ruqaa_three and "۳" in self.alphabet:
             self._three = 1 + self.alphabet.units.index("۳")
-
-    @property
-    def bonus(self) -> float:
-        """A network that learned with little context is less sure, and so needs more."""
-        unsure = self.settings.network == "lines" and self.settings.context_dropout
-        return super().bonus * (2 if unsure and self.settings.letter_bonus is None else 1)
 
     def prepare(self, mask: Mask) -> np.ndarray:
         return self.prepare_with_places(mask)[0]
@@ -114,23 +150,45 @@ class NeuralHMM(CTCLetters):
         frames = Padded.frames(chances, logits.lengths)
         return reverse(frames) if self.right_to_left else frames
 
-    def ways_of(self, word: str) -> list[Shapes]:
-        return [plain_letters(word)] if self.labels.format1 else [*map(tuple, written_ways(word))]
+    def score(self, features: Padded, lexicon: Lexicon, temperature: float = 0.0) -> Tensor:
+        return self.decoder.score(features, lexicon)
+
+    def check_pattern(self, pattern: Pattern) -> None:
+        self.decoder.free_text.compiled(pattern)
+
+    def decode(
+        self,
+        features: Padded,
+        ink: Padded | None,
+        top_k: int,
+        pattern: Pattern | None,
+        language: str | None,
+    ) -> list[list[Decoded]]:
+        return self.decoder.decode(features, ink, top_k, pattern, language)
+
+    def calibrate_text(
+        self, batches: Iterable[tuple[Padded, list[str]]], pattern: Pattern | None
+    ) -> None:
+        self.decoder.fit(batches, pattern)
+
+    def calibrated_for(self, free: bool) -> bool:
+        return self.decoder.calibrated if free else self.calibration.fitted
 
     def fits(self, label: str, width: int) -> bool:
         """Whether ink of this width has a frame for each letter, and a blank between twins."""
-        way = self.ways_of(label)[0]
-        return len(way) + sum(a == b for a, b in pairwise(way)) <= math.ceil(width / self.network.stride)
+        units = self.decoder.tokenizer.variants(label)[0]
+        needed = len(units) + sum(a == b for a, b in pairwise(units))
+        return needed <= math.ceil(width / self.network.stride)
 
     def target(self, label: str, shapes: Shapes) -> int:
         states = self._states(label)
         if RUQAA_THREE in shapes:
             states = tuple(1 + len(self.alphabet) if s == self._three else s for s in states)
-        return self._transcripts.add(states)
+        return self._targets.add(states)
 
     def stages(self, samples: int) -> list[Stage]:
         settings = self.settings
-        words = samples * (self._transcripts.usual_words if self._lines else 1)
+        words = samples * (self._targets.usual_words if self._lines else 1)
         rate = settings.rate or (0.008 if self._lines and not self._adopted else 0.004)
         rate = rate / 3 if self._adopted else rate
         stage = GradientStage(
@@ -158,10 +216,10 @@ class NeuralHMM(CTCLetters):
         settings = msgspec.structs.replace(self.settings, letters=letters, **kept)
         if settings.direction == "auto" and earlier.right_to_left:
             settings = msgspec.structs.replace(settings, direction="rtl")
-        model = NeuralHMM(settings, self.labels.under(earlier.labels.key))  # its rules of text
+        model = NeuralHMM(settings, self.labels.under(letter_key, earlier.labels.rules))
         model.calibration.load_state_dict(earlier.calibration.state_dict())
         model.character_calibration.load_state_dict(earlier.character_calibration.state_dict())
-        model.spelling.take_over(earlier.spelling)
+        model.decoder.free_text.start_from(earlier.decoder.free_text)
         state = earlier.network.state_dict()
         old, new = 1 + len(earlier.alphabet), 1 + len(model.alphabet)
         for key, fresh in model.network.state_dict().items():
@@ -170,11 +228,11 @@ class NeuralHMM(CTCLetters):
         model._adopted = True
         return model
 
-    def learn_languages(self, texts: Mapping[Language, Text]) -> None:
-        if self.spelling.languages.enabled:
+    def learn_languages(self, texts: Mapping[Language, TextCorpus]) -> None:
+        if (languages := self.decoder.free_text.languages).enabled:
             lines = {language: text.lines for language, text in texts.items()}
             counts = {language: text.counts for language, text in texts.items()}
-            self.spelling.languages.learn(lines, counts, self.settings.ngrams)
+            languages.learn(lines, counts, self.settings.ngrams)
 
     @property
     def rehearsal(self) -> float:
@@ -202,19 +260,29 @@ class NeuralHMM(CTCLetters):
         ink, targets = Padded(ink.values[taken], ink.sizes[taken]), targets[taken]
         with torch.autocast(targets.device.type, enabled=False):
             bent = self.augment(ink)
-        return self._transcripts.loss(self.extract(bent), targets)
+        return self._targets.loss(self.extract(bent), targets)
 
     @cached_property
-    def _transcripts(self) -> Transcripts:
-        return Transcripts(map(self._states, self.labels))
+    def _targets(self) -> CTCTargets:
+        return CTCTargets(map(self._states, self.labels))
 
     def _states(self, label: str) -> tuple[int, ...]:
-        if self.labels.format1:
-            units: Iterable[str] = (unit for _, unit in self._swept(label, self.ways_of(label)[0]))
-        else:
-            units = swept(label, self.right_to_left)
+        units = self.labels.rules.visual_letters(label, self.right_to_left)
         numbers = (number for unit in units for number in self.alphabet.numbers(unit) or ())
         return tuple(number + 1 for number in numbers)
+
+
+def _bonus(settings: NeuralSettings) -> float:
+    """A network that learned with little context is less sure, and so needs more."""
+    if settings.letter_bonus is not None:
+        return settings.letter_bonus
+    return USUAL_BONUS * (2 if settings.network == "lines" and settings.context_dropout else 1)
+
+
+def _keep_what_is_missing(module: nn.Module, state: dict[str, Any], prefix: str, *_: Any) -> None:
+    """Files of earlier releases have no part of this module."""
+    if not any(key.startswith(prefix) for key in state):
+        state.update(module.state_dict(prefix=prefix))
 
 
 def _network(settings: NeuralSettings, outputs: int) -> LineNetwork | FrameNetwork | PluginNetwork:

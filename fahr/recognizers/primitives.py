@@ -9,6 +9,7 @@ import torch
 from msgspec.structs import replace
 from torch import Tensor
 
+from fahr.decoding.results import LetterSpan
 from fahr.errors import FahrError
 from fahr.features.strokes.matching import NameTable, Spans, Table, Weights
 from fahr.features.strokes.picture import draw_sweep, stroke_vector
@@ -19,7 +20,7 @@ from fahr.imaging.ink import Mask
 from fahr.models.calibration import Calibration
 from fahr.models.chart import Chart
 from fahr.ops.padded import Padded
-from fahr.reading.protocols import Span
+from fahr.reading.protocols import Abilities
 from fahr.reading.results import Panel
 from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.settings import Amount, Positive, Settings
@@ -62,6 +63,7 @@ class Primitives(Recognizer):
     settings_type = PrimitivesSettings
     settings: PrimitivesSettings
     reads = "letters"
+    can = Abilities(locate_letters=True, spell=True)
     key = _table_key
 
     def __init__(self, settings: PrimitivesSettings, labels: Lexicon) -> None:
@@ -124,7 +126,7 @@ class Primitives(Recognizer):
                             readings[image][text] = max(-cost, readings[image].get(text, -NO_FIT))
         return [sorted(found.items(), key=lambda pair: -pair[1])[:top_k] for found in readings]
 
-    def locate(self, features: Padded, ink: Padded, words: list[str]) -> list[list[Span]]:
+    def locate(self, features: Padded, ink: Padded, words: list[str]) -> list[list[LetterSpan]]:
         located = []
         for sweeps, count, word in zip(features.values, features.lengths, words, strict=True):
             best, letters = self._align(sweeps[:count], word) if self.can_read(word) else (0, [])

@@ -3,8 +3,7 @@
 import unicodedata
 from collections.abc import Iterable
 
-from fahr.text.forms import SHADDA, SPACE, letter_forms, split_unit
-from fahr.text.lexicon import Shapes
+from fahr.text.forms import SHADDA, SPACE, split_unit
 from fahr.text.normalize import DOTLESS_YEH, DOTTED_YEH, YEH, ZWNJ, label_key
 
 _STAND_INS = {
@@ -15,11 +14,6 @@ _STAND_INS = {
 }
 _YEHS = {DOTTED_YEH: (YEH, DOTLESS_YEH), DOTLESS_YEH: (DOTTED_YEH,), YEH: (DOTTED_YEH,)}
 _PLAINER = str.maketrans("ةۀہەٱ", "هههها", SHADDA)
-
-
-def plain_letters(text: str) -> Shapes:
-    """The units of `letter_forms` without their forms: those of a format 1 `neural_hmm`."""
-    return tuple(split_unit(unit)[0] for unit in letter_forms(text))
 
 
 def own_spelling(words: Iterable[str]) -> dict[int, str]:
@@ -60,6 +54,9 @@ class Alphabet:
             return None
         first, rest = (self.numbers(part) for part in _parts(plain, form))
         return first + rest if first and rest else None
+
+    def has_all(self, units: Iterable[str]) -> bool:
+        return all(map(self._numbers.__contains__, units))
 
     def __contains__(self, unit: str) -> bool:
         return unit in self._numbers

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 
 @dataclass
-class Text:
+class TextCorpus:
     """Running text of one language, and its words with their counts."""
 
     lines: list[str] = field(default_factory=list)

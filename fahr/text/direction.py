@@ -1,7 +1,8 @@
-"""Between the order in which text is typed and the order in which a sweep meets its ink.
+"""Between logical order, in which text is typed, and visual order, in which its ink lies.
 
 A text with a right-to-left letter is a right-to-left paragraph, and any other a left-to-right one.
-Plain Arabic is its own right-to-left sweep, so there it is the brackets of Latin runs that mirror.
+Visual order starts at the right, unless `right_to_left` is false. Plain Arabic is then in visual
+order already, so there it is the brackets of Latin runs that mirror.
 """
 
 import re
@@ -24,36 +25,40 @@ def is_right_to_left(words: Iterable[str]) -> bool:
     return any(unicodedata.bidirectional(c) in ("R", "AL") for word in words for c in word)
 
 
-def sweep(text: str, right_to_left: bool = True) -> list[tuple[int, str]]:
-    """Each character's place in the text and its shape, in the order of the sweep."""
+def mirror(unit: str) -> str:
+    return MIRRORED.get(unit, unit)
+
+
+def visual_order(text: str, right_to_left: bool = True) -> list[tuple[int, str]]:
+    """Each character's place in the text and its shape, in visual order."""
     return _arranged(text, _levels(text), right_to_left)
 
 
-def to_sweep(text: str, right_to_left: bool = True) -> str:
-    """Logical order to sweep order: "کرج ۷۵/۸۱" to "کرج ۱۸/۵۷"."""
+def to_visual(text: str, right_to_left: bool = True) -> str:
+    """Logical order to visual order: "کرج ۷۵/۸۱" to "کرج ۱۸/۵۷"."""
     if right_to_left and _is_plain(text):
         return text
-    return _joined(sweep(text, right_to_left))
+    return _joined(visual_order(text, right_to_left))
 
 
-def to_logical(swept: str, right_to_left: bool = True) -> str:
+def to_logical(visual: str, right_to_left: bool = True) -> str:
     """A text whose ink lies in this order. Where several look alike, Latin runs stay whole.
 
     The digits' script bears on the order, so give them the one that they are to be shown in.
     """
-    if right_to_left and _is_plain(swept):
-        return swept
-    onward = bool(_RIGHT_TO_LEFT.search(swept))  # the paragraph's own direction
+    if right_to_left and _is_plain(visual):
+        return visual
+    onward = bool(_RIGHT_TO_LEFT.search(visual))  # the paragraph's own direction
     if onward != right_to_left:
-        swept = "".join(MIRRORED.get(c, c) for c in reversed(swept))
-    levels = _levels(swept)
-    for run in _LATIN_RUN.finditer(swept):
+        visual = "".join(map(mirror, reversed(visual)))
+    levels = _levels(visual)
+    for run in _LATIN_RUN.finditer(visual):
         if onward and re.search("[A-Za-z]", run[0]):
             levels[run.start() : run.end()] = [2] * len(run[0])
-    guesses = [_joined(_arranged(swept, levels, onward)), to_sweep(swept, onward)]
+    guesses = [_joined(_arranged(visual, levels, onward)), to_visual(visual, onward)]
     for tried, guess in enumerate(guesses):
-        again = to_sweep(guess, onward)
-        if again == swept:
+        again = to_visual(guess, onward)
+        if again == visual:
             return guess
         if tried < 6:  # the algorithm is nearly its own inverse: repeating it often comes round
             guesses.append(again)
@@ -78,13 +83,13 @@ def _levels(text: str) -> list[int]:
 
 
 def _arranged(text: str, levels: list[int], right_to_left: bool) -> list[tuple[int, str]]:
-    """Rules L2 and L4 of the algorithm, as seen from the side where the sweep starts."""
+    """Rules L2 and L4 of the algorithm, as seen from the side where the order starts."""
     order = list(range(len(text)))
     for level in range(max(levels, default=0), 0, -1):
         runs = groupby(order, [each >= level for each in levels].__getitem__)
         order = [place for turned, run in runs for place in list(run)[:: -1 if turned else 1]]
     return [
-        (n, text[n] if levels[n] % 2 == right_to_left else MIRRORED.get(text[n], text[n]))
+        (n, text[n] if levels[n] % 2 == right_to_left else mirror(text[n]))
         for n in (reversed(order) if right_to_left else order)
     ]
 

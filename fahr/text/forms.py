@@ -3,8 +3,9 @@
 import unicodedata
 from functools import lru_cache
 
-from fahr.text.lexicon import Shapes
 from fahr.text.normalize import DOTLESS_YEH, YEH, ZWNJ, Key, label_key
+
+Shapes = tuple[str, ...]  # a text as units
 
 SPACE = " "
 SHADDA = "\u0651"
@@ -35,16 +36,6 @@ def joins(first: str, second: str) -> bool:
     first = first.replace(SHADDA, "")
     both_letters = all(text and _is_arabic(text[0]) and text[0] != "ء" for text in (first, second))
     return both_letters and first[-1] not in _JOINS_BEFORE_ONLY
-
-
-def writing_order(units: Shapes, right_to_left: bool) -> list[int]:
-    """The order by which format 1 models learned their units: only runs of digits turn round."""
-    order: list[int] = []
-    digits = 0
-    for place, unit in enumerate(units):
-        digits = digits + 1 if right_to_left and unit.isdigit() else 0
-        order.insert(place - max(digits - 1, 0), place)
-    return order
 
 
 @lru_cache(maxsize=2**16)

@@ -3,16 +3,16 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
-from fahr.text.normalize import YEH, Key, agree, any_yeh, label_key, word_key
-
-Shapes = tuple[str, ...]
+from fahr.text.forms import Shapes
+from fahr.text.normalize import YEH, Key, agree, any_yeh, word_key
+from fahr.text.rules import CURRENT, TextRules
 
 
 class Lexicon:
     """Distinct words in a fixed order. Those whose `key`s agree are one, spelled as first given.
 
     `shapes` holds the letter shapes that a data set itself gives for a word, one tuple for each
-    way in which it was written. `alphabet` holds the units that a model file stores for them.
+    variant. A model's labels also carry its `rules`, and the `alphabet` that its file stores.
     Words that are known to be `distinct` are not looked at until one is searched for.
     """
 
@@ -24,25 +24,23 @@ class Lexicon:
         alphabet: Iterable[str] = (),
         *,
         distinct: bool = False,
+        rules: TextRules = CURRENT,
     ) -> None:
-        self.key, self.alphabet = key, tuple(alphabet)
+        self.key, self.alphabet, self.rules = rules.key(key), tuple(alphabet), rules
         self.words = tuple(words)
         if not distinct:
             self.words = self._merged()
         self.shapes: dict[str, list[Shapes]] = {}
-        for word, ways in (shapes or {}).items():
+        for word, variants in (shapes or {}).items():
             entry = self[self.index(word)] if word in self else word
             known = self.shapes.get(entry, [])
-            self.shapes[entry] = list(dict.fromkeys([*known, *map(tuple, ways)]))
+            self.shapes[entry] = list(dict.fromkeys([*known, *map(tuple, variants)]))
 
-    @property
-    def format1(self) -> bool:
-        """Whether these are the labels of a format 1 model, which keeps the rules it learned by."""
-        return self.key is label_key
-
-    def under(self, key: Key) -> "Lexicon":
+    def under(self, key: Key, rules: TextRules) -> "Lexicon":
         """These words as a model sees them that tells apart only what `key` does."""
-        return self if key is self.key else Lexicon(self, self.shapes, key, self.alphabet)
+        if rules.key(key) is self.key and rules.version == self.rules.version:
+            return self
+        return Lexicon(self, self.shapes, key, self.alphabet, rules=rules)
 
     def index(self, word: str) -> int:
         """Where the word stands, or -1."""

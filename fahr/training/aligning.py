@@ -9,13 +9,13 @@ import numpy as np
 import torch
 from rapidfuzz.distance import Levenshtein
 
+from fahr.decoding.page_alignment import align_words
+from fahr.decoding.search.beam import BLANK
 from fahr.ops.padded import Padded
 from fahr.reading.loading import by_size
 from fahr.recognizers.neural_hmm import NeuralHMM
-from fahr.search.beam import BLANK
-from fahr.search.page_alignment import align_words
 from fahr.text.normalize import ZWNJ, trimmed
-from fahr.text.units import swept
+from fahr.text.units import visual_text
 
 MOST_EDITS = 0.55  # for each letter of a line's text. Unrelated text needs about 0.8
 MOST_EDITS_IF_PINNED = 0.7  # when line breaks, or neighbours that fit, tell where its text lies
@@ -87,7 +87,7 @@ class Aligner:
 
     def _states(self, text: str) -> list[int]:
         """Of its letters in the order of the frames, without spaces."""
-        units = swept(text, self.model.right_to_left)
+        units = visual_text(text, self.model.right_to_left)
         return [state for unit in units if unit not in (" ", ZWNJ) for state in self._numbers(unit)]
 
     def _numbers(self, unit: str) -> list[int]:

@@ -9,10 +9,8 @@ from torch.nn import functional as F
 
 from fahr.models.familiarity import Familiarity
 from fahr.ops.padded import Padded
-from fahr.reading.doubt import STRANGE, fitness
-from fahr.reading.protocols import Decoder, Searcher
+from fahr.reading.novelty import NOVEL_CAP, normalized_scores
 from fahr.recognizers.shared.base import Recognizer
-from fahr.recognizers.shared.ctc import CTCLetters
 from fahr.text.lexicon import Lexicon
 from fahr.text.pattern import Pattern
 from fahr.training import ranks, testing
@@ -46,14 +44,14 @@ def calibrate(recognizer: Recognizer, dataset: PreparedDataset, pattern: str | N
         )
     ]
     labels = sorted(set(ranks.join([label for labels in dataset.val_labels for label in labels])))
-    if isinstance(recognizer, Decoder):
+    if recognizer.can.read_lines:
         texts = ranks.join([(features, labels) for features, labels, _ in val])
         held = [(features.to(recognizer.device), labels) for features, labels in texts]
         recognizer.calibrate_text(held, Pattern(pattern) if pattern else None)
     train = [] if recognizer.reads_freely else ranks.join(dataset.traits)
     if batches := _among(recognizer, _words(recognizer, labels), val):
         _fit(recognizer, _joined(batches), train)
-    if isinstance(recognizer, CTCLetters):
+    if recognizer.character_calibration:
         lexicons = _characters(recognizer, labels)
         if batches := [batch for each in lexicons for batch in _among(recognizer, each, val)]:
             scores, truths = (part.to(recognizer.device) for part in _joined(batches)[:2])
@@ -97,8 +95,8 @@ def _among(
 def _scored(
     recognizer: Recognizer, lexicon: Lexicon, features: Padded, targets: Tensor, traits: Tensor
 ) -> _Scored:
-    if isinstance(recognizer, Searcher):
-        scores, places = recognizer.shortlist(features, lexicon, SHORTLIST)
+    if recognizer.can.search_lexicon:
+        scores, places = recognizer.decoder.shortlist(features, lexicon, SHORTLIST)
         # A first column of impossible scores stands for a label that the search has lost.
         found = (places.cpu() == targets[:, None]) & scores.cpu().isfinite()
         scores, truths = (
@@ -107,7 +105,7 @@ def _scored(
         )
     else:
         scores, truths = recognizer.score(features, lexicon), targets
-    best = fitness(recognizer, scores.amax(1), features)
+    best = normalized_scores(recognizer, scores.amax(1), features)
     known = targets >= 0
     return _Scored(*(part.cpu()[known] for part in (scores, truths, targets, best, traits)))
 
@@ -131,7 +129,7 @@ def _fit(recognizer: Recognizer, val: _Scored, train: list[tuple[np.ndarray, lis
         right = (val.scores.argmax(1) == val.truths) & val.fitness.isfinite()
         # Only sure answers can be capped, so it is they that tell what is usual.
         sure = recognizer.calibration(val.scores.to(recognizer.device)).amax(1).cpu()
-        right &= sure >= sure.quantile(0.4).clamp_max(STRANGE)
+        right &= sure >= sure.quantile(0.4).clamp_max(NOVEL_CAP)
         answers = val.traits[right], val.targets[right], val.fitness[right]
         familiarity = Familiarity.fitted(len(recognizer.labels), (traits, places), answers)
         recognizer.familiarity = familiarity.to(recognizer.device) if familiarity else None

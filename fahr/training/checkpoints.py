@@ -19,9 +19,10 @@ from fahr.errors import FahrError
 from fahr.files.aside import put_aside
 from fahr.files.atomic import replacing
 from fahr.files.wordlists import read_lexicon
-from fahr.text.corpus import Text
+from fahr.text.corpus import TextCorpus
 from fahr.text.language import Language
 from fahr.text.lexicon import Lexicon
+from fahr.text.rules import CURRENT, RULES, TextRules
 from fahr.training import ranks, testing
 from fahr.training.config import Config
 
@@ -55,13 +56,18 @@ def read(path: Path) -> Metadata | None:
     return metadata
 
 
+def text_rules(saved: Metadata | None) -> TextRules:
+    """A run that was begun under format 1 keeps its rules."""
+    return RULES[1] if saved and saved["format1"] else CURRENT
+
+
 def weights(folder: Path) -> dict[str, torch.Tensor]:
     state = torch.load(folder / FILE_NAME, map_location="cpu", weights_only=True)["state_dict"]
     return {key.removeprefix("recognizer."): value for key, value in state.items()}
 
 
 def identity(
-    config: Config, labels: Lexicon, checksum: int, texts: Mapping[Language, Text]
+    config: Config, labels: Lexicon, checksum: int, texts: Mapping[Language, TextCorpus]
 ) -> Metadata:
     """What tells this run from others. `checksum` is of the prepared ink and its labels."""
     guides = config.data.unlabelled and config.lexicon  # otherwise only the test reads by it
@@ -71,7 +77,7 @@ def identity(
         "release": fahr.__version__,
         "data": checksum,
         "texts": _digest([words, dict(texts)]),
-        "format1": labels.format1,  # begun under format 1, whose rules for text it keeps
+        "format1": labels.rules.version == 1,
     }
 
 

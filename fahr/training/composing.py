@@ -7,7 +7,7 @@ from fahr.data.sample import Sample
 from fahr.errors import FahrError
 from fahr.synthesis.fonts import Font
 from fahr.synthesis.prose import Prose
-from fahr.text.corpus import Text
+from fahr.text.corpus import TextCorpus
 from fahr.text.language import Language
 from fahr.training import ranks
 from fahr.training.config import Config
@@ -19,7 +19,7 @@ VALIDATION = 1000  # strings at most
 NUMBERS_AMONG_TEXT = 5  # with both kinds, every fifth image is a number of real digits
 
 
-def compose(config: Config, splits: Splits, texts: Mapping[Language, Text]) -> None:
+def compose(config: Config, splits: Splits, texts: Mapping[Language, TextCorpus]) -> None:
     """Add the composed samples to `splits`."""
     data = config.data
     kinds = data.composes

@@ -16,7 +16,7 @@ from fahr.imaging.ink import ImageSource, load_ink
 from fahr.ops.padded import Padded
 from fahr.reading.loading import Prepared, by_size, chunks, in_processes, prepare_all
 from fahr.recognizers.shared.base import Recognizer
-from fahr.recognizers.shared.stages import GradientStage, Transcriber
+from fahr.recognizers.shared.stages import GradientStage
 from fahr.training import ranks
 from fahr.training.packing import CleanedInk, Drawable, PackedInk, StrokeInk
 
@@ -67,7 +67,6 @@ class PreparedDataset:
         dataset = cls()
         stages = recognizer.stages(max(len(train), 1))
         by_gradient = {isinstance(stage, GradientStage) for stage in stages}
-        fits = recognizer.fits if isinstance(recognizer, Transcriber) else lambda *_: True
         # Every rank hears of every label: the targets' numbers and the epochs follow from them.
         targets = {(s.label, s.shapes): recognizer.target(s.label, s.shapes) for s in train}
         # Blocks and their seeds do not depend on the number of ranks, so neither does the model.
@@ -92,7 +91,9 @@ class PreparedDataset:
             for number, block in blocks:
                 if not (good := take(block)):
                     continue
-                dataset.too_long += [s.name for p, s in good if not fits(s.label, p.ink.shape[-1])]
+                dataset.too_long += [
+                    s.name for p, s in good if not recognizer.fits(s.label, p.ink.shape[-1])
+                ]
                 dataset.traits.append(_traits_and_places(recognizer, good))
                 examples = [(p.ink, targets[s.label, s.shapes]) for p, s in good]
                 if number % math.ceil(len(blocks) / 8) == 0:

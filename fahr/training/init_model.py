@@ -3,8 +3,7 @@
 from fahr.errors import FahrError
 from fahr.recognizers import model_file
 from fahr.recognizers.registry import recognizer_type
-from fahr.recognizers.shared.base import Adapter, Recognizer
-from fahr.recognizers.shared.letter_hmm import LetterHMM
+from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.storage import Header
 from fahr.training.checkpoints import Metadata
 from fahr.training.config import Config
@@ -38,14 +37,14 @@ def load_init_model(config: Config, architecture: Header | None) -> Recognizer |
     """With an `architecture` it has learned nothing, and the checkpoint must give the weights."""
     if not config.init:
         return None
-    if not issubclass(recognizer_type(name := config.model["name"]), Adapter):
+    if not recognizer_type(name := config.model["name"]).can.adapt:
         raise FahrError(f"{name} cannot start from a saved model; neural_hmm can")
     return model_file.rebuild(architecture) if architecture else model_file.load(config.init)
 
 
 def architecture_of(model: Recognizer | None) -> Header | None:
     """Its header without its labels."""
-    if not isinstance(model, LetterHMM):
+    if not (model and model.can.search_lexicon):
         return None
-    header, direction = model.header(), "rtl" if model.right_to_left else "ltr"
+    header, direction = model.header(), "rtl" if model.decoder.tokenizer.right_to_left else "ltr"
     return header | _EMPTY | {"settings": header["settings"] | {"direction": direction}}

@@ -129,7 +129,13 @@ def _starter() -> str:
 
 
 def _rank(
-    rank: int, job: Job, options: Mapping[str, Any], world: int, port: int, complaint: Path, plugins: list[str]
+    rank: int,
+    job: Job,
+    options: Mapping[str, Any],
+    world: int,
+    port: int,
+    complaint: Path,
+    plugins: list[str],
 ) -> None:
     os.environ.update(LOCAL_RANK=str(rank), MASTER_ADDR="127.0.0.1", MASTER_PORT=str(port))
     os.environ["LOCAL_WORLD_SIZE"] = str(world)

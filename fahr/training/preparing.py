@@ -13,9 +13,9 @@ from fahr.data.sample import Sample
 from fahr.errors import FahrError
 from fahr.files.wordlists import read_lexicon
 from fahr.recognizers.registry import build, recognizer_type
-from fahr.recognizers.shared.base import Adapter, Recognizer
+from fahr.recognizers.shared.base import Recognizer
 from fahr.text.lexicon import Lexicon
-from fahr.text.normalize import label_key
+from fahr.text.rules import TextRules
 from fahr.text.units import written
 from fahr.training import ranks, testing
 from fahr.training.config import Config, Vocabulary
@@ -30,12 +30,12 @@ def prepare(
     config: Config,
     splits: Splits,
     device: torch.device,
-    format1: bool,
+    rules: TextRules,
     vocabulary: Vocabulary,
     earlier: Recognizer | None,
 ) -> tuple[Recognizer, PreparedDataset]:
     """Skipped samples leave `splits`, and its validation and test images come to be cleaned ink."""
-    recognizer = _untrained(config, splits.train, format1, vocabulary, earlier)
+    recognizer = _untrained(config, splits.train, rules, vocabulary, earlier)
     ranks.announce(device)
     workers = ranks.workers(config.data.workers)
     failures = clean(splits.val, workers) | _clean_test(splits.test, workers)
@@ -65,7 +65,7 @@ def prepare(
     left = {recognizer.labels.index(sample.label) for sample in splits.train}
     if mostly_too_long or len(left) < len(recognizer.labels):
         del dataset  # it holds samples or labels that are gone
-        recognizer = _untrained(config, splits.train, format1, vocabulary, earlier).to(device)
+        recognizer = _untrained(config, splits.train, rules, vocabulary, earlier).to(device)
         dataset = PreparedDataset.load(recognizer, splits.train, splits.val, config.seed, workers)
     return recognizer, dataset
 
@@ -101,26 +101,24 @@ def _clean_test(samples: list[Sample], workers: int) -> dict[str, str]:
 def _untrained(
     config: Config,
     samples: Sequence[Sample],
-    format1: bool,
+    rules: TextRules,
     vocabulary: Vocabulary,
     earlier: Recognizer | None,
 ) -> Recognizer:
     seed_from(config.seed)
     name, settings = config.model["name"], {k: v for k, v in config.model.items() if k != "name"}
-    adapts = issubclass(recognizer_type(name), Adapter)
-    new_rules = not (format1 or (earlier and earlier.labels.format1))
-    if adapts and new_rules and (config.data.compose or are_running_text(samples, vocabulary)):
+    is_open = (earlier.labels.rules if earlier else rules).open_vocabulary and rules.open_vocabulary
+    spells = recognizer_type(name).can.learn_text and is_open
+    if spells and (config.data.compose or are_running_text(samples, vocabulary)):
         listed = not config.data.compose and len(samples) <= MOST_LISTED_LINES
         labels = labels_of(samples) if listed else Lexicon()
         settings["letters"] = _letters(samples)
-    elif format1:
-        labels = Lexicon((s.label for s in samples), labels_of(samples).shapes, label_key)
     else:
-        labels = labels_of(samples)
+        labels = Lexicon((s.label for s in samples), labels_of(samples).shapes, rules=rules)
     if config.data.unlabelled and config.lexicon:  # whose words it is going to learn
         labels = Lexicon([*labels, *read_lexicon(Path(config.lexicon))], labels.shapes)
     recognizer = build(name, settings, labels)
-    if earlier and isinstance(recognizer, Adapter):
+    if earlier:
         return recognizer.adopt(earlier)
     if len(recognizer.labels) == 1 and not config.resume:
         raise FahrError(

@@ -37,9 +37,11 @@ class Rehearsal:
             return cls([])
         seen = images * recognizer.stages(images)[0].epochs
         count = min(16 + seen // IMAGES_TO_A_DRAWING, MOST_DRAWINGS)
-        chance, languages = random.Random(seed), recognizer.spelling.languages
+        chance, languages = random.Random(seed), recognizer.decoder.free_text.languages
         sources = [
-            Prose([languages.invent(language, 60, chance) for _ in range(count // 8)], {}, language)
+            Prose(
+                [languages.generate(language, 60, chance) for _ in range(count // 8)], {}, language
+            )
             for language in languages.known
         ]
         # The user's labels too, in more hands than a few images can show.

@@ -22,7 +22,7 @@ from fahr.ops.padded import Padded
 from fahr.reading.protocols import check_spelling
 from fahr.recognizers.registry import recognizer_type
 from fahr.recognizers.shared import storage
-from fahr.recognizers.shared.base import Adapter, Recognizer
+from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.stages import GradientStage, Stage
 from fahr.training import checkpoints, ranks, testing
 from fahr.training.calibrating import calibrate
@@ -70,7 +70,7 @@ def train(
         "fahr": fahr.__version__,
         "free": setup.running_text or (bool(splits.val) and validation.free and not config.free),
     }
-    if isinstance(recognizer, Adapter):
+    if recognizer.can.learn_text:
         _announce_vocabulary(recognizer)
 
     stages = recognizer.stages(len(splits.train)) if splits.train else []
@@ -161,9 +161,9 @@ def _check(config: Config, kind: type[Recognizer]) -> None:
         read_lexicon(Path(config.lexicon))
     data = config.data
     for key in ("unlabelled", "compose", "text"):
-        if getattr(data, key) and not issubclass(kind, Adapter):
+        if getattr(data, key) and not kind.can.learn_text:
             raise FahrError(f"data.{key} needs model=neural_hmm, and this is {kind.name}")
-    if config.vocabulary == "open" and not issubclass(kind, Adapter):
+    if config.vocabulary == "open" and not kind.can.learn_text:
         raise FahrError(f"vocabulary=open needs model=neural_hmm, and this is {kind.name}")
     if config.vocabulary == "closed" and data.compose:
         raise FahrError("vocabulary=closed needs a list of labels, and data.compose makes none")

@@ -9,7 +9,7 @@ from fahr.data.sample import Sample
 from fahr.data.texts import read_texts, with_labels
 from fahr.evaluation.alignments import AlignedPage
 from fahr.recognizers.registry import recognizer_type
-from fahr.recognizers.shared.base import Adapter, Recognizer
+from fahr.recognizers.shared.base import Recognizer
 from fahr.training import checkpoints, ranks
 from fahr.training.checkpoints import Metadata
 from fahr.training.composing import compose
@@ -38,8 +38,8 @@ def set_up(
     saved: Metadata | None,
 ) -> Setup:
     """A run that was `saved` keeps the rules, the alignments and the start that it began with."""
-    kind, format1 = recognizer_type(config.model["name"]), bool(saved and saved["format1"])
-    spells = issubclass(kind, Adapter) and not format1
+    kind, rules = recognizer_type(config.model["name"]), checkpoints.text_rules(saved)
+    spells = kind.can.learn_text and rules.open_vocabulary
     vocabulary = config.vocabulary if spells else "closed"
     earlier = load_init_model(config, architecture := recorded_architecture(config, saved))
     splits = Splits.read(config.data, kind.reads, config.seed, True, given, vocabulary)
@@ -56,13 +56,13 @@ def set_up(
         vocabulary = "open"
     if config.data.compose:
         compose(config, splits, texts)
-    recognizer, dataset = prepare(config, splits, device, format1, vocabulary, earlier)
+    recognizer, dataset = prepare(config, splits, device, rules, vocabulary, earlier)
 
     metadata = checkpoints.identity(config, recognizer.labels, dataset.checksum, texts)
     metadata |= {"alignments": cutter.notes if cuts else None, "start": architecture_of(earlier)}
     if saved and architecture:
         metadata["before"] = saved.get("before", {})
-    elif isinstance(recognizer, Adapter):
+    elif recognizer.can.learn_text:
         recognizer.learn_languages(with_labels(texts, labels, config.language))
     running_text = are_running_text(splits.train, vocabulary)
     return Setup(recognizer, splits, dataset, cutter.pages, running_text, metadata)

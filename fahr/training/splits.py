@@ -13,7 +13,8 @@ from fahr.data.synthetic import synthesize
 from fahr.errors import FahrError
 from fahr.files.wordlists import read_lexicon
 from fahr.imaging.files import find_images, is_image
-from fahr.text.lexicon import Lexicon, Shapes
+from fahr.text.forms import Shapes
+from fahr.text.lexicon import Lexicon
 from fahr.text.normalize import label_key
 from fahr.training.config import DataConfig, Paths, Vocabulary
 

@@ -10,10 +10,8 @@ from torch import Tensor
 
 from fahr.data.sample import Sample
 from fahr.ops.padded import Padded
-from fahr.reading.protocols import Decoder, Speller
 from fahr.reading.reader import Reader
 from fahr.recognizers.shared.base import Recognizer
-from fahr.recognizers.shared.stages import Transcriber
 from fahr.text.differences import comparable
 from fahr.text.normalize import agree
 from fahr.training.config import Config
@@ -36,7 +34,7 @@ class Validation:
         unlisted = not recognizer.labels or 2 * new > len(val)
         if config.vocabulary != "auto":
             unlisted = config.vocabulary == "open"
-        free = config.free or (unlisted and isinstance(recognizer, Speller | Decoder))
+        free = config.free or (unlisted and recognizer.can.spell)
         return cls(free and not config.pattern, config.pattern, config.language)
 
     @property
@@ -58,8 +56,8 @@ class Validation:
         """The loss is that of each label's letters for a letter model, and else cross-entropy."""
         recognizer: Any = reader.recognizer
         features = recognizer.extract(ink)
-        if isinstance(recognizer, Transcriber):
-            answers, likelihoods = [], recognizer.label_likelihood(features, labels).cpu()
+        if recognizer.can.search_lexicon:
+            answers, likelihoods = [], recognizer.decoder.label_likelihood(features, labels).cpu()
         else:
             scores, targets = (
                 recognizer.score(features, reader.recognizer.labels).cpu(),

@@ -7,9 +7,10 @@ import torch
 
 import fahr
 from fahr.data.synthetic import draw_text
+from fahr.decoding.results import Decoded, WordSpan
 from fahr.imaging.ink import Ink, load_ink
 from fahr.reading import loading
-from fahr.reading.protocols import Decoded, WordSpan
+from fahr.reading.protocols import Abilities
 from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.settings import Settings
 from fahr.text.lexicon import Lexicon
@@ -42,14 +43,10 @@ class Fixed(Recognizer):
 
 
 class TwoWords(Fixed):
+    can = Abilities(spell=True, read_lines=True)
+
     def prepare_with_places(self, mask):
         return self.prepare(mask), np.linspace(0, 1, 1025) ** 2
-
-    def calibrate_text(self, batches, pattern):
-        pass
-
-    def check_pattern(self, pattern):
-        pass
 
     def decode(self, features, ink, top_k, pattern, language):
         words = WordSpan("آب", 0.9, 0.5, 1), WordSpan("نان", 0.8, 0, 0.5)

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import fahr
-from fahr.recognizers.shared import letter_hmm
+from fahr.decoding import compiler
 
 ROOT = Path(__file__).parents[2]
 WORDS = ["باران", "Ω", "باران", "ابري", "ابری", "نان بربری", "۱۲", "آب\u200cبر", "نان", "\u064e"]
@@ -24,7 +24,7 @@ def test_a_large_lexicon_is_prepared_once_for_each_model(tmp_path, monkeypatch, 
     names = ("pretrained", "format2/baseline_hmm", "format1/neural_hmm")
     expected = [read(model(name), WORDS) for name in names]
     assert "preparing" not in capsys.readouterr().err
-    monkeypatch.setattr(letter_hmm, "LARGE", 5)
+    monkeypatch.setattr(compiler, "LARGE", 5)
     for times in (3, 0):
         assert [read(model(name), WORDS) for name in names] == expected
         assert capsys.readouterr().err.count("preparing a lexicon of 10 entries") == times
@@ -40,7 +40,8 @@ def test_compiled_entries_have_the_states_that_alignment_uses(name):
         lexicon = recognizer.readable(words)
     assert all(map(recognizer.can_read, lexicon))
     assert all(word in lexicon for word in filter(recognizer.can_read, words))
-    search = recognizer.search(lexicon)
+    decoder = recognizer.decoder
+    compiled = decoder.compile(lexicon)
     for place, word in enumerate(lexicon):
-        states = [state for state, _ in recognizer._layout(word, recognizer.ways_of(word)[0])]
-        assert search._chains[search.words.tolist().index(place)] == states
+        states = [state for state, _ in decoder.chain(word, decoder.tokenizer.variants(word)[0])]
+        assert compiled.chains[compiled.words.tolist().index(place)] == states

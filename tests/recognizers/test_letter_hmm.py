@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 import torch
-from msgspec.structs import replace
 from PIL import Image, ImageDraw, ImageFont, ImageOps
 
 import fahr
@@ -10,7 +9,6 @@ from fahr.data.synthetic import draw_text
 from fahr.imaging.ink import load_ink
 from fahr.ops.padded import Padded
 from fahr.recognizers.registry import build
-from fahr.recognizers.shared import ways
 from fahr.text.lexicon import Lexicon
 
 both = pytest.mark.parametrize("config", ["baseline_hmm_tuned", "neural_hmm"])
@@ -81,7 +79,7 @@ def test_a_shortlist_gives_the_exact_best_scores(config, trained, monkeypatch):
             3
         )
     for limit in (2000, 10):
-        monkeypatch.setattr(ways, "EXACT_UP_TO", limit)
+        monkeypatch.setattr("fahr.decoding.lexicon.EXACT_UP_TO", limit)
         for found, scores, places in zip(recognizer.predict(images, 3, words), *exact, strict=True):
             assert [each.label for each in found] == [words[place] for place in places]
             assert [each.score for each in found] == pytest.approx(scores.tolist(), abs=1e-2)
@@ -89,8 +87,8 @@ def test_a_shortlist_gives_the_exact_best_scores(config, trained, monkeypatch):
 
 def test_free_spelling_scores_a_text_as_a_lexicon_does(trained):
     recognizer, image = fahr.load(trained("neural_hmm")), draw_text("دریا", 1)
-    recognizer.settings = replace(recognizer.settings, letter_bonus=0)
-    recognizer.spelling.languages.enabled = False
+    recognizer.decoder.bonus = 0
+    recognizer.decoder.free_text.languages.enabled = False
     [[spelled]] = recognizer.predict(image, 1, free=True)
     [[listed]] = recognizer.predict(image, 1, [spelled.label])
     assert spelled.score == pytest.approx(listed.score, abs=0.2)

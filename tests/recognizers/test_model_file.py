@@ -13,7 +13,7 @@ from fahr.recognizers import model_file
 from fahr.recognizers.plugins import BUILT_IN
 from fahr.recognizers.registry import build
 from fahr.text.lexicon import Lexicon
-from fahr.text.normalize import label_key, word_key
+from fahr.text.rules import RULES
 
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format1"
 MODEL = FORMAT_1 / "gradient_hmm.safetensors"
@@ -73,14 +73,14 @@ def test_a_full_disk_leaves_the_good_model(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("key", "labels", "units"),
+    ("version", "labels", "units"),
     [
-        (label_key, ("علي", "کَلاّ", "کلا"), ("ع", "ل", "ی", "ک", "لاّ", "لا")),
-        (word_key, ("علي", "على", "کَلاّ"), ("ع", "ل", "ي", "ى", "ک", "ا")),
+        (1, ("علي", "کَلاّ", "کلا"), ("ع", "ل", "ی", "ک", "لاّ", "لا")),
+        (2, ("علي", "على", "کَلاّ"), ("ع", "ل", "ي", "ى", "ک", "ا")),
     ],
 )
-def test_a_model_keeps_the_rules_of_text_that_it_learned_by(tmp_path, key, labels, units):
-    words = Lexicon(["علي", "على", "کَلاّ", "کلا"], key=key)
+def test_a_model_keeps_the_rules_of_text_that_it_learned_by(tmp_path, version, labels, units):
+    words = Lexicon(["علي", "على", "کَلاّ", "کلا"], rules=RULES[version])
     build("neural_hmm", {"channels": 2, "hidden": 4}, words).save(tmp_path)
     opened = fahr.load(tmp_path)
     assert (opened.labels.words, opened.alphabet.units) == (labels, units)

@@ -15,7 +15,7 @@ from fahr.synthesis.numbers import compose, write_number
 from fahr.synthesis.prose import Prose, number
 from fahr.synthesis.shapes import table
 from fahr.synthesis.writing import DIGITS, FOREIGN, LETTERS, SIGNS, UNITS, write
-from fahr.text.units import swept
+from fahr.text.units import visual_text
 
 
 def pieces(text, seed):
@@ -34,7 +34,7 @@ def test_every_part_that_a_shape_names_exists(hasty):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_latin_runs_from_left_to_right(seed):
-    (tall, _), (low, _) = pieces(swept("ml"), seed)
+    (tall, _), (low, _) = pieces(visual_text("ml"), seed)
     assert tall.stop - tall.start > 1.3 * (low.stop - low.start)
     stem = write("L", Hand(seed, 0)).mask.sum(0).argmax()
     assert stem < 12

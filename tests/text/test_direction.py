@@ -3,9 +3,9 @@ from bidi.algorithm import get_display
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fahr.text.direction import to_logical, to_sweep
+from fahr.text.direction import to_logical, to_visual
 from fahr.text.language import guess_language, spelled
-from fahr.text.units import swept, written, written_ways
+from fahr.text.units import visual_text, written, written_variants
 
 PIECES = "کرج و ۷۵/۸۱ ۱۲:۳۰ ۳٫۱۴ 3.14 ۱۰-۲۰ ١٩٣٨-٤٥ (۱۲) (آب) «نان» AO A4 ۵۰٪ 1,000 ، ."
 
@@ -28,22 +28,22 @@ PIECES = "کرج و ۷۵/۸۱ ۱۲:۳۰ ۳٫۱۴ 3.14 ۱۰-۲۰ ١٩٣٨-٤٥ (�
     ],
 )
 def test_order_by_hand(text, met):
-    assert to_sweep(text) == met
+    assert to_visual(text) == met
     assert to_logical(met) == text
-    assert to_logical(to_sweep(text, False), False) == text
+    assert to_logical(to_visual(text, False), False) == text
 
 
 @given(st.lists(st.sampled_from(PIECES.split()), min_size=1, max_size=5).map(" ".join))
 def test_the_ink_lies_as_the_text_is_displayed(text):
     if "(" not in text:  # the library's second implementation does not pair brackets
         base = "R" if set(text) & set("کرجوآن") else "L"
-        assert to_sweep(text, False) == get_display(text, base_dir=base)
-    assert to_sweep(to_logical(to_sweep(text))) == to_sweep(text)
+        assert to_visual(text, False) == get_display(text, base_dir=base)
+    assert to_visual(to_logical(to_visual(text))) == to_visual(text)
 
 
 def test_folding_the_digits_leaves_their_order():
-    assert swept("١٠-٢٥") == "۰۱-۵۲"
-    assert swept("10-25") == "۵۲-۰۱"
+    assert visual_text("١٠-٢٥") == "۰۱-۵۲"
+    assert visual_text("10-25") == "۵۲-۰۱"
     assert to_logical(spelled("۰۱-۵۲", "ar")) == "١٠-٢٥"
 
 
@@ -60,7 +60,7 @@ def test_folding_the_digits_leaves_their_order():
     ],
 )
 def test_units_are_what_can_be_seen(text, ways):
-    assert written_ways(text) == ways
+    assert written_variants(text) == ways
     assert written(text) == written(ways[0]) == ways[0]
 
 
@@ -75,4 +75,4 @@ def test_a_language_is_recognised_and_spelled(text, language):
 
 def test_a_formula_among_persian_words_stays_whole_and_keeps_latin_digits():
     text = "جواب DNA است و x = 25"
-    assert to_logical(spelled(swept(text), "fa")) == text
+    assert to_logical(spelled(visual_text(text), "fa")) == text

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fahr.text.alphabet import Alphabet, own_spelling
-from fahr.text.forms import letter_forms, split_unit, writing_order
+from fahr.text.forms import letter_forms, split_unit
+from fahr.text.rules import RULES
 
 RESHAPER = ArabicReshaper({"support_ligatures": False})
 
@@ -34,8 +35,17 @@ def test_forms_by_hand(text, units):
 
 def test_a_number_is_met_from_its_last_digit():
     units = letter_forms("آب ۱۲۳ د")
-    assert writing_order(units, True) == [0, 1, 2, 5, 4, 3, 6, 7]
-    assert writing_order(units, False) == list(range(8))
+    assert [place for place, _ in RULES[1].visual_units(units, "", True)] == [
+        0,
+        1,
+        2,
+        5,
+        4,
+        3,
+        6,
+        7,
+    ]
+    assert [place for place, _ in RULES[1].visual_units(units, "", False)] == list(range(8))
 
 
 def test_unseen_units_borrow_from_their_kin():

@@ -86,7 +86,7 @@ def test_text_alone_makes_a_model_with_both_yehs_and_a_language_model(tmp_path):
         )
     model = fahr.load(tmp_path)
     assert {"ي", "ى"} <= set(model.alphabet.units)
-    assert (len(model.labels), model.spelling.languages.known) == (0, ["ar"])
+    assert (len(model.labels), model.decoder.free_text.languages.known) == (0, ["ar"])
 
 
 @pytest.mark.parametrize(
@@ -108,8 +108,8 @@ def test_what_cannot_work_is_refused(overrides, cause, tmp_path, capsys):
 def test_the_letter_bonus_is_inherited_unless_it_is_set():
     earlier = build("neural_hmm", {"letter_bonus": 3}, Lexicon(["آب", "نان"]))
     fresh = [build("neural_hmm", {"letter_bonus": x}, Lexicon(["آب"])) for x in (None, 0)]
-    assert [model.bonus for model in fresh] == [1.5, 0]
-    assert [model.adopt(earlier).bonus for model in fresh] == [3, 0]
+    assert [model.decoder.bonus for model in fresh] == [1.5, 0]
+    assert [model.adopt(earlier).decoder.bonus for model in fresh] == [3, 0]
 
 
 def test_a_model_of_lines_keeps_its_labels_but_reads_freely(tmp_path):

@@ -14,7 +14,7 @@ from PIL import Image
 
 import fahr
 from fahr.cli.main import main
-from fahr.text.corpus import Text
+from fahr.text.corpus import TextCorpus
 from fahr.text.lexicon import Lexicon
 from fahr.training import checkpoints
 from fahr.training.config import Config, DataConfig
@@ -189,7 +189,7 @@ def test_a_config_that_is_cut_short_is_named_and_the_first_command_goes_on(
     "change", ["lexicon", "words", "text", "pattern", "language", "free", "vocabulary", "nothing"]
 )
 def test_all_that_steers_self_training_tells_runs_apart(change, tmp_path):
-    words, texts = tmp_path / "words.txt", {"fa": Text(["آب"], {})}
+    words, texts = tmp_path / "words.txt", {"fa": TextCorpus(["آب"], {})}
     words.write_text("آب\nنان", "utf-8")
     config = Config(DataConfig(unlabelled="scans"), {}, 1, lexicon=str(words), resume=str(tmp_path))
     metadata = checkpoints.identity(config, Lexicon(), 7, texts)
@@ -213,7 +213,7 @@ def test_all_that_steers_self_training_tells_runs_apart(change, tmp_path):
     if change == "words":
         words.write_text("آب\nباد", "utf-8")
     elif change == "text":
-        texts["fa"] = Text(["نان"], {})
+        texts["fa"] = TextCorpus(["نان"], {})
     else:
         setattr(config, change, others[change])
     with pytest.raises(fahr.FahrError, match="have changed"):
@@ -274,7 +274,7 @@ def top1(run):
 def test_each_recogniser_resumes_from_format_1(run, right):
     assert train(f"resume={run}") == 0
     assert top1(run) >= right - 0.04
-    assert fahr.load(run).labels.format1
+    assert fahr.load(run).labels.rules.version == 1
 
 
 @pytest.mark.usefixtures("released")

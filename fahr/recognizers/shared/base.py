@@ -5,13 +5,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any, ClassVar, Protocol, runtime_checkable
+from typing import Any, ClassVar
 
 import msgspec
 import numpy as np
 import torch
 from torch import Tensor, nn
 
+from fahr.decoding.decoder import Decoder
+from fahr.decoding.results import Decoded, LetterSpan
+from fahr.drawing.pictures import with_letters
 from fahr.errors import FahrError, FahrWarning, some_of
 from fahr.files.wordlists import read_words
 from fahr.imaging.ink import ImageSource, Mask
@@ -20,17 +23,19 @@ from fahr.models.familiarity import Familiarity
 from fahr.ops.augment import distort
 from fahr.ops.padded import Padded
 from fahr.reading.boxes import EVENLY
-from fahr.reading.protocols import Words
+from fahr.reading.protocols import Abilities, LexiconSource
 from fahr.reading.reader import Reader
 from fahr.reading.results import Candidate, Panel
 from fahr.recognizers import plugins
 from fahr.recognizers.shared import storage
 from fahr.recognizers.shared.settings import Settings
 from fahr.recognizers.shared.stages import Stage
-from fahr.text.corpus import Text
+from fahr.text.corpus import TextCorpus
+from fahr.text.forms import Shapes
 from fahr.text.language import Language
-from fahr.text.lexicon import Lexicon, Shapes
+from fahr.text.lexicon import Lexicon
 from fahr.text.normalize import Key, word_key
+from fahr.text.pattern import Pattern
 
 LEXICONS = 8  # the last so many stay compiled
 
@@ -47,12 +52,15 @@ class Recognizer(nn.Module, ABC):
     reads: ClassVar[str] = "words"  # the built-in data that suits it: words, letters or digits
     key: ClassVar[Key] = word_key  # labels whose keys agree are one to it
     poor_score = -torch.inf  # where scores have a fixed scale: no reading below it is sure
+    can: ClassVar[Abilities] = Abilities()
+    decoder: Decoder  # if it `can.search_lexicon`
 
     def __init__(self, settings: Settings, labels: Lexicon) -> None:
         super().__init__()
         self.settings = settings
-        self.labels = labels if labels.format1 else labels.under(type(self).key)
+        self.labels = labels.under(type(self).key, labels.rules)
         self.calibration = Calibration()
+        self.character_calibration: Calibration | None = None  # for lists of single characters
         self.familiarity: Familiarity | None = None
         self.trained_on: dict[str, Any] = {}
         self._lexicons: dict[tuple[str, ...], tuple[Lexicon, list[str]]] = {}
@@ -86,7 +94,7 @@ class Recognizer(nn.Module, ABC):
         self,
         images: Iterable[ImageSource] | ImageSource,
         top_k: int = 5,
-        lexicon: Words | None = None,
+        lexicon: LexiconSource | None = None,
         *,
         free: bool = False,
         align: bool = False,
@@ -110,6 +118,9 @@ class Recognizer(nn.Module, ABC):
 
     def calibration_among(self, lexicon: Lexicon) -> Calibration:
         """What turns the scores of these entries into confidences."""
+        own = self.character_calibration
+        if own and own.fitted and all(len(word) == 1 for word in lexicon):
+            return own
         return self.calibration
 
     def calibrated_for(self, free: bool) -> bool:
@@ -129,18 +140,29 @@ class Recognizer(nn.Module, ABC):
         """The number by which the training stages know a sample's label."""
         return self.labels.index(label)
 
+    def fits(self, label: str, width: int) -> bool:
+        """Has normalised ink of this width enough frames for the label?"""
+        return True
+
     def can_read(self, word: str) -> bool:
+        if self.can.search_lexicon:
+            return self.decoder.tokenizer.can_write(word)
         return word in self.labels
 
+    @torch.no_grad()
     def explain(self, mask: Mask, label: str) -> list[Panel]:
         """What the recogniser saw in a mask that it read as `label`."""
-        return []
+        if not self.can.locate_letters:
+            return []
+        ink = self.batch([mask])
+        [spans] = self.locate(self.extract(ink), ink, [label])
+        return [Panel("letter alignment", with_letters(mask, spans))]
 
     def batch(self, masks: Iterable[Mask]) -> Padded:
         """Cropped masks to a batch of normalised ink on this recogniser's device."""
         return Padded.of([self.prepare(mask) for mask in masks]).to(self.device)
 
-    def readable(self, words: Words) -> Lexicon:
+    def readable(self, words: LexiconSource) -> Lexicon:
         """The entries that this recogniser can read; one warning names the others.
 
         The same words give the same object again, and with it whatever was compiled for it.
@@ -148,7 +170,7 @@ class Recognizer(nn.Module, ABC):
         if isinstance(words, str | PathLike):
             words = read_words(Path(words))
         words = tuple(words)
-        lexicon, left_out = self._lexicons.get(words) or self._sifted(words)
+        lexicon, left_out = self._lexicons.get(words) or self._readable(words)
         self._lexicons = dict([*self._lexicons.items(), (words, (lexicon, left_out))][-LEXICONS:])
         if not lexicon:
             raise FahrError(f"this {self.name} model can read none of the lexicon's entries")
@@ -158,7 +180,9 @@ class Recognizer(nn.Module, ABC):
             warnings.warn(message, FahrWarning, stacklevel=2)
         return lexicon
 
-    def _sifted(self, words: tuple[str, ...]) -> tuple[Lexicon, list[str]]:
+    def _readable(self, words: tuple[str, ...]) -> tuple[Lexicon, list[str]]:
+        if self.can.search_lexicon:
+            return self.decoder.compile.readable(words)
         given = Lexicon(words, key=self.labels.key)
         left_out = dict.fromkeys(word for word in given if not self.can_read(word))
         kept = (word for word in given if word not in left_out)
@@ -184,14 +208,17 @@ class Recognizer(nn.Module, ABC):
 
     def header(self) -> storage.Header:
         """All that makes this recogniser but its tensors, as plain values."""
-        return {
+        header = {
             "recognizer": self.name,
             "settings": msgspec.to_builtins(self.settings),
             "labels": self.labels.words,
             "shapes": self.labels.shapes,
-            "text_rules": 1 if self.labels.format1 else 2,
+            "text_rules": self.labels.rules.version,
             "trained_on": self.trained_on,
         }
+        if self.can.search_lexicon:
+            header["alphabet"] = self.decoder.tokenizer.alphabet.units
+        return header
 
     def restore(self, state: dict[str, Tensor]) -> None:
         """Load parameters and buffers, taking over the shapes that training gave them."""
@@ -206,11 +233,49 @@ class Recognizer(nn.Module, ABC):
     def device(self) -> torch.device:
         return self.calibration.sharpness.device
 
+    # The rest is called only where `can` says so.
 
-@runtime_checkable
-class Adapter(Protocol):
-    def adopt(self, earlier: Recognizer) -> Recognizer:
+    def locate(self, features: Padded, ink: Padded, words: list[str]) -> list[list[LetterSpan]]:
+        """For each image, where the letters of its word lie."""
+        return self.decoder.locate(features, ink, words)
+
+    def spell(self, features: Padded, top_k: int) -> list[list[tuple[str, float]]]:
+        """For each image the best (text, score) readings without a lexicon, best first."""
+        raise NotImplementedError
+
+    def check_pattern(self, pattern: Pattern) -> None:
+        """Refuse a pattern that `decode` cannot search, before any image is read."""
+
+    def decode(
+        self,
+        features: Padded,
+        ink: Padded | None,
+        top_k: int,
+        pattern: Pattern | None,
+        language: str | None,
+    ) -> list[list[Decoded]]:
+        """For each image its readings, best first. Given the ink, the best one has its words."""
+        raise NotImplementedError
+
+    def calibrate_text(
+        self, batches: Iterable[tuple[Padded, list[str]]], pattern: Pattern | None
+    ) -> None:
+        """Fit the confidences of `decode` to held-out features and their labels."""
+
+    def adopt(self, earlier: "Recognizer") -> "Recognizer":
         """A recogniser for these labels that starts from what `earlier` has learned."""
+        if earlier.name != self.name:
+            raise FahrError(f"{self.name} cannot start from a {earlier.name} model")
+        other = [word for word in self.labels if word not in earlier.labels]
+        if other := other + [word for word in earlier.labels if word not in self.labels]:
+            raise FahrError(f"{self.name} needs the same labels as init=; not so: {some_of(other)}")
+        model = type(self)(self.settings, earlier.labels)
+        try:
+            model.restore(earlier.state_dict())
+        except RuntimeError as error:
+            raise FahrError(f"init= does not fit these settings: {error}") from error
+        return model
 
-    def learn_languages(self, texts: Mapping[Language, Text]) -> None:
+    def learn_languages(self, texts: Mapping[Language, TextCorpus]) -> None:
         """Mix these texts into its language models."""
+        raise NotImplementedError

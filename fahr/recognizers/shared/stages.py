@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
 
 from torch import Tensor, nn
 
@@ -38,7 +37,7 @@ class SolverStage:
 
 @dataclass(frozen=True)
 class GradientStage:
-    """AdamW under a one-cycle schedule, on normalised ink."""
+    """Gradient descent on normalised ink: by default AdamW under a one-cycle schedule."""
 
     name: str
     loss: Callable[[Padded, Tensor], Tensor]  # ink, targets (batch,) -> the batch's mean loss
@@ -53,14 +52,3 @@ class GradientStage:
 
 
 Stage = StatisticsStage | SolverStage | GradientStage
-
-
-@runtime_checkable
-class Transcriber(Protocol):
-    """A recogniser that lays a label's letters over the frames of its image."""
-
-    def fits(self, label: str, width: int) -> bool:
-        """Has normalised ink of this width enough frames for the label?"""
-
-    def label_likelihood(self, features: Padded, labels: list[str]) -> Tensor:
-        """(batch,) log likelihood of each image under its own label; -inf if it has no path."""
