@@ -36,8 +36,9 @@ class Lexicon:
             known = self.shapes.get(entry, [])
             self.shapes[entry] = list(dict.fromkeys([*known, *map(tuple, variants)]))
 
-    def under(self, key: Key, rules: TextRules) -> "Lexicon":
+    def under(self, key: Key, rules: TextRules | None = None) -> "Lexicon":
         """These words as a model sees them that tells apart only what `key` does."""
+        rules = rules or self.rules
         if rules.key(key) is self.key and rules.version == self.rules.version:
             return self
         return Lexicon(self, self.shapes, key, self.alphabet, rules=rules)

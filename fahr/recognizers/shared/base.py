@@ -58,7 +58,7 @@ class Recognizer(nn.Module, ABC):
     def __init__(self, settings: Settings, labels: Lexicon) -> None:
         super().__init__()
         self.settings = settings
-        self.labels = labels.under(type(self).key, labels.rules)
+        self.labels = labels.under(type(self).key)
         self.calibration = Calibration()
         self.character_calibration: Calibration | None = None  # for lists of single characters
         self.familiarity: Familiarity | None = None
