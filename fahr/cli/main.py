@@ -66,8 +66,10 @@ def parser() -> argparse.ArgumentParser:
     read = add("read", parents=[reading, streaming], help="turn pages into text")
     read.add_argument("paths", nargs="+", metavar="PATH", help="images, PDF, ALTO, PAGE, folders")
     read.add_argument("--model", default="pretrained", help=f"{MODELS} (default pretrained)")
-    read.add_argument("--format", choices=("text", "jsonl", "alto", "page"), default="text")
-    read.add_argument("-o", "--output", type=Path, metavar="FOLDER", help="a file for each page")
+    read.add_argument("--format", choices=("text", "jsonl", "alto", "page", "pdf"), default="text")
+    read.add_argument(
+        "-o", "--output", type=Path, metavar="FOLDER", help="a file for each page or PDF"
+    )
     read.add_argument(
         "--skip-existing", action="store_true", help="leave out the pages that have a file in -o"
     )

@@ -1,1 +1,1 @@
-"""The page tree, and the files that hold it: JSON, ALTO and PAGE."""
+"""The page tree, and the files that hold it: JSON, ALTO, PAGE and PDF."""

@@ -6,13 +6,22 @@ results alone. Without them nothing is lost: a file that differs is put aside.
 
 import hashlib
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
+from typing import BinaryIO
 
 from fahr.errors import FahrError
 from fahr.files.aside import put_aside
 from fahr.files.atomic import replacing
 from fahr.files.cache import cache_folder
+
+_hash = partial(hashlib.blake2b, digest_size=16)
+
+
+class _SameError(Exception):
+    """The file that is there has that content. If a person wrote it, it stays theirs."""
 
 
 class Outputs:
@@ -22,15 +31,26 @@ class Outputs:
         self._records: dict[Path, dict[str, str]] = {}
 
     def write(self, path: Path, data: bytes) -> None:
+        if not (path.is_file() and _checksum_of(path) == _checksum(data)):
+            with self.writing(path) as stream:
+                stream.write(data)
+
+    @contextmanager
+    def writing(self, path: Path) -> Iterator[BinaryIO]:
+        """As `write`, for a result that is too large to hold. After an error, nothing changes."""
         if path.exists() and not path.is_file():
             raise FahrError(f"{path}: cannot write: it is a folder or a device")
-        checksum = _checksum(data)
-        if _checksum_of(path) == checksum:
-            return  # and if a person wrote it, it stays theirs
-        with replacing(path) as stream:
-            stream.write(data)
-            if not self.is_unchanged(path):
-                put_aside(path)
+        with suppress(_SameError):
+            with replacing(path) as stream:
+                yield stream
+                stream.flush()
+                if (checksum := _checksum_of(Path(stream.name)) or "") == _checksum_of(path):
+                    raise _SameError
+                if not self.is_unchanged(path):
+                    put_aside(path)
+            self._note(path, checksum)
+
+    def _note(self, path: Path, checksum: str) -> None:
         self._record(path.parent)[_key(path.name)] = checksum
         with suppress(OSError):
             (file := _record_file(path.parent)).parent.mkdir(parents=True, exist_ok=True)
@@ -65,11 +85,12 @@ def _key(name: str) -> str:
 
 
 def _checksum(data: bytes) -> str:
-    return hashlib.blake2b(data, digest_size=16).hexdigest()
+    return _hash(data).hexdigest()
 
 
 def _checksum_of(path: Path) -> str | None:
     try:
-        return _checksum(path.read_bytes())
+        with path.open("rb") as stream:
+            return hashlib.file_digest(stream, _hash).hexdigest()
     except OSError:
         return None

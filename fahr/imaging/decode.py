@@ -25,8 +25,8 @@ WORKING_PIXELS = 16_000_000  # larger images are reduced first
 
 HEIF = re.compile(rb"....ftyp(he[iv][cxms]|m[is]f1)", re.DOTALL)  # how a HEIC file starts
 
-_DEEP_MODES = ("I", "F", "I;16", "I;16L", "I;16B", "I;16N")
-_SUBFILE_TYPE, _WIDTH, _HEIGHT, _ORIENTATION = 254, 256, 257, 274  # TIFF tags
+DEEP_MODES = ("I", "F", "I;16", "I;16L", "I;16B", "I;16N")
+_SUBFILE_TYPE, _WIDTH, _HEIGHT, ORIENTATION = 254, 256, 257, 274  # TIFF tags
 
 
 def decode(source: Any) -> tuple[Pixels, tuple[int, int]]:
@@ -46,18 +46,25 @@ def decode(source: Any) -> tuple[Pixels, tuple[int, int]]:
             return _grey(source)
         if not isinstance(source, str | bytes | os.PathLike) and not hasattr(source, "read"):
             return _grey(_from_array(source))
-        file, page = _file_and_page(source)
+    with open_page(source) as (image, number):
+        return image.render(number, WORKING_PIXELS) if image.format == "PDF" else _grey(image)
+
+
+@contextmanager
+def open_page(source: Any) -> Iterator[tuple[Any, int]]:
+    """A file as a Pillow image at that page or as a `Pdf`, and the page's number."""
+    with _explaining_failures():
+        file, page = file_and_page(source)
         with _open(file) as image:
             pages = _pages(image) if page is None else [page]
             if len(pages) > 1:
                 raise ImageError(f"the file has {len(pages)} pages: name one, as in FILE#1")
-            if image.format == "PDF":
-                return image.render(pages[0], WORKING_PIXELS)
-            try:
-                image.seek(pages[0] - 1)
-            except EOFError as error:
-                raise ImageError(f"the file has no page {page}") from error
-            return _grey(image)
+            if image.format != "PDF":
+                try:
+                    image.seek(pages[0] - 1)
+                except EOFError as error:
+                    raise ImageError(f"the file has no page {page}") from error
+            yield image, pages[0]
 
 
 def page_numbers(path: str | Path) -> list[int]:
@@ -69,7 +76,7 @@ def page_numbers(path: str | Path) -> list[int]:
         return [1]
 
 
-def _file_and_page(source: Any) -> tuple[Any, int | None]:
+def file_and_page(source: Any) -> tuple[Any, int | None]:
     if isinstance(source, str | os.PathLike):
         file, mark, page = os.fspath(source).rpartition("#")
         if mark and page.isdecimal() and not Path(source).exists():
@@ -146,16 +153,16 @@ def _pages(image: Any) -> list[int]:
 
 def _grey(image: Image.Image) -> tuple[Pixels, tuple[int, int]]:
     check_size(*image.size)
-    stretch = _stretch(image)  # before loading turns a TIFF
+    stretch = square_pixels(image)  # before loading turns a TIFF
     if isinstance(image, TiffImageFile) and image.tile:  # or else Pillow applies its own limit
         image.im = Image.new(image.mode, (image.tag_v2[_WIDTH], image.tag_v2[_HEIGHT])).im
     image.load()
-    if image.getexif().get(_ORIENTATION, 1) != 1:
+    if image.getexif().get(ORIENTATION, 1) != 1:
         image = ImageOps.exif_transpose(image)
-    if image.mode in _DEEP_MODES:
-        grey = Image.fromarray(_eight_bits(np.asarray(image)))
+    if image.mode in DEEP_MODES:
+        grey = Image.fromarray(eight_bits(np.asarray(image)))
     elif image.has_transparency_data:
-        grey = _opaque(image)
+        grey = opaque(image)
     else:
         grey = image.getchannel("L") if image.mode == "LAB" else image.convert("L")
     width, height = (side * more for side, more in zip(grey.size, stretch, strict=True))
@@ -166,7 +173,7 @@ def _grey(image: Image.Image) -> tuple[Pixels, tuple[int, int]]:
     return np.asarray(grey.reduce(factor) if factor > 1 else grey), image.size
 
 
-def _stretch(image: Image.Image) -> tuple[float, float]:
+def square_pixels(image: Image.Image) -> tuple[float, float]:
     """What makes the upright image's pixels square.
 
     Only a file is believed: an image that a program has resized keeps the old resolution.
@@ -176,18 +183,18 @@ def _stretch(image: Image.Image) -> tuple[float, float]:
     if not image.format or not resolution:
         return 1, 1
     across, down = stretch_for(*map(float, resolution))
-    on_its_side = (across, down) != (1, 1) and image.getexif().get(_ORIENTATION) in (5, 6, 7, 8)
+    on_its_side = (across, down) != (1, 1) and image.getexif().get(ORIENTATION) in (5, 6, 7, 8)
     return (down, across) if on_its_side else (across, down)
 
 
-def _opaque(image: Image.Image) -> Image.Image:
+def opaque(image: Image.Image, mode: str = "L") -> Image.Image:
     """Lay the image on white, or on black if all that shows of it is light."""
     colour = image if image.mode == "RGBA" else image.convert("RGBA")
     grey, alpha = colour.convert("L"), colour.getchannel("A")
     dark_shows = any(grey.histogram(alpha)[:200])
     mostly_clear = sum(alpha.histogram()[:128]) > alpha.width * alpha.height / 10
     ground = Image.new("L", grey.size, 0 if mostly_clear and not dark_shows else 255)
-    return Image.composite(grey, ground, alpha)
+    return Image.composite(colour.convert(mode), ground.convert(mode), alpha)
 
 
 def _from_array(source: Any) -> Image.Image:
@@ -202,11 +209,11 @@ def _from_array(source: Any) -> Image.Image:
     if array.ndim != 2 and not (array.ndim == 3 and 1 <= array.shape[2] <= 4):
         raise ImageError(f"expected height x width and up to 4 channels, not shape {array.shape}")
     check_size(array.shape[1], array.shape[0])
-    pixels = _eight_bits(~array if array.dtype == bool else array)
+    pixels = eight_bits(~array if array.dtype == bool else array)
     return Image.fromarray(pixels[..., 0] if pixels.shape[2:] == (1,) else pixels)
 
 
-def _eight_bits(array: np.ndarray) -> Pixels:
+def eight_bits(array: np.ndarray) -> Pixels:
     """The values tell their own range: 0 to 1, 0 to 255, more bits, or centred on zero."""
     low, high = float(array.min()), float(array.max())
     if not math.isfinite(high - low):

@@ -1,11 +1,13 @@
-"""The pages of a PDF as grey pixels."""
+"""The pages of a PDF as grey pixels, and what else PDFium knows of them."""
 
 import ctypes
 import math
 import os
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
+from io import BytesIO
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -16,6 +18,8 @@ from pypdfium2 import raw
 from fahr.errors import ImageError
 from fahr.imaging.limits import MAX_PAGES, MAX_PIXELS, check_size, stretch_for
 from fahr.imaging.pdf_images import Size, check_whole, mask_sizes
+
+Rectangle = tuple[float, float, float, float]  # left, bottom, right, top, in points
 
 DRAWN_SCALE = 300 / 72  # pixels to a point, for a page that is no scan
 DRAWN_SIDE = 3500  # pixels: A4 at that scale
@@ -76,6 +80,36 @@ class Pdf:
                 for image in images:
                     image.get_bitmap().close()
             return grey, (width, height)
+
+    def frame(self, number: int) -> tuple[Rectangle, int]:
+        """The part of the page that `render` draws, and its turn in degrees clockwise."""
+        with _LOCK, closing(self._document[number - 1]) as page:
+            return page.get_bbox(), page.get_rotation()
+
+    def characters(self, number: int) -> tuple[list[Rectangle], set[str]]:
+        """The boxes of the page's visible letters and digits, and the invisible ones' fonts."""
+        boxes, hidden_fonts = [], set()
+        with _LOCK, closing(self._document[number - 1]) as page:
+            text = page.get_textpage()  # closed with its page
+            for place in range(text.count_chars()):
+                code = min(raw.FPDFText_GetUnicode(text, place), sys.maxunicode)
+                if not (chr(code).isalnum() and (item := text.get_textobj(place))):
+                    continue
+                if raw.FPDFTextObj_GetTextRenderMode(item) == raw.FPDF_TEXTRENDERMODE_INVISIBLE:
+                    hidden_fonts.add(item.get_font().get_base_name())
+                else:
+                    boxes.append(text.get_charbox(place))
+        return boxes, hidden_fonts
+
+    def is_encrypted(self) -> bool:
+        with _LOCK:
+            return raw.FPDF_GetSecurityHandlerRevision(self._document) >= 0
+
+    def saved(self) -> BytesIO:
+        """A copy that is mended and not encrypted."""
+        with _LOCK:
+            self._document.save(copy := BytesIO(), flags=raw.FPDF_REMOVE_SECURITY)
+        return copy
 
 
 def _annotations(page: Any, stack: ExitStack) -> Iterator[Any]:

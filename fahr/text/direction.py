@@ -31,7 +31,7 @@ def mirror(unit: str) -> str:
 
 def visual_order(text: str, right_to_left: bool = True) -> list[tuple[int, str]]:
     """Each character's place in the text and its shape, in visual order."""
-    return _arranged(text, _levels(text), right_to_left)
+    return _arranged(text, embedding_levels(text), right_to_left)
 
 
 def to_visual(text: str, right_to_left: bool = True) -> str:
@@ -51,7 +51,7 @@ def to_logical(visual: str, right_to_left: bool = True) -> str:
     onward = bool(_RIGHT_TO_LEFT.search(visual))  # the paragraph's own direction
     if onward != right_to_left:
         visual = "".join(map(mirror, reversed(visual)))
-    levels = _levels(visual)
+    levels = embedding_levels(visual)
     for run in _LATIN_RUN.finditer(visual):
         if onward and re.search("[A-Za-z]", run[0]):
             levels[run.start() : run.end()] = [2] * len(run[0])
@@ -70,7 +70,7 @@ def _is_plain(text: str) -> bool:
     return bool(plain and _RIGHT_TO_LEFT.search(text))
 
 
-def _levels(text: str) -> list[int]:
+def embedding_levels(text: str) -> list[int]:
     """Each character's embedding level by the Unicode algorithm: odd ones run right to left."""
     if _is_plain(text):
         return [1] * len(text)
