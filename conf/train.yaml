@@ -3,6 +3,8 @@ defaults:
   - _self_
   - model: gradient_hmm
   - data: synthetic
+  - optimizer: auto
+  - scheduler: one_cycle
   - trainer: auto
   - logger: tensorboard
   - callbacks: none

@@ -27,7 +27,7 @@ from fahr.recognizers import model_file
 from fahr.recognizers.shared.base import Recognizer
 from fahr.training import run
 
-GROUPS = ("data", "trainer", "logger", "callbacks", "experiment")
+GROUPS = ("data", "optimizer", "scheduler", "trainer", "logger", "callbacks", "experiment")
 
 
 def train_from_python(
@@ -90,6 +90,11 @@ def _composed(model: str, settings: dict[str, Any]) -> tuple[DictConfig, list[st
     if any(f"data.{name}" in settings for name in ("train", "val", "test", "unlabelled")):
         choices["data"] = "files"
     choices |= {k: v for k, v in settings.items() if k in GROUPS and isinstance(v, str)}
+    for group in ("optimizer", "scheduler"):
+        if isinstance(kind := settings.get(group), type):
+            settings = settings | {group: {"_target_": f"{kind.__module__}.{kind.__qualname__}"}}
+    if isinstance(scheduler := settings.get("scheduler"), Mapping) and "_target_" in scheduler:
+        choices["scheduler"] = "custom"  # which has none of one_cycle's arguments
     overrides = [f"{group}={choice}" for group, choice in choices.items()]
     store_plugin_configs()
     hydra = GlobalHydra.instance()
@@ -112,8 +117,8 @@ def _full_key(name: str, config: DictConfig) -> str:
     first = name.partition(".")[0]
     if first in config or first in GROUPS:
         return name
-    for group in ("model", "trainer", "data"):
-        if first in config[group]:
+    for group in ("model", "trainer", "data", "optimizer"):
+        if first in (config[group] or {}):
             return f"{group}.{name}"
     known = ", ".join(key for key in config.model if key != "name")
     raise FahrError(f"there is no setting {name!r}; those of {config.model.name} are {known}")

@@ -9,6 +9,13 @@ PATH_KEYS = re.compile(
     r"\+*(data\.(train|val|test|unlabelled|text|fonts|root|labels)"
     r"|checkpoint|lexicon|init|resume|hydra\.\w+\.dir)"
 )
+NOTHING = re.compile(r"(?<![^,])(null|none|false)(?![^,])", re.IGNORECASE)
+EMPTY_CHOICES = {
+    "logger": "none",
+    "callbacks": "none",
+    "optimizer": "auto",
+    "scheduler": "constant",
+}
 
 
 def quote_overrides(arguments: list[str]) -> list[str]:
@@ -18,8 +25,8 @@ def quote_overrides(arguments: list[str]) -> list[str]:
 
 def _quote_override(argument: str, sweeping: bool) -> str:
     key, _, value = argument.partition("=")
-    if key in ("logger", "callbacks") and value.lower() in ("null", "false"):
-        return f"{key}=none"  # Hydra takes only names for a group
+    if key in EMPTY_CHOICES:  # Hydra takes only names for a group
+        return f"{key}={NOTHING.sub(EMPTY_CHOICES[key], value)}"
     is_path = PATH_KEYS.fullmatch(key)
     if is_path and os.path.exists(value):  # noqa: PTH110 (Path.exists raises on a long value)
         return f"{key}={_quoted(value)}"

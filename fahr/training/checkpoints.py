@@ -25,6 +25,7 @@ from fahr.text.lexicon import Lexicon
 from fahr.text.rules import CURRENT, RULES, TextRules
 from fahr.training import ranks, testing
 from fahr.training.config import Config
+from fahr.training.optimization import Optimization
 
 FORMAT = 2
 FILE_NAME, PREVIOUS = "last.ckpt", "previous.ckpt"
@@ -93,6 +94,8 @@ def stopped(config: Config, folder: Path) -> Metadata | None:
         return (
             saved | {"format1": True, "release": None} if config.resume else _refuse(config, path)
         )
+    if saved:
+        saved.setdefault("optimization", None)  # earlier releases had only the default
     return _refuse(config, path) if saved and not _same(saved, _settings(config)) else saved
 
 
@@ -159,7 +162,12 @@ def _settings(config: Config) -> Metadata:
     settings = [config.model, config.seed, config.init, data.unlabelled, data.text, data.compose]
     limits = [config.trainer.get(key) for key in ("max_epochs", "max_steps")]
     reading = [config.pattern, config.language, config.free, config.vocabulary, data.val_fraction]
-    return {"settings": _digest([settings, limits]), "reading": _digest(reading)}
+    optimization = Optimization.of(config)
+    return {
+        "settings": _digest([settings, limits]),
+        "reading": _digest(reading),
+        "optimization": None if optimization.is_default else _digest(optimization),
+    }
 
 
 def _digest(value: Any) -> str:

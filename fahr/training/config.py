@@ -14,6 +14,13 @@ Paths = str | list[str] | None
 Composed = Literal["numbers", "text"]
 Vocabulary = Literal["auto", "closed", "open"]
 
+# The schedule of every run whose config is older than the key `scheduler`.
+ONE_CYCLE = {
+    "_target_": "torch.optim.lr_scheduler.OneCycleLR",
+    "interval": "step",
+    "pct_start": 0.15,
+}
+
 
 class DataConfig(Struct, forbid_unknown_fields=True):
     train: Paths = None
@@ -47,6 +54,8 @@ class Config(Struct):
     pattern: str | None = None
     language: Literal["fa", "ar"] | None = None
     model: dict[str, Any] = {}
+    optimizer: dict[str, Any] | None = None
+    scheduler: dict[str, Any] | None = msgspec.field(default_factory=ONE_CYCLE.copy)
     logger: dict[str, Any] | None = None
     callbacks: dict[str, Any] | None = None
     init: str | None = None

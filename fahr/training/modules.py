@@ -1,9 +1,11 @@
 """One Lightning module for each kind of stage."""
 
 import copy
+import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from statistics import fmean
 from typing import Any
 
 import torch
@@ -17,7 +19,7 @@ from fahr.recognizers.shared.stages import GradientStage, Progress, SolverStage,
 from fahr.training import ranks
 from fahr.training.checkpoints import Metadata
 from fahr.training.dataset import Batch, seed_from
-from fahr.training.muon import Muon
+from fahr.training.optimization import Optimization
 from fahr.training.run_logger import RunLogger
 from fahr.training.validation import MetricSums, Validation
 
@@ -26,12 +28,13 @@ STEPS_AT_ONCE = 50  # are logged together, since fetching a loss makes the host 
 
 @dataclass(frozen=True)
 class StageContext:
-    """Where a stage stands in its run."""
+    """What a stage takes from its run."""
 
     seed: int
     number: int
     first_epoch: int  # counted over all stages
     metadata: Metadata  # for the checkpoint
+    optimization: Optimization
 
 
 class StageModule(LightningModule):
@@ -130,28 +133,27 @@ class StatisticsModule(StageModule):
 
 
 class GradientModule(StageModule):
-    """AdamW under a one-cycle schedule."""
+    """Steps the run's optimiser under its scheduler."""
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.losses: list[float] = []  # of this epoch
         self.pending: list[tuple[Tensor, float]] = []  # loss and rate of steps not yet logged
+        self.monitor = self.context.optimization.monitor
 
     def configure_optimizers(self) -> Any:
-        groups = [{"params": list(group), "lr": rate} for group, rate in self.stage.rates]
-        kind = Muon if self.stage.muon else torch.optim.AdamW
-        optimizer = kind(groups, weight_decay=self.stage.weight_decay, foreach=True)
-        schedule = torch.optim.lr_scheduler.OneCycleLR(
-            optimizer,
-            [rate for _, rate in self.stage.rates],
-            total_steps=max(int(self.trainer.estimated_stepping_batches), 10),
-            pct_start=0.15,
-        )
-        return [optimizer], [{"scheduler": schedule, "interval": "step"}]
+        optimization = self.context.optimization
+        optimizer = optimization.make_optimizer(self.stage)
+        steps = int(self.trainer.estimated_stepping_batches)
+        if not (scheduler := optimization.make_scheduler(optimizer, steps, self.stage.epochs)):
+            return optimizer
+        schedule = {"scheduler": scheduler, "interval": optimization.interval}
+        return [optimizer], [schedule | {"reduce_on_plateau": False}]  # see `_step_on_plateau`
 
     def lr_scheduler_step(self, scheduler: Any, metric: Any) -> None:
         """Resumed on other ranks or by a later release, a stage may outlast its schedule."""
-        if scheduler.last_epoch + 1 < scheduler.total_steps:
+        ended = scheduler.last_epoch + 1 >= getattr(scheduler, "total_steps", math.inf)
+        if not (ended or self.monitor):
             scheduler.step()
 
     def training_step(self, batch: Batch, _: int) -> Tensor:
@@ -163,6 +165,8 @@ class GradientModule(StageModule):
 
     def on_validation_epoch_end(self) -> None:
         super().on_validation_epoch_end()
+        if not self.trainer.sanity_checking:
+            self._step_on_plateau({f"val/{key}": value for key, value in self.metrics.items()})
         if self.metrics and (self.stage.keep_best or self.trainer.early_stopping_callback):
             accuracy = self.validation.objective(self.metrics)
             if accuracy >= self.best.get("accuracy", accuracy):
@@ -175,6 +179,7 @@ class GradientModule(StageModule):
             loss = torch.tensor(self.losses).mean()
             self.report({"loss": loss})
             self.log("train/loss", loss.item(), logger=False, sync_dist=True)  # for callbacks
+            self._step_on_plateau({"train/loss": fmean(ranks.all_gather(loss.item()))})
         self.losses = []
         super().on_train_epoch_end()
 
@@ -189,6 +194,12 @@ class GradientModule(StageModule):
     def on_load_checkpoint(self, checkpoint: dict[str, Any]) -> None:
         super().on_load_checkpoint(checkpoint)
         self.best = checkpoint["fahr"]["best"]
+
+    def _step_on_plateau(self, metrics: Mapping[str, float]) -> None:
+        """Lightning would do it after the checkpoint, and a resumed run would miss that step."""
+        if self.monitor and self.monitor in metrics:
+            scheduler: Any = self.lr_schedulers()
+            scheduler.step(metrics[self.monitor])
 
     def _log_steps(self) -> None:
         if self.pending:

@@ -31,6 +31,7 @@ from fahr.training.dataset import PreparedDataset
 from fahr.training.init_model import recorded_architecture
 from fahr.training.initial_metrics import Metrics, initial_metrics, warn_if_worse
 from fahr.training.instantiate import callbacks, loggers
+from fahr.training.optimization import Optimization
 from fahr.training.rehearsal import Rehearsal
 from fahr.training.run_logger import RunLogger
 from fahr.training.run_setup import set_up
@@ -49,6 +50,8 @@ def train(
     """`given` samples stand in for the paths of `data`."""
     started = time.perf_counter()
     _check(config, recognizer_type(config.model["name"]))
+    optimization = Optimization.of(config)
+    optimization.check()
     stops_early = any(isinstance(c, EarlyStopping) for c in callbacks(config.callbacks))
     run_logger = RunLogger(loggers(config.logger, folder))
     saved = checkpoints.stopped(config, folder)
@@ -76,6 +79,8 @@ def train(
     stages = recognizer.stages(len(splits.train)) if splits.train else []
     if stops_early and not (splits.val and any(isinstance(s, GradientStage) for s in stages)):
         testing.warn("early stopping needs validation data and a stage that learns by gradient")
+    if splits.train:
+        _warn_if_unused(optimization, stages, bool(splits.val))
     _show_augmented(recognizer, stages, dataset, run_logger)
     if not saved:
         checkpoints.clear(folder)
@@ -173,6 +178,18 @@ def _check(config: Config, kind: type[Recognizer]) -> None:
         raise FahrError("data.unlabelled needs a model to start from: add init=pretrained")
     if data.unlabelled and config.lexicon == "test":
         raise FahrError("the lexicon guides the learning from data.unlabelled: name a file")
+
+
+def _warn_if_unused(optimization: Optimization, stages: list[Stage], has_val: bool) -> None:
+    by_gradient = [stage for stage in stages if isinstance(stage, GradientStage)]
+    if not (by_gradient or optimization.is_default):
+        testing.warn("optimizer= and scheduler= change nothing: no stage learns by gradient")
+    unvalidated = [stage.name for stage in by_gradient if not (stage.validate and has_val)]
+    if unvalidated and (monitor := optimization.monitor or "").startswith("val/"):
+        testing.warn(
+            f"stage {unvalidated[0]} has no {monitor}, so its rate stays constant; "
+            "scheduler.monitor=train/loss needs no validation"
+        )
 
 
 def _announce_vocabulary(recognizer: Recognizer) -> None:

@@ -22,6 +22,7 @@ from fahr.training.data_module import StageDataModule
 from fahr.training.dataset import PreparedDataset
 from fahr.training.instantiate import callbacks
 from fahr.training.modules import StageContext, module_for
+from fahr.training.optimization import Optimization
 from fahr.training.run_logger import RunLogger
 from fahr.training.trainer import make_trainer, with_epochs
 from fahr.training.validation import Validation
@@ -61,7 +62,7 @@ class StageRunner:
         self, recognizer: Recognizer, stages: Sequence[Stage], dataset: PreparedDataset
     ) -> None:
         """Train in place. Afterwards the recogniser is on the run's device, ready to read."""
-        for planned in stages:
+        for planned in Optimization.of(self.config).with_rate(stages):
             stage = with_epochs(planned, self.config.trainer.get("max_epochs"))
             if stage.epochs and self._stages >= (self.saved or {}).get("stage", 0):
                 self._run(recognizer, stage, dataset)
@@ -74,13 +75,15 @@ class StageRunner:
     def _run(self, recognizer: Recognizer, stage: Stage, dataset: PreparedDataset) -> None:
         path = self.folder / checkpoints.FILE_NAME
         metadata = self.identity | {"stage": self._stages, "notes": self._results}
-        context = StageContext(self.config.seed, self._stages, self._epochs, metadata)
+        optimization = Optimization.of(self.config)
+        context = StageContext(self.config.seed, self._stages, self._epochs, metadata, optimization)
         own = callbacks(self.config.callbacks)
         validated = stage.validate and any(ranks.all_gather(bool(dataset.val)))
         if not (validated and isinstance(stage, GradientStage)):  # EM's last epoch is special
             own = [callback for callback in own if not isinstance(callback, EarlyStopping)]
         options = dict(self.config.trainer)
-        if options.get("check_val_every_n_epoch") is None and not own:  # callbacks may count on it
+        watched = own or optimization.monitor  # these may count on every validation
+        if options.get("check_val_every_n_epoch") is None and not watched:
             options["check_val_every_n_epoch"] = _epochs_between_validations(stage, dataset)
         trainer = make_trainer(
             options,

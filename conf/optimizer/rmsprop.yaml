@@ -1,0 +1,5 @@
+_target_: torch.optim.RMSprop
+lr: null           # the peak learning rate; null: the model's rate
+weight_decay: 0.0  # an L2 penalty, for which the model's value is far too large
+alpha: 0.99
+momentum: 0.0
