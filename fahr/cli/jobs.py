@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 PACKAGE = Path(__file__).parents[1]
 CONF = PACKAGE / "conf" if (PACKAGE / "conf").is_dir() else PACKAGE.parent / "conf"
 RATES = {"top1": "top1", "top5": "top5", "top10": "top10", "character_error_rate": "CER"}
+TEXT_RATES = {"top1": "top1", "character_error_rate": "CER", "word_error_rate": "WER"}
 
 
 def run(program: str, arguments: list[str]) -> None:
@@ -74,7 +75,8 @@ def one_line_errors() -> Iterator[None]:
 def settings_of(config: DictConfig) -> Config:
     from fahr.training.config import checked
 
-    plain: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
+    with one_line_errors():
+        plain: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
     return checked(plain)
 
 
@@ -88,7 +90,8 @@ def execute(job: Callable[..., None], settings: Config, folder: Path) -> dict[st
         return {}
     metrics = json.loads((folder / METRICS).read_text("utf-8"))
     for name, part in metrics.items():
-        rates = [f"{shown} {part[key]:.2%}" for key, shown in RATES.items() if key in part]
+        titles = TEXT_RATES if part.get("running_text") else RATES
+        rates = [f"{title} {part[key]:.2%}" for key, title in titles.items() if key in part]
         print(f"{name}: {part['samples']} samples", *rates, sep=", ")
     print(f"results in {folder}")
     return metrics

@@ -36,6 +36,10 @@ class Outcome:
         return self.candidates[0].label if self.candidates else ""
 
     @property
+    def character_error_rate(self) -> float:
+        return error_rate([comparable(self.sample.label, self.answer)])
+
+    @property
     def confidence(self) -> float:
         return self.candidates[0].confidence if self.candidates else 0.0
 
@@ -85,12 +89,6 @@ def _read_pages(reader: Reader, images: list[ImageSource]) -> Prediction:
     confidence = math.prod(line.confidence for line in lines) if lines else 0.0
     words = tuple(word for line in lines for word in line.words)
     return [Candidate("\n".join(line.text for line in lines), 0.0, confidence, words=words)]
-
-
-def most_edited(outcomes: Sequence[Outcome], count: int) -> list[Outcome]:
-    """The answers with the largest share of wrong characters."""
-    errors = [outcome for outcome in outcomes if outcome.candidates and not outcome.right]
-    return sorted(errors, key=lambda o: -error_rate([comparable(o.sample.label, o.answer)]))[:count]
 
 
 def worst_errors(outcomes: Sequence[Outcome], count: int) -> list[Outcome]:

@@ -16,15 +16,28 @@ from fahr.data.sample import Sample
 from fahr.drawing.pictures import picture
 from fahr.errors import ImageError
 from fahr.evaluation.alignments import AlignedPage, count_lines
-from fahr.evaluation.metrics import accuracy_by_coverage, confusions
-from fahr.evaluation.outcomes import Outcome, most_edited, worst_errors
+from fahr.evaluation.metrics import (
+    Judged,
+    accuracy_at_coverage,
+    accuracy_by_coverage,
+    confusions,
+    judged_words,
+)
+from fahr.evaluation.outcomes import Outcome, worst_errors
 from fahr.evaluation.rotation import load_rotated
+from fahr.evaluation.text_errors import (
+    character_confusions,
+    character_name,
+    errors_by_writer,
+    marked_rows,
+)
 from fahr.files.atomic import replacing
 from fahr.files.cells import as_text
 from fahr.files.sheets import write_csv
-from fahr.text.differences import marked
 
 MOST_LINES = 300  # of those left out that get a picture
+MOST_ERRORS = 48  # that get a picture
+MOST_CONFUSIONS = 15
 
 
 def write_predictions(outcomes: Sequence[Outcome], path: Path) -> None:
@@ -47,25 +60,50 @@ def write_report(
 
     Answers that were `spelled`, and not chosen from a list, are shown as differences.
     """
-    curve = accuracy_by_coverage(outcomes)
-    floor = min(np.floor(curve[len(curve) // 20 :].min() * 20) / 20, 0.95)
-    places = np.unique(np.linspace(0, len(curve) - 1, 200).astype(int))
-    heights = ((curve[places] - floor) / (1 - floor)).clip(0)
-    errors = (most_edited if spelled else worst_errors)(outcomes, 48)
+    # A line is seldom right as a whole, so its words show better what a threshold buys.
+    words = judged_words(outcomes) if metrics.get("running_text") else []
     _render(
         path,
         pages,
         title=title,
         metrics=metrics,
-        floor=floor,
-        curve=list(zip((places + 1) / len(curve), heights, strict=True)),
-        confusions=confusions(outcomes, 15),
-        errors=[(error, _thumbnail(error.sample, 1000 if spelled else 400)) for error in errors],
         spelled=spelled,
-        marked=marked,
         unreadable=[outcome for outcome in outcomes if not outcome.candidates],
         percent=lambda rate: f"{100 * rate:.2f} %",
+        accepted="words" if words else "answers",
+        **_coverage(words or [(outcome.confidence, outcome.right) for outcome in outcomes]),
+        **(_text_errors if spelled else _label_errors)(outcomes),
     )
+
+
+def _coverage(answers: Sequence[Judged]) -> dict[str, Any]:
+    curve = accuracy_by_coverage(answers)
+    floor = min(np.floor(curve[len(curve) // 20 :].min() * 20) / 20, 0.95)
+    places = np.unique(np.linspace(0, len(curve) - 1, 200).astype(int))
+    heights = ((curve[places] - floor) / (1 - floor)).clip(0)
+    points = list(zip((places + 1) / len(curve), heights, strict=True))
+    return {"floor": floor, "curve": points, "coverages": accuracy_at_coverage(answers)}
+
+
+def _label_errors(outcomes: Sequence[Outcome]) -> dict[str, Any]:
+    errors = worst_errors(outcomes, MOST_ERRORS)
+    return {
+        "confusions": confusions(outcomes, MOST_CONFUSIONS),
+        "errors": [(error, _thumbnail(error.sample, 400)) for error in errors],
+    }
+
+
+def _text_errors(outcomes: Sequence[Outcome]) -> dict[str, Any]:
+    read = (outcome for outcome in outcomes if outcome.candidates)
+    worst_first = sorted(read, key=lambda outcome: -outcome.character_error_rate)
+    shown = (_thumbnail(o.sample, 1000) if not o.right else "" for o in worst_first[:MOST_ERRORS])
+    return {
+        "confusions": character_confusions(outcomes)[:MOST_CONFUSIONS],
+        "writers": errors_by_writer(outcomes),
+        "texts": list(zip(worst_first, chain(shown, repeat("")), strict=False)),
+        "marked_rows": marked_rows,
+        "character_name": character_name,
+    }
 
 
 def write_page_report(pages: Sequence[AlignedPage], title: str, path: Path) -> None:

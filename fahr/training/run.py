@@ -134,7 +134,7 @@ def _conclude(
         workers = ranks.workers(config.data.workers)
         reader = validation.reader(recognizer, 10)
         outcomes = testing.read_sharded(reader, splits.val, splits, workers)
-        metrics["val"] = compute_metrics(outcomes)
+        metrics["val"] = compute_metrics(outcomes, validation.open)
         metrics["val"]["objective"] = validation.objective(metrics["val"])
         runner.run_logger.show_misread(outcomes)
     if splits.test:

@@ -75,14 +75,14 @@ def run_test(
     missing = list(dict.fromkeys(outside))
     if missing:
         warn(f"{len(outside)} test images count as errors: the lexicon lacks {some_of(missing)}")
-    metrics = compute_metrics(outcomes)
+    spelled = reader.free or bool(config.pattern)
+    metrics = compute_metrics(outcomes, spelled)
     metrics |= {"samples_outside_lexicon": len(outside), "labels_outside_lexicon": missing}
     if ranks.rank() == 0:
         for name in (PREDICTIONS, REPORT):
             put_aside(folder / name)
         write_predictions(outcomes, folder / PREDICTIONS)
         title = f"{reader.recognizer.name} on {config.data.test or 'the built-in synthetic data'}"
-        spelled = reader.free or bool(config.pattern)
         write_report(outcomes, metrics, title, folder / REPORT, spelled, pages)
     return metrics
 
