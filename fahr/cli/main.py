@@ -105,6 +105,12 @@ def parser() -> argparse.ArgumentParser:
     gather = add("gather", help="put the runs of a sweep in one table")
     gather.add_argument("folders", nargs="+", type=Path, metavar="FOLDER")
     gather.add_argument("--format", choices=("markdown", "csv"), default="markdown")
+    gather.add_argument(
+        "--table",
+        choices=("runs", "seeds", "pairs"),
+        default="runs",
+        help="a row for each run, for each mean over seeds, or for each paired test (default runs)",
+    )
     return program
 
 
