@@ -1,11 +1,11 @@
 """ALTO and PAGE files: write a page as one, or take one's lines and fill in their text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import count, groupby
+from itertools import groupby
 from os import PathLike
 from pathlib import Path
 from types import ModuleType
@@ -13,7 +13,8 @@ from types import ModuleType
 from fahr.document import alto, markup, page_xml
 from fahr.document.files import find_image
 from fahr.document.markup import Element
-from fahr.document.page import Line, Page, Points, Region, bounds, corners
+from fahr.document.page import Line, Page, Points, Region, RegionKind, bounds
+from fahr.document.structure import completed, with_sound_tables
 from fahr.errors import FahrError
 from fahr.text.normalize import trimmed
 
@@ -37,6 +38,7 @@ class LayoutFile:
     image_name: str
     root: Element
     dialect: ModuleType
+    rotations: tuple[float, ...]  # as `Page.rotation`: what the file states for each line, or 0
 
     @classmethod
     def open(cls, path: str | PathLike[str]) -> "LayoutFile":
@@ -45,7 +47,10 @@ class LayoutFile:
             dialect = _dialect(root)
             name, size = trimmed(dialect.image_name(root)), dialect.size(root)
             page = Page(str(path), size if min(size) > 0 else (0, 0))
-            return cls(page.with_regions(_regions(dialect, root)), name, root, dialect)
+            elements = dialect.line_elements(root)
+            page = page.with_regions(with_sound_tables(list(_regions(dialect, elements))))
+            rotations = tuple(-dialect.orientation(element) for element in elements)
+            return cls(page, name, root, dialect, rotations)
 
     @cached_property
     def image(self) -> str:
@@ -62,9 +67,7 @@ class LayoutFile:
                 FORMATS[format], replace(page, language=None), image or self.image_name
             )
         root = deepcopy(self.root.getroottree()).getroot()
-        pairs = zip(self.dialect.line_elements(root), page.lines, strict=True)
-        self.dialect.write_texts(root, list(pairs))
-        return markup.serialized(root)
+        return _with_texts(self.dialect, root, self.dialect.line_elements(root), page)
 
 
 def described_image(path: Path) -> str:
@@ -79,17 +82,20 @@ def _dialect(root: Element) -> ModuleType:
     return dialect
 
 
-def _regions(dialect: ModuleType, root: Element) -> Iterator[Region]:
+def _regions(dialect: ModuleType, elements: list[Element]) -> Iterator[Region]:
     """If the reading order leaves a region and comes back, the rest is a region with no id."""
-    seen = set()
-    for block, elements in groupby(dialect.line_elements(root), lambda line: line.getparent()):
+    seen, tables = set(), dict[Element, int]()
+    for block, own in groupby(elements, lambda line: line.getparent()):
         polygon: Points = ()
         with suppress(FahrError):  # its lines can be read without it
             polygon = dialect.outline(block)
-        lines = tuple(_line(dialect, element) for element in elements)
+        lines = tuple(_line(dialect, element) for element in own)
         id = None if block in seen else block.get(dialect.ID)
-        yield Region(lines, polygon, dialect.region_kind(block), id)
         seen.add(block)
+        table, row, column = dialect.cell(block) or (None, None, None)
+        kind: RegionKind = dialect.region_kind(block) if table is None else "cell"
+        number = None if row is None or column is None else tables.setdefault(table, len(tables))
+        yield Region(lines, polygon, kind, id, number, row, column)
 
 
 def _line(dialect: ModuleType, element: Element) -> Line:
@@ -100,24 +106,20 @@ def _line(dialect: ModuleType, element: Element) -> Line:
 
 
 def _new_file(dialect: ModuleType, page: Page, image: str) -> bytes:
-    """Regions and lines get the ids and outlines that they lack."""
-    taken = {region.id for region in page.regions} | {line.id for line in page.lines}
-
-    def ids(kind: str) -> Iterator[str]:
-        return (name for number in count(1) if (name := f"{kind}_{number}") not in taken)
-
-    region_ids, line_ids = ids("region"), ids("line")
-    page = page.with_lines(
-        replace(line, id=line.id or next(line_ids), polygon=line.polygon or corners(line.box))
-        for line in page.lines
-    )
-    page = page.with_regions(
-        replace(each, id=each.id or next(region_ids), polygon=each.polygon or corners(each.box))
-        for each in page.regions
-    )
+    page = completed(page)
     root = dialect.new(page, image)
-    dialect.write_texts(root, list(zip(root.iter("{*}TextLine"), page.lines, strict=True)))
+    return _with_texts(dialect, root, root.iter("{*}TextLine"), page)
+
+
+def _with_texts(dialect: ModuleType, root: Element, lines: Iterable[Element], page: Page) -> bytes:
+    dialect.write_texts(root, list(zip(lines, map(_with_true_words, page.lines), strict=True)))
     return markup.serialized(root)
+
+
+def _with_true_words(line: Line) -> Line:
+    """After a correction, its words may be those of the old text."""
+    true = [word.text for word in line.words] == line.text.split()
+    return line if true else replace(line, words=())
 
 
 @contextmanager

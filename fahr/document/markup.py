@@ -1,8 +1,9 @@
 """What ALTO and PAGE share: safe parsing, points, and the order of lines."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from xml.parsers import expat
@@ -14,6 +15,7 @@ from fahr.errors import FahrError
 from fahr.files.decoding import read_bytes
 
 Element = Any
+Cell = tuple[Element, int | None, int | None]  # its table, row and column
 
 _XSI = "http://www.w3.org/2001/XMLSchema-instance"
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -102,9 +104,37 @@ def add(parent: Element, name: str, text: str | None = None, **attributes: objec
     return child
 
 
-def remove(parent: Element, *names: str) -> None:
-    for child in list(parent.iterchildren(*(f"{{*}}{name}" for name in names))):
+def remove(parent: Element, *names: str) -> list[Element]:
+    removed = list(parent.iterchildren(*(f"{{*}}{name}" for name in names)))
+    for child in removed:
         parent.remove(child)
+    return removed
+
+
+def heirs(line: Element, removed: list[Element], key: str) -> dict[str, str]:
+    """The line's id for each id in what was removed from it."""
+    names = (part.get(key) for child in removed for part in child.iter("{*}*"))
+    return dict.fromkeys(filter(None, names), line.get(key)) if line.get(key) else {}
+
+
+def redirect(root: Element, attribute: str, new_ids: dict[str, str]) -> None:
+    """A reference to an id that is gone would make the file invalid."""
+    for element in root.iterfind(f".//*[@{attribute}]") if new_ids else ():
+        names = (new_ids.get(name, name) for name in element.get(attribute).split())
+        element.set(attribute, " ".join(dict.fromkeys(names)))
+
+
+def angle(element: Element, attribute: str) -> float:
+    """That of the nearest element around it which states one. A faulty one counts as none."""
+    for each in (element, *element.iterancestors()):
+        with suppress(ValueError):
+            if math.isfinite(degrees := float(each.get(attribute, ""))):
+                return degrees
+    return 0.0
+
+
+def index(text: str | None) -> int | None:
+    return int(text) if text and text.strip().isdecimal() else None
 
 
 def numbers(text: str | None) -> list[int]:

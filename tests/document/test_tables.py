@@ -33,4 +33,4 @@ def test_a_tables_cells_are_read_row_by_row_in_its_place(format, tmp_path):
     assert [sample.label for sample in read_samples(file)] == expected
     document = LayoutFile.open(file)
     file.write_bytes(document.filled(document.page, format))
-    assert LayoutFile.open(file).page.text.split() == expected
+    assert LayoutFile.open(file).page.text == "head\nr0c1\tr0c0\nr1c1\tr1c0\nfoot"
