@@ -19,6 +19,8 @@ from fahr.imaging.ink import load_ink
 from fahr.recognizers import plugins
 from fahr.recognizers.registry import build
 from fahr.text.lexicon import Lexicon
+from fahr.training.checkpoints import _settings
+from fahr.training.config import Config, DataConfig
 from tests.training.test_resume import assert_same_model, stop_after_each_epoch, train
 
 PAGE = (Path(__file__).parents[1] / "docs/extending.md").read_text("utf-8")
@@ -83,6 +85,14 @@ def test_a_network_s_run_is_resumed(crnn_run, tmp_path, monkeypatch):
     assert train(*arguments, f"hydra.run.dir={tmp_path}/stopped") == 130
     assert train(f"resume={tmp_path}/stopped") == 0
     assert_same_model(tmp_path / "stopped", tmp_path / "whole")
+
+
+def test_a_run_from_before_network_args_goes_on():
+    before, empty, given = (
+        Config(DataConfig(), {"name": "neural_hmm"} | more, 1)
+        for more in ({}, {"network_args": {}}, {"network_args": {"layers": 2}})
+    )
+    assert _settings(before) == _settings(empty) != _settings(given)
 
 
 @torch.no_grad()

@@ -1,7 +1,7 @@
-# Convolutional emissions under letter HMMs. With init=, the first six settings are that model's.
+# Convolutional emissions under letter HMMs. With init=, the first seven settings are that model's.
 name: neural_hmm
 network: lines     # for writing of any length; words: for single words, as in format 1 files; or your own
-# A network of your own (docs/extending.md) takes +model.network_args.KEY=VALUE, not the next four or dropout.
+network_args: {}   # for a network of your own (docs/extending.md), in place of the next four and dropout
 channels: 24       # of the first convolution; later ones have two and four times as many
 hidden: 192        # features of a frame
 dilations: [1, 2, 4, 8]  # of the convolutions along a line

@@ -159,7 +159,9 @@ def _same(saved: Metadata, own: Metadata) -> bool:
 
 def _settings(config: Config) -> Metadata:
     data = config.data
-    settings = [config.model, config.seed, config.init, data.unlabelled, data.text, data.compose]
+    # Earlier checkpoints know nothing of this key.
+    model = {key: each for key, each in config.model.items() if (key, each) != ("network_args", {})}
+    settings = [model, config.seed, config.init, data.unlabelled, data.text, data.compose]
     limits = [config.trainer.get(key) for key in ("max_epochs", "max_steps")]
     reading = [config.pattern, config.language, config.free, config.vocabulary, data.val_fraction]
     optimization = Optimization.of(config)
