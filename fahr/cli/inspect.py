@@ -79,7 +79,7 @@ def _show_data(survey: Survey) -> None:
         _line("ink width", _spread(widths))
     rare = [f"{label} ({n})" for label, n in counts.most_common()[::-1] if n < RARE]
     _list(f"rare {kind}s", rare, SHOWN)
-    _list("look-alikes", [" = ".join(ways) for ways in survey.spellings], SHOWN)
+    _list("look-alikes", [" = ".join(texts) for texts in survey.spellings], SHOWN)
     conflicts, copies = list[str](), list[str]()
     for group in survey.duplicates:
         agree = len(Lexicon(sample.label for sample in group)) == 1

@@ -47,7 +47,9 @@ class Survey:
         lexicon, by_label = Lexicon(labels), defaultdict(list)
         for label in labels:
             by_label[lexicon[lexicon.index(label)]].append(label)
-        survey.counts.update({label: len(ways) for label, ways in by_label.items()})
-        survey.spellings = [sorted(set(ways)) for ways in by_label.values() if len(set(ways)) > 1]
+        survey.counts.update({label: len(texts) for label, texts in by_label.items()})
+        survey.spellings = [
+            sorted(set(texts)) for texts in by_label.values() if len(set(texts)) > 1
+        ]
         survey.duplicates = [group for group in by_ink.values() if len(group) > 1]
         return survey

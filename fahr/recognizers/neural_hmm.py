@@ -14,18 +14,15 @@ from torch import Tensor, nn
 
 from fahr.decoding.ctc import CTCDecoder
 from fahr.decoding.ctc_targets import CTCTargets
-from fahr.decoding.lm.model import MOST_NGRAMS
 from fahr.decoding.results import Decoded
-from fahr.decoding.tokenizer import Direction, Tokenizer
+from fahr.decoding.tokenizer import Tokenizer
 from fahr.drawing.pictures import with_stripes
 from fahr.errors import FahrError
 from fahr.imaging import line
 from fahr.imaging.geometry import standard_word, widen
 from fahr.imaging.ink import Mask
 from fahr.models.calibration import Calibration
-from fahr.models.frame_network import HEIGHT, FrameNetwork
-from fahr.models.line_network import LineNetwork
-from fahr.models.plugin_network import PluginNetwork
+from fahr.models.frame_network import HEIGHT
 from fahr.ops.augment import distort, vary_pen
 from fahr.ops.devices import cpu_has_bfloat16
 from fahr.ops.gradients import blur
@@ -35,8 +32,14 @@ from fahr.reading.boxes import EVENLY
 from fahr.reading.protocols import Abilities
 from fahr.reading.results import Panel
 from fahr.recognizers import plugins
+from fahr.recognizers.neural_settings import (
+    INHERITED,
+    NeuralSettings,
+    build_network,
+    letter_bonus,
+    with_outputs,
+)
 from fahr.recognizers.shared.base import Recognizer
-from fahr.recognizers.shared.settings import Amount, Distortion, Positive, Settings, Share, Size
 from fahr.recognizers.shared.stages import GradientStage, Stage
 from fahr.text.corpus import TextCorpus
 from fahr.text.forms import Shapes
@@ -48,41 +51,6 @@ from fahr.text.units import RUQAA_THREE
 
 WORD_WIDTH = 1024  # at most, for the network of `words`
 COLUMNS_TO_A_WORD = 125
-USUAL_BONUS = 1.5
-# From the model to start from.
-INHERITED = (
-    "network",
-    "network_args",
-    "channels",
-    "hidden",
-    "dilations",
-    "context_dropout",
-    "ruqaa_three",
-)
-
-
-class NeuralSettings(Settings, frozen=True):
-    direction: Direction = "auto"
-    letters: tuple[str, ...] = ()  # known before the labels' own, as from a model to start from
-    letter_bonus: Amount | None = None  # under a lexicon
-    language_model: bool = True
-    network: str = "words"
-    network_args: dict[str, Any] = msgspec.field(default_factory=dict)
-    channels: Size = 24
-    hidden: Size = 192
-    dilations: tuple[Size, ...] = (1, 2, 4, 8)
-    dropout: Share = 0.1
-    context_dropout: Share = 0.0
-    images: Size = 300_000
-    epochs: Size = 150
-    batch_size: Size = 48
-    rate: Positive | None = 0.004
-    weight_decay: Amount = 0.1
-    distortion: Distortion = 1.0
-    softening: Share = 0.0
-    rehearsal: Share = 0.0
-    ruqaa_three: bool = False
-    ngrams: Size = MOST_NGRAMS
 
 
 class NeuralHMM(Recognizer):
@@ -113,12 +81,16 @@ class NeuralHMM(Recognizer):
         # A lone letter has a low score even when it is clear, since it might be any other.
         self.character_calibration = Calibration(open_set=True)
         self.decoder = CTCDecoder(
-            tokenizer, self.margin, _bonus(settings), settings.language_model, self.calibration
+            tokenizer,
+            self.margin,
+            letter_bonus(settings),
+            settings.language_model,
+            self.calibration,
         )
         self.spelling = self.decoder.free_text  # the name that its tensors have in model files
         for module in (self.character_calibration, self.spelling):
             module.register_load_state_dict_pre_hook(_keep_what_is_missing)
-        self.network = _network(settings, 1 + len(self.alphabet) + settings.ruqaa_three)
+        self.network = build_network(settings, 1 + len(self.alphabet) + settings.ruqaa_three)
         self._adopted = False
         self._three = None  # its state, if the last output is for Ruqaa's shape of it
         if settings.ruqaa_three and "۳" in self.alphabet:
@@ -223,7 +195,7 @@ class NeuralHMM(Recognizer):
         state = earlier.network.state_dict()
         old, new = 1 + len(earlier.alphabet), 1 + len(model.alphabet)
         for key, fresh in model.network.state_dict().items():
-            state[key] = _with_outputs(state[key], fresh, old, new)
+            state[key] = with_outputs(state[key], fresh, old, new)
         model.network.load_state_dict(state)
         model._adopted = True
         return model
@@ -272,43 +244,10 @@ class NeuralHMM(Recognizer):
         return tuple(number + 1 for number in numbers)
 
 
-def _bonus(settings: NeuralSettings) -> float:
-    """A network that learned with little context is less sure, and so needs more."""
-    if settings.letter_bonus is not None:
-        return settings.letter_bonus
-    return USUAL_BONUS * (2 if settings.network == "lines" and settings.context_dropout else 1)
-
-
 def _keep_what_is_missing(module: nn.Module, state: dict[str, Any], prefix: str, *_: Any) -> None:
     """Files of earlier releases have no part of this module."""
     if not any(key.startswith(prefix) for key in state):
         state.update(module.state_dict(prefix=prefix))
-
-
-def _network(settings: NeuralSettings, outputs: int) -> LineNetwork | FrameNetwork | PluginNetwork:
-    name, sizes = settings.network, (settings.channels, settings.hidden, settings.dropout)
-    if name in plugins.networks.built_in:
-        if settings.network_args:
-            raise FahrError(f"model.network_args is for a network of your own, not for {name!r}")
-        if name == "words":
-            return FrameNetwork(outputs, *sizes)
-        context = settings.dilations, settings.context_dropout
-        return LineNetwork(outputs, *sizes, line.HEIGHT, *context)
-    kind = plugins.networks.find(name)
-    try:
-        module = kind(height=line.HEIGHT, outputs=outputs, **settings.network_args)
-        return PluginNetwork(module, line.HEIGHT, outputs)
-    except (TypeError, ValueError, RuntimeError) as error:
-        raise FahrError(f"the network {name!r}: {error}") from error
-
-
-def _with_outputs(known: Tensor, fresh: Tensor, old: int, new: int) -> Tensor:
-    """A learned tensor, with the outputs from `old` up to `new` put in from a fresh one."""
-    for axis in range(known.ndim):
-        if known.shape[axis] != fresh.shape[axis]:
-            before, after = known.tensor_split([old], axis)
-            return torch.cat([before, fresh.narrow(axis, old, new - old), after], axis)
-    return known
 
 
 def _coarsely(size: float) -> int:

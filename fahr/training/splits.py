@@ -83,7 +83,7 @@ def labels_of(samples: Sequence[Sample]) -> Lexicon:
     for sample in samples:
         if sample.shapes:
             shapes[labels[labels.index(sample.label)]][sample.shapes] = None
-    return Lexicon(labels, {word: list(ways) for word, ways in shapes.items()})
+    return Lexicon(labels, {word: list(variants) for word, variants in shapes.items()})
 
 
 def paths(given: Paths, data: DataConfig) -> list[Path]:
