@@ -1,6 +1,7 @@
 """A page as one line of JSON, and back. A region names its lines by their places in `lines`."""
 
 import json
+import math
 from dataclasses import asdict, astuple, dataclass
 from itertools import count, islice
 from typing import Any
@@ -63,12 +64,13 @@ def to_json(page: Page) -> str:
 
 def from_json(text: str | bytes) -> Page:
     try:
-        fields = json.loads(text.removeprefix("\ufeff") if isinstance(text, str) else text)
+        text = text.removeprefix("\ufeff") if isinstance(text, str) else text
+        fields = json.loads(text, parse_float=_finite, parse_constant=_finite)
         if isinstance(fields, dict) and fields.get("error"):
             failure = msgspec.convert(fields, _FailureRecord)
             return Page(failure.path, (0, 0), error=failure.error)
         record = msgspec.convert(fields, _PageRecord)
-    except (ValueError, msgspec.ValidationError) as error:
+    except (ValueError, RecursionError, msgspec.ValidationError) as error:
         raise FahrError(f"not the JSON of a page: {error}") from error
     lines, doubts = record.lines, record.warnings
     page = Page(record.path, record.size, lines, record.language, doubts, rotation=record.rotation)
@@ -80,6 +82,13 @@ def from_json(text: str | bytes) -> Page:
         Region(tuple(lines[place] for place in each.lines), *astuple(each)[1:])
         for each in record.regions
     )
+
+
+def _finite(number: str) -> float:
+    """Python's parser takes NaN and Infinity, which JSON has not, and makes 1e999 infinite."""
+    if not math.isfinite(value := float(number)):
+        raise ValueError(f"{number} is not a finite number")
+    return value
 
 
 def _without_none(fields: dict[str, Any]) -> dict[str, Any]:

@@ -33,7 +33,14 @@ def test_json_without_regions_has_one():
 
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
-    [("[0, 1]", "[0, 7]", "each line once"), ("[30, 20]", "30", "size"), ("{", "", "Extra data")],
+    [
+        ("[0, 1]", "[0, 7]", "each line once"),
+        ("[30, 20]", "30", "size"),
+        ("{", "", "Extra data"),
+        ("0.5", "NaN", "NaN is not a finite"),
+        ("-2.5", "-Infinity", "finite"),
+        ("-2.5", "1e999", "finite"),
+    ],
 )
 def test_bad_json_is_named(old, new, cause):
     with pytest.raises(FahrError, match=cause):
