@@ -10,8 +10,9 @@ from fahr.data.sample import Sample
 from fahr.errors import ImageError
 from fahr.evaluation.rotation import RotatedImage, load_rotated
 from fahr.imaging.ink import ImageSource, Ink
+from fahr.imaging.scan import Scan
 from fahr.reading.pages import PageReader
-from fahr.reading.reader import Reader
+from fahr.reading.reader import Loader, Reader
 from fahr.reading.results import Candidate, Prediction
 from fahr.segmentation.multiline import has_several_lines
 from fahr.text.differences import comparable, error_rate
@@ -53,7 +54,7 @@ def read_labelled(
     """
     key = reader.recognizer.labels.key
     pages = reader.free and not reader.pattern and reader.recognizer.reads == "words"
-    load = _load_one_line if pages else load_rotated
+    load: Loader = partial(_line_or_page, reader) if pages else load_rotated
     stated = [pages and is_stated_page(sample) for sample in samples]
     others = (sample.image for sample, page in zip(samples, stated, strict=True) if not page)
     readings = reader.read(others, workers, load)
@@ -72,11 +73,15 @@ def read_labelled(
         yield Outcome(sample, reading, hits.index(True) + 1 if any(hits) else None)
 
 
-def _load_one_line(source: ImageSource) -> Ink:
-    ink = load_rotated(source)
-    if has_several_lines(ink.mask):
-        raise ImageError(_SEVERAL_LINES)
-    return ink
+def _line_or_page(reader: Reader, source: ImageSource) -> Ink | Prediction:
+    """The ink of one line. Several lines are read at once, while their pixels are in memory."""
+    if not (callable(source) or isinstance(source, Ink | RotatedImage)):
+        source = Scan.of(source)
+    if not has_several_lines((ink := load_rotated(source)).mask):
+        return ink
+    if reader.recognizer.device.type != "cpu":  # this may be a worker, which cannot use a GPU
+        return ImageError(_SEVERAL_LINES)
+    return _read_pages(reader, [source])
 
 
 def _read_pages(reader: Reader, images: list[ImageSource]) -> Prediction:

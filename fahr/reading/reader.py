@@ -35,6 +35,9 @@ UNCALIBRATED = (
     "a wrong answer can show 100 %"
 )
 
+# From a source to its ink, or to its prediction if the loader has read it in another way.
+Loader = Callable[[Any], Ink | Prediction]
+
 
 @dataclass(frozen=True)
 class _Pending:
@@ -68,7 +71,7 @@ class Reader:
         self,
         sources: Iterable[ImageSource],
         workers: int | None = 0,
-        load: Callable[[Any], Ink] = load_ink,
+        load: Loader = load_ink,
     ) -> Iterator[Prediction]:
         """For each image in order its candidates, best first, or why it could not be read."""
         if not self.calibrated:
@@ -79,7 +82,7 @@ class Reader:
         self,
         sources: Iterable[ImageSource],
         workers: int | None = 0,
-        load: Callable[[Any], Ink] = load_ink,
+        load: Loader = load_ink,
     ) -> Iterator[Prediction]:
         """`read`, for a caller that has warned already."""
         each = partial(self._prepare, load)
@@ -108,17 +111,18 @@ class Reader:
         """Candidates, perhaps none, from what `extract` made of a batch. They have no boxes."""
         return [[_candidate(each) for each in found] for found in self._ranker(features, None)]
 
-    def _prepare(self, load: Callable[[Any], Ink], source: ImageSource) -> _Pending | ImageError:
+    def _prepare(self, load: Loader, source: ImageSource) -> _Pending | Prediction:
         boxed = self.align or (self.free and self.recognizer.can.read_lines)
         try:
-            ink = load(source)
+            if not isinstance(ink := load(source), Ink):
+                return ink
             normalised, places = self.recognizer.prepare_with_places(ink.mask)
             profile = InkProfile.of(ink, places) if boxed else None
             return _Pending(normalised, traits(ink.mask), profile)
         except ImageError as error:
             return ImageError(str(error))  # a fresh one: its traceback would keep the pixels alive
 
-    def _read_pool(self, pool: list[_Pending | ImageError]) -> list[Prediction]:
+    def _read_pool(self, pool: list[_Pending | Prediction]) -> list[Prediction]:
         exhaustive = not self.free and not self.recognizer.can.search_lexicon
         size = min(BATCH, max(4, SCORES_AT_ONCE // len(self.lexicon))) if exhaustive else BATCH
         good = [item for item in pool if isinstance(item, _Pending)]

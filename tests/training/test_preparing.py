@@ -4,7 +4,7 @@ import pytest
 
 import fahr
 from fahr.cli.main import main
-from fahr.imaging import ink
+from fahr.imaging import scan
 
 
 def table(path, rows):
@@ -56,8 +56,8 @@ def test_labels_too_long_for_their_images_are_named(small_run, scans, model, tmp
 
 
 def test_no_image_is_decoded_twice(small_run, tmp_path, monkeypatch):
-    decode, decoded = ink.decode, []
-    monkeypatch.setattr(ink, "decode", lambda source: decoded.append(source) or decode(source))
+    decode, decoded = scan.decode, []
+    monkeypatch.setattr(scan, "decode", lambda source: decoded.append(source) or decode(source))
     arguments = [*small_run("gradient_hmm_tuned"), "trainer.max_epochs=1", "turn.angles=90"]
     assert main(["train", *arguments, f"hydra.run.dir={tmp_path}"]) == 0
     assert len(decoded) == len(set(decoded)) == 65
