@@ -89,7 +89,7 @@ def test_a_network_s_run_is_resumed(crnn_run, tmp_path, monkeypatch):
 
 def test_a_run_from_before_network_args_goes_on():
     before, empty, given = (
-        Config(DataConfig(), {"name": "neural_hmm"} | more, 1)
+        Config(DataConfig(), {}, 1, model={"name": "neural_hmm"} | more)
         for more in ({}, {"network_args": {}}, {"network_args": {"layers": 2}})
     )
     assert _settings(before) == _settings(empty) != _settings(given)
