@@ -1,29 +1,29 @@
-# What train.yaml and evaluate.yaml share.
+# Keys of both train.yaml and evaluate.yaml.
 seed: 1
-lexicon: null   # a word list to read the test set against; "test" takes the test set's own labels
-free: false     # spell the test set without a lexicon
+lexicon: null   # a word list to choose the test answers from; "test": the labels of the test set
+free: false     # true: read the validation and test images without a lexicon
 pattern: null   # a regular expression that the whole text must match
-language: null  # fa or ar: the language model and the spelling; null decides for each image
+language: null  # fa or ar, for the language model and the spelling; null: decided for each image
 
 data:
   train: null         # train, val and test each take a path or a list of paths
   val: null
   test: null
-  unlabelled: null    # scans without labels, to learn from as well
-  text: null          # files of text or of word counts, for the language model
-  compose: null       # make training images: numbers from data.train's digits, text from data.text, or both
-  composed: 60000     # how many
-  fonts: null         # for composed text, beside fahr's own pen paths; a repeated font counts more
-  root: null          # the folder that those paths start from
+  unlabelled: null    # scans without labels; the model trains on its own pseudo-labels for them
+  text: null          # text files or word counts, for the language model
+  compose: null       # numbers, text or [text,numbers]: make images from single digits, or from data.text
+  composed: 60000     # how many images data.compose makes
+  fonts: null         # font files for compose=text; list a font twice to use it twice as often
+  root: null          # the paths above are relative to this folder
   labels: null        # a word list: keep only the samples with these labels
-  min_count: 0        # keep only the labels that occur this often in all the sets together
-  val_fraction: null  # without data.val; null is 5 %, or up to 15 % of a small set, at most 2,000
-  skip_bad: false     # pass over unreadable images
-  workers: null       # loader processes; null is one for each core
+  min_count: 0        # drop labels with fewer samples than this in train, val and test together
+  val_fraction: null  # the share held out if there is no data.val; null: 5 to 15 %, at most 2,000 images
+  skip_bad: false     # true: skip bad samples; false: stop with a list of them
+  workers: null       # processes that prepare images; null: one for each core, at most 32 (none outside Linux)
 
-turn:           # turn and scale the test images
+turn:           # rotate and scale the test images
   angles: null  # paper (every 45 degrees), random, or a list of degrees
   scale: null   # a factor, or a range such as [0.7,2]
 
 hydra:
-  output_subdir: null  # fahr writes .hydra itself, and keeps that of an earlier run
+  output_subdir: null  # fahr writes .hydra itself, so that it can keep the one of an earlier run

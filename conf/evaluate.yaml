@@ -5,7 +5,7 @@ defaults:
   - trainer: auto
   - override hydra/job_logging: none
 
-checkpoint: null  # a model file, a run folder, or primitives
+checkpoint: null  # a model file, a run folder, or a name such as pretrained or primitives
 
 hydra:
   job:

@@ -11,9 +11,9 @@ defaults:
   - experiment: null
   - override hydra/job_logging: none
 
-init: null    # a saved neural_hmm to start from
-vocabulary: auto  # of neural_hmm. closed: it chooses among its labels; open: it spells freely
-resume: null  # the folder of an interrupted run
+init: null        # the model to start from: pretrained, or any saved neural_hmm
+vocabulary: auto  # for neural_hmm. closed: choose a training label; open: spell freely; auto: by the data
+resume: null      # the folder of an interrupted run
 
 hydra:
   job:

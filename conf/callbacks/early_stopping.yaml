@@ -1,7 +1,7 @@
-# Ends a gradient stage that has stopped improving, on its best epoch.
+# Stops a gradient stage when it no longer improves, and keeps its best epoch.
 early_stopping:
   _target_: pytorch_lightning.callbacks.EarlyStopping
-  monitor: val/error  # wrong labels, or wrong characters where reading is free or by pattern
+  monitor: val/error  # 1 - top-1 accuracy; the character error rate if validation spells
   mode: min
-  patience: 5         # validations without an improvement
+  patience: 5         # stop after this many validations without improvement
   min_delta: 0.0

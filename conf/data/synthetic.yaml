@@ -1,2 +1,2 @@
-# Built in: fonts bent by seeded writers. It shows that things run, and its accuracy is no result.
-synthetic: auto  # words, letters or digits; auto suits the model
+# Built-in synthetic writing, to check that a command runs. Its accuracy says nothing about real handwriting.
+synthetic: auto  # words, letters or digits; auto: the kind that the model reads

@@ -14,7 +14,7 @@ model:
   rate: 0.009
   weight_decay: 0.1
   distortion: 1.0
-  rehearsal: 0  # the composed text does its job, with fonts
+  rehearsal: 0  # not needed: the composed text is synthetic writing too
   ngrams: 1150000
 
 data:

@@ -1,5 +1,5 @@
 # @package _global_
-# The shipped model, from open fonts and open text. `make open-sources` fetches them.
+# Trains the model `pretrained` from open fonts and open text. `make open-sources` downloads them.
 defaults:
   - override /model: neural_hmm
   - override /data: files
@@ -8,8 +8,8 @@ model:
   channels: 24
   hidden: 256
   dropout: 0
-  context_dropout: 0  # its text never repeats
-  images: 100000000  # so that the epochs decide
+  context_dropout: 0  # not needed: the texts do not repeat, so the network cannot memorise them
+  images: 100000000   # so large that only epochs ends the training
   epochs: 7
   batch_size: 128
   rate: 0.005
@@ -35,7 +35,7 @@ data:
     - open/ar-tico19.txt
     - open/ar-names.txt
     - open/spellchecker/resources/ar.json.gz
-  fonts:  # those most like a hand stand several times
+  fonts:  # those that look most like handwriting are repeated, so that they are used more often
     - open/node_modules/@fontsource/aref-ruqaa/files/aref-ruqaa-arabic-400-normal.woff
     - open/node_modules/@fontsource/aref-ruqaa/files/aref-ruqaa-arabic-400-normal.woff
     - open/node_modules/@fontsource/aref-ruqaa/files/aref-ruqaa-arabic-400-normal.woff
@@ -60,7 +60,7 @@ data:
     - open/BeaconhouseNastaliq-Regular.ttf
     - open/Mikhak.ttf
     - open/Mikhak.ttf
-  # Real handwriting only draws the curves and calibrates: no gradient comes from it.
+  # Real handwriting gives only the validation curves and the calibration. The network does not train on it.
   val:
     - iranshahr/train-1.csv
     - khatt/train.csv

@@ -8,7 +8,7 @@ hydra:
   mode: MULTIRUN
   launcher:
     timeout_min: 120
-    max_num_timeout: 20  # so often a job that runs out of time is queued again, and resumes
+    max_num_timeout: 20  # a job that runs out of time is requeued and resumes, up to this many times
     gpus_per_node: 1
     tasks_per_node: 1
     cpus_per_task: 8

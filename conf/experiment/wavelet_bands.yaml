@@ -1,5 +1,5 @@
 # @package _global_
-# The comparison that Shanbehzadeh and Broumandnia set up: each M with each energy measure.
+# The comparison of Shanbehzadeh and Broumandnia: each number of bands (M) with each energy measure.
 defaults:
   - override /model: polar_wavelet
   - override /data: iranshahr_224

@@ -1,5 +1,5 @@
 # @package _global_
-# A test on turned copies of the training images, which probably explains the paper's 95.8 %.
+# Tests on rotated copies of the training images. The paper's 95.8 % was probably measured this way.
 defaults:
   - override /model: polar_wavelet
   - override /data: iranshahr_224

@@ -1,5 +1,5 @@
 # @package _global_
-# What the best basis does in deeper trees, beside the deepest level taken whole.
+# Compares the best basis with all the leaves of the packet tree, for trees of 1 to 3 levels.
 defaults:
   - override /model: polar_wavelet
   - override /data: iranshahr_224

@@ -1,5 +1,5 @@
 # @package _global_
-# Shanbehzadeh and Broumandnia's test sets: as written, turned only, scaled only, and both.
+# Shanbehzadeh and Broumandnia's test sets: unchanged, rotated, scaled, and both rotated and scaled.
 defaults:
   - override /model: polar_wavelet
   - override /data: iranshahr_224

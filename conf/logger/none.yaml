@@ -1,2 +1,2 @@
-# No curves are kept.
+# Logs nothing.
 {}

@@ -1,6 +1,6 @@
 tensorboard:
   _target_: pytorch_lightning.loggers.TensorBoardLogger
-  save_dir: null  # the run's folder
+  save_dir: null  # null: the run folder
   name: ""
   version: ""
   default_hp_metric: false

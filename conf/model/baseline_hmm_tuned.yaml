@@ -1,4 +1,5 @@
-# Gradient histograms with context and LDA, states by letter width, more Gaussians, and MMI.
+# Adds gradient histograms, stacked frames with LDA, more states for wider letters, more Gaussians,
+# and fine-tuning.
 defaults: [baseline_hmm, _self_]
 
 features: histograms

@@ -1,4 +1,4 @@
-# Gradient histograms in a frame that depends on neither resolution nor pen, and one level of SVMs.
+# Gradient histograms and one level of SVMs. Each image is normalised for resolution and pen width.
 defaults:
   - chaincode_svm
   - _self_

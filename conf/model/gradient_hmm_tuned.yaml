@@ -1,4 +1,4 @@
-# Gradient histograms of the unthinned ink, several codebooks, distorted copies, and MMI.
+# Adds gradient histograms of the ink without thinning, three codebooks, augmentation, and fine-tuning.
 defaults: [gradient_hmm, _self_]
 
 normalize: moments

@@ -1,22 +1,23 @@
-# Convolutional emissions under letter HMMs. With init=, the first seven settings are that model's.
+# A convolutional network with letter HMMs, trained by CTC.
+# With init=, the settings from network to ruqaa_three come from that model.
 name: neural_hmm
-network: lines     # for writing of any length; words: for single words, as in format 1 files; or your own
-network_args: {}   # for a network of your own (docs/extending.md), in place of the next four and dropout
-channels: 24       # of the first convolution; later ones have two and four times as many
-hidden: 192        # features of a frame
-dilations: [1, 2, 4, 8]  # of the convolutions along a line
-context_dropout: 0.65  # how often training skips each of those, so that it reads unseen words
-ruqaa_three: false  # with data.compose=text: learn Ruqaa's ۳ apart, so that Persian reads it as ۲
-direction: auto    # rtl, ltr, or auto: from the script of the labels
+network: lines           # lines: writing of any length; words: single words, as in format 1 files; or your own
+network_args: {}         # for your own network (docs/extending.md); it ignores the next four and dropout
+channels: 24             # in the first convolution; later ones have two and four times as many
+hidden: 192              # features of each frame
+dilations: [1, 2, 4, 8]  # of the convolutions that give each frame its context along the line
+context_dropout: 0.65    # the probability of skipping each of those in training; it helps with unseen words
+ruqaa_three: false       # with data.compose=text: learn Ruqaa's ۳ as its own class; Persian reads it as ۲
+direction: auto          # rtl, ltr, or auto: decided by the script of the labels
 dropout: 0.1
-images: 300000     # training ends when it has seen so many words (a line counts as several),
-epochs: 150        # or after so many epochs
-batch_size: 48     # words, or lines of the same total length
-rate: null         # the peak learning rate, or a third of it after init=; null: 0.008, or 0.004 after init=
+images: 300000           # training ends after this many words; a line counts as several words
+epochs: 150              # training also ends after this many epochs
+batch_size: 48           # in words; a batch of lines has the same total width
+rate: null               # the peak learning rate; null: 0.008, or 0.004 with init=. With init=, it is divided by 3
 weight_decay: 0.1
-distortion: 1.0    # the strength of the augmentation
-softening: 0.6     # pixels of blur before the network of lines reads; training has its own
-rehearsal: 0.3     # with init=pretrained: synthetic writing added for each word of yours
-letter_bonus: null  # added to a word's score for each letter; null: 3 (1.5 with no context_dropout), or that of init=
-ngrams: 270000     # at most so many are learned for the main language; each takes 12 bytes
-language_model: true  # read freely with the language models that the file holds
+distortion: 1.0          # the strength of the augmentation
+softening: 0.6           # blur before reading, in pixels, to match the training images; only for network=lines
+rehearsal: 0.3           # with init=pretrained: synthetic words added for each of yours, so that it forgets less
+letter_bonus: null       # added to a word's score for each letter; null: that of init=, or 3 (1.5 without context_dropout)
+ngrams: 270000           # the most n-grams to learn for the main language; each takes 12 bytes
+language_model: true     # use the model's language models when reading without a lexicon

@@ -1,5 +1,5 @@
 _target_: torch.optim.RMSprop
-lr: null           # the peak learning rate; null: the model's rate
-weight_decay: 0.0  # an L2 penalty, for which the model's value is far too large
+lr: null           # the peak learning rate; null: the model's own
+weight_decay: 0.0  # an L2 penalty, so use a far smaller value than model.weight_decay
 alpha: 0.99
 momentum: 0.0

@@ -1,2 +1,2 @@
-# The peak rate throughout.
+# The learning rate stays at its peak value.
 _target_: null

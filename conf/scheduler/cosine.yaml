@@ -1,5 +1,5 @@
-# From the peak rate down along a cosine, without warm-up.
+# The learning rate falls from its peak along a cosine. There is no warm-up.
 _target_: torch.optim.lr_scheduler.CosineAnnealingLR
 interval: step
-T_max: null   # null: the stage's length
-eta_min: 0.0  # the last rate
+T_max: null   # null: the length of the stage
+eta_min: 0.0  # the final learning rate

@@ -1,3 +1,3 @@
 # Any torch scheduler. Add its arguments with +scheduler.key=value.
 _target_: ???
-interval: epoch  # or step: how often it is stepped
+interval: epoch  # change the learning rate after each epoch, or after each step

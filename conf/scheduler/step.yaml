@@ -1,4 +1,4 @@
-# Multiplies the rate by gamma after every step_size epochs.
+# Multiplies the learning rate by gamma after every step_size epochs.
 _target_: torch.optim.lr_scheduler.StepLR
 interval: epoch
 step_size: 10
