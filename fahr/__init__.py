@@ -10,9 +10,10 @@ from fahr.errors import FahrError, FahrWarning, ImageError
 
 if TYPE_CHECKING:
     from fahr.document.page import Page
+    from fahr.forms.results import Form
     from fahr.recognizers.shared.base import Recognizer
 
-__all__ = ["FahrError", "FahrWarning", "ImageError", "load", "read", "train"]
+__all__ = ["FahrError", "FahrWarning", "ImageError", "load", "read", "read_forms", "train"]
 __version__ = "0.3.0"
 
 
@@ -39,6 +40,25 @@ def read(
 
     recognizer = load(model, device) if isinstance(model, str | PathLike) else model
     return PageReader(recognizer, language).read_all(pages)
+
+
+def read_forms(
+    template: str | PathLike[str],
+    scans: Any,
+    model: str | PathLike[str] | Recognizer = "pretrained",
+    min_confidence: float = 0.9,
+    device: str = "cpu",
+) -> list[Form]:
+    """The forms in images, PDF files or folders, each with the `fields` of a template file.
+
+    A bad scan is named in a warning and has its `error`; if no scan is good, that is raised.
+    """
+    from fahr.forms.template_file import load_template
+    from fahr.reading.forms import FormReader
+
+    loaded = load_template(template)
+    recognizer = load(model, device) if isinstance(model, str | PathLike) else model
+    return FormReader(loaded, recognizer, min_confidence).read_all(scans)
 
 
 def train(

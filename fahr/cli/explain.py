@@ -12,7 +12,7 @@ from fahr.cli.devices import checked_device
 from fahr.document.files import is_layout_file
 from fahr.drawing.pages import with_lines
 from fahr.drawing.pictures import COLORS, picture, write
-from fahr.errors import ImageError
+from fahr.errors import FahrError, ImageError
 from fahr.files.outputs import Outputs
 from fahr.imaging.files import EXPLAINED
 from fahr.imaging.ink import ImageSource, Ink, load_ink
@@ -27,20 +27,39 @@ WIDTH, MARGIN, LINE = 720, 20, 28  # pixels
 
 def run(options: Namespace) -> int:
     output = options.output or Path(f"{Path(options.image).stem}{EXPLAINED}")
+    if Path(options.model).suffix.lower() in (".yaml", ".yml") and not options.form:
+        options.form, options.model = Path(options.model), "pretrained"
     recognizer = fahr.load(options.model, checked_device(options.device))
     try:
-        source = options.image if is_layout_file(options.image) else Scan.of(options.image)
-        ink = load_ink(source) if isinstance(source, Scan) else None
-        if ink is None or has_several_lines(ink.mask):
-            drawn = _page(recognizer, source, options)
-        else:
-            drawn = _writing(recognizer, ink, options)
+        drawn = (_form if options.form else _page_or_writing)(recognizer, options)
     except ImageError as error:
         raise ImageError(f"{options.image}: {error}") from error
     drawn.save(stream := BytesIO(), Image.registered_extensions().get(output.suffix.lower(), "PNG"))
     Outputs().write(output, stream.getvalue())
     print(f"picture in {output}")
     return 0
+
+
+def _page_or_writing(recognizer: Recognizer, options: Namespace) -> Image.Image:
+    source = options.image if is_layout_file(options.image) else Scan.of(options.image)
+    ink = load_ink(source) if isinstance(source, Scan) else None
+    if ink is None or has_several_lines(ink.mask):
+        return _page(recognizer, source, options)
+    return _writing(recognizer, ink, options)
+
+
+def _form(recognizer: Recognizer, options: Namespace) -> Image.Image:
+    from fahr.drawing.forms import with_fields
+    from fahr.forms.template_file import load_template
+    from fahr.reading.forms import FormReader
+
+    if options.lexicon or options.pattern or options.free or options.language:
+        raise FahrError("a form takes its lexicons, patterns and language from its template")
+    reader = FormReader(load_template(options.form), recognizer)
+    answers = reader.answers(page := reader.segmenter(options.image))
+    lines = (f"{each.confidence:6.1%}   {name}   {each.text}" for name, each in answers.items())
+    print("fields", *lines, sep="\n  ")
+    return with_fields(page, answers)
 
 
 def _page(recognizer: Recognizer, source: ImageSource, options: Namespace) -> Image.Image:

@@ -74,6 +74,24 @@ def parser() -> argparse.ArgumentParser:
         "--skip-existing", action="store_true", help="leave out the pages that have a file in -o"
     )
 
+    form = add("form", parents=[streaming], help="turn filled forms into a spreadsheet")
+    form.add_argument("template", type=Path, help="a YAML file; with --draft, the blank form")
+    form.add_argument("paths", nargs="*", metavar="PATH", help="images, PDF files and folders")
+    form.add_argument("--draft", action="store_true", help="write a first template for a form")
+    form.add_argument("-o", "--output", type=Path, metavar="FILE", help="such as answers.xlsx")
+    form.add_argument(
+        "--format", choices=("xlsx", "csv", "jsonl"), help="default: as -o ends, or else csv"
+    )
+    form.add_argument("--model", default="pretrained", help=f"{MODELS} (default pretrained)")
+    form.add_argument(
+        "--min-confidence",
+        type=_fraction,
+        default=0.9,
+        metavar="P",
+        help="less sure fields need a look (default 0.9)",
+    )
+    form.add_argument("--device", default="cpu", help="a torch device (default cpu)")
+
     predict = add(
         "predict", parents=[ranking, reading, streaming], help="read words, numbers or lines"
     )
@@ -85,6 +103,12 @@ def parser() -> argparse.ArgumentParser:
 
     explain = add("explain", parents=[ranking, reading], help="draw what a recogniser saw")
     explain.add_argument("image")
+    explain.add_argument(
+        "--form",
+        type=Path,
+        metavar="TEMPLATE",
+        help="draw a form's fields over the image; a template may also stand in place of the model",
+    )
     explain.add_argument("-o", "--output", type=Path, help="default: <image>.explained.png, here")
 
     add("train", help="train a recogniser (takes Hydra overrides)")

@@ -12,6 +12,7 @@ from fahr.errors import FahrError
 from fahr.files.cells import from_text, is_spoilt
 from fahr.files.decoding import decode_text, read_bytes
 from fahr.files.sheets import Row, is_workbook, read_sheets
+from fahr.files.wordlists import HEADER_ROWS
 from fahr.text.normalize import label_key
 
 _IMAGE_NAME = re.compile(f"{SUFFIX}$")
@@ -26,6 +27,11 @@ def read_table(path: Path) -> Iterator[Sample | Problem]:
     """Image paths are relative to the table's folder, or else to the folder that has them."""
     locate = Locator(path)
     sheets, unit = _sheets(path, locate)
+    if answers := _answers_of_forms(sheets):
+        from fahr.data.forms import read_answers  # loads all that aligns a form
+
+        yield from read_answers(answers, path)
+        return
     rows, columns = _only_table(sheets, path, locate)
     rows = [row for row in rows[columns.start :] if row.cells != columns.header]  # joined tables
     if (columns.header or [])[:3] == ["path", "rank", "label"]:  # from `fahr predict`
@@ -48,6 +54,16 @@ def _sheets(path: Path, locate: Locator) -> tuple[dict[str, list[Row]], str]:
         if rows := spaced_rows(text, locate.finds_any):
             return {"": rows}, "line"
     return read_sheets(path), "line"
+
+
+def _answers_of_forms(sheets: dict[str, list[Row]]) -> list[Row] | None:
+    """From the header on, if a sheet is one that `fahr form` wrote."""
+    for rows in sheets.values():
+        for start, row in enumerate(rows[:HEADER_ROWS]):
+            names = {cell.casefold() for cell in row.cells}
+            if {"path", "template"} <= names and ("doubtful" in names or "label" not in names):
+                return rows[start:]
+    return None
 
 
 def _only_table(

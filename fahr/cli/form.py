@@ -1,0 +1,117 @@
+"""`fahr form`: stream filled forms to a row each, or draft a template."""
+
+import os
+import stat
+import sys
+from argparse import Namespace
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from tqdm import tqdm
+
+import fahr
+from fahr.errors import FahrError
+from fahr.files.cells import as_piped_text, as_text
+from fahr.files.outputs import Outputs
+from fahr.forms.collation import collate
+from fahr.forms.results import Form
+from fahr.forms.template import Template
+from fahr.forms.template_file import load_template
+from fahr.forms.writers import csv_lines, format_of, json_lines, write_forms
+from fahr.imaging.files import find_images
+
+
+def run(options: Namespace) -> int:
+    if options.draft:
+        return _draft([str(options.template), *options.paths], options.output)
+    template, output = load_template(options.template), options.output
+    format = format_of(output, options.format) if output else options.format
+    if not output and format == "xlsx":
+        raise FahrError("a workbook needs a file: add -o answers.xlsx")
+    if not options.paths:
+        raise FahrError(f"{options.template} has no mistakes; now name the scans after it")
+    sources = _scans(options.paths, template)
+    # Torch loads only now, so that a mistake in the template is named at once.
+    from fahr.cli.devices import checked_device
+    from fahr.reading.forms import FormReader
+
+    recognizer = fahr.load(options.model, checked_device(options.device))
+    reader, counts = FormReader(template, recognizer, options.min_confidence), Counter[str]()
+    quiet = len(sources) < 2 or None  # None: unless a terminal shows it
+    pages = reader.read_pages(sources, options.workers)
+    bar = tqdm(pages, total=len(sources), unit="page", disable=quiet, leave=False)
+    forms = _counted(collate(bar, template), counts)
+    if output:
+        write_forms(forms, template, output, format)
+    else:
+        _print(forms, template, format)
+    print(_summary(counts, output), file=sys.stderr)
+    return 130 if counts["stopped"] else 1 if counts["bad"] else 0
+
+
+def _draft(blanks: list[str], output: Path | None) -> int:
+    from fahr.forms.draft import draft_template
+
+    text = draft_template(blanks, output.parent if output else Path())
+    if output:
+        Outputs().write(output, text.encode())
+    else:
+        print(text, end="")
+    return 0
+
+
+def _scans(paths: list[str], template: Template) -> list[str]:
+    """The blank form is no scan just because it lies in their folder."""
+    blanks = {os.path.realpath(blank.path) for blank in template.blanks}
+    found = [(path, list(find_images([path]))) for path in paths]
+    return [
+        scan
+        for path, scans in found
+        for scan in scans
+        if not (Path(path).is_dir() and os.path.realpath(scan) in blanks)
+    ]
+
+
+def _counted(forms: Iterable[Form], counts: Counter[str]) -> Iterator[Form]:
+    """Ctrl+C ends the forms, so that those read so far are written."""
+    try:
+        for form in forms:
+            if form.error:
+                tqdm.write(f"error: {form.path}: {form.error}", sys.stderr)
+            counts["bad" if form.error else "forms"] += 1
+            counts.update(fields=len(form.fields), doubtful=len(form.doubtful))
+            yield form
+    except KeyboardInterrupt:
+        if not counts["forms"]:
+            raise
+        counts["stopped"] = 1
+
+
+def _print(forms: Iterable[Form], template: Template, format: str | None) -> None:
+    """CSV in a file is for Excel, and in a pipe for a program."""
+    lines, guard = json_lines(forms, template), as_piped_text
+    if format != "jsonl":
+        with suppress(OSError):  # a stream in memory
+            if stat.S_ISREG((status := os.fstat(sys.stdout.fileno())).st_mode):
+                guard = as_text
+                sys.stdout.write("" if status.st_size else "\ufeff")
+        lines = csv_lines(forms, template, guard=guard)
+    for line in lines:
+        tqdm.write(line, sys.stdout, end="")
+        sys.stdout.flush()
+
+
+def _summary(counts: Counter[str], output: Path | None) -> str:
+    forms, bad = (
+        f"{count} {noun}{'s' * (count != 1)}"
+        for count, noun in ((counts["forms"], "form"), (counts["bad"], "scan"))
+    )
+    parts = [
+        f"{'stopped after' if counts['stopped'] else 'read'} {forms}: "
+        f"{counts['doubtful']} of {counts['fields']} fields need a look",
+        f"{bad} could not be read" if counts["bad"] else "",
+        f"the answers are in {output}" if output else "",
+    ]
+    return "; ".join(filter(None, parts))

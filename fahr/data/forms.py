@@ -1,0 +1,127 @@
+"""A corrected table of `fahr form`, as the writing of each field with its value."""
+
+import warnings
+from collections.abc import Iterator
+from functools import cache
+from itertools import zip_longest
+from pathlib import Path
+
+import cv2
+import numpy as np
+from tqdm import tqdm
+
+from fahr.data.locating import Locator
+from fahr.data.sample import Problem, Sample
+from fahr.errors import FahrError, FahrWarning, ImageError, some_of
+from fahr.files.cells import from_text, is_spoilt
+from fahr.files.sheets import Row
+from fahr.forms.segmenter import FieldImage, FormSegmenter
+from fahr.forms.table import Table
+from fahr.forms.template import PATH, TEMPLATE, Field
+from fahr.forms.template_file import load_template
+from fahr.imaging.files import file_of
+from fahr.text.direction import to_visual
+from fahr.text.normalize import letter_key
+
+MARGIN = 16  # pixels of paper around free text
+
+
+def read_answers(rows: list[Row], path: Path) -> Iterator[Sample | Problem]:
+    """`rows` begin with the header. Each scan is aligned and cut anew.
+
+    A field gives one sample, a row of cells one for each character, and a tick box none.
+    """
+    header = [from_text(cell).casefold() for cell in rows[0].cells]
+    records = {
+        row.line: dict(zip_longest(header, map(from_text, row.cells[: len(header)]), fillvalue=""))
+        for row in rows
+        if row.cells != rows[0].cells
+    }
+    records = {line: cells for line, cells in records.items() if cells[PATH] or cells[TEMPLATE]}
+    usual = next(filter(None, (cells[TEMPLATE] for cells in records.values())), "")
+    locate, scans = Locator(path), [cells[PATH] for cells in records.values() if cells[PATH]]
+    if not any(map(_exists, scans)):
+        locate.settle(scans)
+
+    @cache
+    def segmenter_of(name: str) -> FormSegmenter:
+        template = load_template(_template_file(name, path))
+        known = {"", *(column.casefold() for column in Table(template, path.parent).header)}
+        if unknown := [column for column in header if column not in known]:
+            message = f"{path}: {template.path} has no field for the columns {some_of(unknown)}"
+            warnings.warn(message, FahrWarning, stacklevel=2)
+        return FormSegmenter(template)
+
+    for line, cells in tqdm(records.items(), unit="form", leave=False, disable=None):
+        segmenter = segmenter_of(cells[TEMPLATE] or usual)
+        for page, column in enumerate(segmenter.template.path_columns, 1):
+            values = {
+                field.name: text
+                for field in segmenter.template.fields
+                if field.page == page and not field.tick
+                if letter_key(text := cells.get(field.name.casefold(), ""))
+            }
+            if values and (scan := cells.get(column)):
+                found = str(locate(scan)) if _exists(str(locate(scan))) else scan
+                yield from _page(
+                    segmenter, found, page, values, f"{path}, line {line}", cells[PATH]
+                )
+            elif values:
+                yield Problem(f"{path}, line {line}", f"it names no scan of page {page}")
+
+
+def _exists(scan: str) -> bool:
+    return Path(scan).is_file() or Path(file_of(scan)).is_file()
+
+
+def _template_file(name: str, table: Path) -> Path:
+    """As seen from the table, or else from here, where a piped table may have been made."""
+    places = [table.parent / name, Path(name), table.parent / Path(name).name]
+    if not (found := next(filter(Path.is_file, places), None)):
+        raise FahrError(f"{table}: cannot find the template {name!r}; mend the column {TEMPLATE}")
+    return found
+
+
+def _page(
+    segmenter: FormSegmenter, scan: str, number: int, values: dict[str, str], row: str, writer: str
+) -> Iterator[Sample | Problem]:
+    try:
+        if (page := segmenter(scan)).number != number:
+            raise ImageError(f"it shows page {page.number} of the form, and not page {number}")
+    except ImageError as error:
+        yield Problem(row, f"{scan}: {error}")
+        return
+    for image in page.fields:
+        if text := values.get(name := image.field.name):
+            try:
+                yield from _samples(image, " ".join(text.split()), f"{scan}#{name}", writer)
+            except FahrError as error:
+                yield Problem(f"{row}, field {name}", str(error))
+
+
+def _samples(image: FieldImage, text: str, name: str, writer: str) -> list[Sample]:
+    if is_spoilt(text) or _lost_zeros(text, image.field):
+        raise FahrError(f"a spreadsheet turned the value into {text}; type it after an apostrophe")
+    if not image.seen:
+        raise FahrError("the field is covered or out of view")
+    if image.ink is None:
+        raise FahrError("it has a value, but no writing was found")
+    if image.field.is_free_text:  # as a picture, in which training looks for lines
+        paper = np.where(np.pad(image.ink.mask, MARGIN), 0, 255).astype(np.uint8)
+        return [Sample(name, cv2.imencode(".png", paper)[1].tobytes(), text, writer)]
+    if not image.field.cells:
+        return [Sample(name, image.ink, text, writer)]
+    filled = [cell for cell in image.cells if cell]
+    characters = list(filter(str.isprintable, to_visual(letter_key(text), False).replace(" ", "")))
+    if len(characters) != len(filled):  # the form may have the signs printed
+        characters = list(filter(str.isalnum, characters))
+    if len(characters) != len(filled):
+        raise FahrError(f"{text} does not fit the {len(filled)} cells that are filled")
+    pairs = enumerate(zip(filled, characters, strict=True), 1)
+    return [Sample(f"{name}-{number}", cell, unit, writer) for number, (cell, unit) in pairs]
+
+
+def _lost_zeros(text: str, field: Field) -> bool:
+    """Whether it is a number that would be a value of the field with zeros before it."""
+    longer = ("0" * count + text for count in (1, 2, 3))
+    return bool(text.isdecimal() and field.fault(text)) and not all(map(field.fault, longer))

@@ -1,0 +1,114 @@
+"""From scans of filled forms to their answers."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from os import PathLike
+from typing import Any
+
+import cv2
+
+from fahr.document.page import bounds
+from fahr.errors import FahrError, FahrWarning, ImageError
+from fahr.forms.alignment import BLANK_PAGE
+from fahr.forms.collation import collate
+from fahr.forms.results import MIN_CONFIDENCE, Answer, Form
+from fahr.forms.segmenter import FieldImage, FormPage, FormSegmenter
+from fahr.forms.template import Template
+from fahr.imaging.files import file_of, find_images
+from fahr.imaging.ink import ImageSource
+from fahr.imaging.scan import path_of
+from fahr.reading.fields import FieldReader
+from fahr.reading.loading import in_processes
+from fahr.reading.protocols import Scorer
+from fahr.reading.reader import UNCALIBRATED, is_one_image
+
+FEWEST_TO_SHARE = 4  # pages: for fewer, processes cost more than they save
+JPEG_QUALITY = 75
+
+
+class FormReader:
+    """A template and a recogniser, ready for a stream of scans.
+
+    Only rejected answers keep their pictures, unless `all_pictures` is set.
+    """
+
+    def __init__(
+        self,
+        template: Template,
+        recognizer: Scorer,
+        min_confidence: float = MIN_CONFIDENCE,
+        all_pictures: bool = False,
+    ) -> None:
+        if not recognizer.can.read_lines:
+            raise FahrError(f"{recognizer.name} cannot read forms; a neural_hmm model can")
+        if not 0 <= min_confidence <= 1:
+            raise FahrError(f"min_confidence must be between 0 and 1, not {min_confidence}")
+        self.template, self.recognizer = template, recognizer
+        self._min_confidence, self._all_pictures = min_confidence, all_pictures
+        self._fields, mistakes = {}, []
+        for field in template.fields:
+            try:
+                self._fields[field.name] = FieldReader(field, recognizer, template.language)
+            except FahrError as error:
+                mistakes.append(f"{template.place_of(field)}: {error}")
+        if mistakes:
+            raise FahrError("\n".join(mistakes))
+        if not all(reader.calibrated for reader in self._fields.values()):
+            warnings.warn(UNCALIBRATED, FahrWarning, stacklevel=2)
+        self.segmenter = FormSegmenter(template)
+
+    def read(self, sources: Iterable[ImageSource], workers: int | None = 0) -> Iterator[Form]:
+        """The forms in order, from single pages. A bad scan gives one with its `error`."""
+        return collate(self.read_pages(sources, workers), self.template)
+
+    def read_pages(self, sources: Iterable[ImageSource], workers: int | None = 0) -> Iterator[Form]:
+        """Each page on its own. A blank one among the pages of a file is only warned of."""
+        workers = workers if self.recognizer.device.type == "cpu" else 0
+        for page in in_processes(
+            self.page, list, sources, 1, workers, FEWEST_TO_SHARE, _failed, warm_up=False
+        ):
+            if page.error == BLANK_PAGE and file_of(page.path) != page.path:
+                warnings.warn(f"{page.path}: {BLANK_PAGE}", FahrWarning, stacklevel=2)
+            else:
+                yield page
+
+    def read_all(self, scans: Iterable[ImageSource] | ImageSource) -> list[Form]:
+        """Of files, folders or images. Bad scans are named: in a warning, or if all are, raised."""
+        given: Iterable[Any] = [scans] if is_one_image(scans) or hasattr(scans, "read") else scans
+        found = (find_images([x]) if isinstance(x, str | PathLike) else [x] for x in given)
+        forms = list(self.read(source for sources in found for source in sources))
+        if failures := [
+            f"{f.path or f'image {n}'}: {f.error}" for n, f in enumerate(forms) if f.error
+        ]:
+            if len(failures) == len(forms):
+                raise ImageError("; ".join(failures))
+            warnings.warn("; ".join(failures), FahrWarning, stacklevel=3)
+        return forms
+
+    def page(self, source: ImageSource) -> Form:
+        """The fields of one page alone, or its `error`."""
+        try:
+            page = self.segmenter(source)
+        except ImageError as error:
+            return _failed(source, str(error))
+        path, numbers = path_of(source), range(1, len(self.template.blanks) + 1)
+        paths = tuple(path if number == page.number else None for number in numbers)
+        return Form(path, self.answers(page), None, paths)
+
+    def answers(self, page: FormPage) -> dict[str, Answer]:
+        return {image.field.name: self._answer(image) for image in page.fields}
+
+    def _answer(self, image: FieldImage) -> Answer:
+        reader = self._fields[image.field.name]
+        text, confidence = reader(image)
+        # The confidence of a model that was never calibrated vouches for nothing.
+        rejected = confidence * reader.calibrated < self._min_confidence
+        picture = None
+        if rejected or self._all_pictures:
+            quality = [cv2.IMWRITE_JPEG_QUALITY, JPEG_QUALITY]
+            picture = cv2.imencode(".jpg", image.picture, quality)[1].tobytes()
+        return Answer(text, float(confidence), bool(rejected), bounds(image.outline), picture)
+
+
+def _failed(source: ImageSource, cause: str) -> Form:
+    return Form(path_of(source), error=cause)
