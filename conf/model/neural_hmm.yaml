@@ -10,8 +10,9 @@ context_dropout: 0.65    # the probability of skipping each of those in training
 ruqaa_three: false       # with data.compose=text: learn Ruqaa's ۳ as its own class; Persian reads it as ۲
 direction: auto          # rtl, ltr, or auto: decided by the script of the labels
 dropout: 0.1
-images: 300000           # training ends after this many words; a line counts as several words
-epochs: 150              # training also ends after this many epochs
+# With init= and the next two both null, the length of training follows the amount of data.
+images: null             # training ends after this many words; a line counts as several words; null: 300000
+epochs: null             # training also ends after this many epochs; null: 150
 batch_size: 48           # in words; a batch of lines has the same total width
 rate: null               # the peak learning rate; null: 0.008, or 0.004 with init=. With init=, it is divided by 3
 weight_decay: 0.1

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -51,6 +52,9 @@ from fahr.text.units import RUQAA_THREE
 
 WORD_WIDTH = 1024  # at most, for the network of `words`
 COLUMNS_TO_A_WORD = 125
+MOST_IMAGES, MOST_EPOCHS = 300_000, 150  # unless they are given
+# A model that is adapted to n words sees ADAPTING * n ** GROWTH, unless a length is given.
+ADAPTING, GROWTH = 100, 0.75
 
 
 class NeuralHMM(Recognizer):
@@ -159,15 +163,22 @@ class NeuralHMM(Recognizer):
         return self._targets.add(states)
 
     def stages(self, samples: int) -> list[Stage]:
+        stages = self.full_stages(samples)
+        if not self._adopted or self.settings.images or self.settings.epochs:
+            return stages
+        epochs = math.ceil(ADAPTING * self._words(samples) ** (GROWTH - 1))
+        return [replace(stage, epochs=min(stage.epochs, epochs)) for stage in stages]
+
+    def full_stages(self, samples: int) -> list[Stage]:
         settings = self.settings
-        words = samples * (self._targets.usual_words if self._lines else 1)
+        by_images = math.ceil((settings.images or MOST_IMAGES) / self._words(samples))
         rate = settings.rate or (0.008 if self._lines and not self._adopted else 0.004)
         rate = rate / 3 if self._adopted else rate
         stage = GradientStage(
             "network",
             self._loss,
             [(list(self.network.parameters()), rate)],
-            min(settings.epochs, math.ceil(settings.images / words)),
+            min(settings.epochs or MOST_EPOCHS, by_images),
             settings.batch_size,
             settings.weight_decay,
             muon=True,
@@ -225,6 +236,10 @@ class NeuralHMM(Recognizer):
         width = 8 * max(_coarsely(ink.widths.float().mean().item() * stretch / 8), 3)
         bent = distort(ink, strength, torch.full_like(ink.widths, width))
         return Padded(vary_pen(bent.values, min(strength, 1)), bent.sizes)
+
+    def _words(self, samples: int) -> float:
+        """A line counts as several."""
+        return samples * (self._targets.usual_words if self._lines else 1)
 
     def _loss(self, ink: Padded, targets: Tensor) -> Tensor:
         # A few images are left out or taken twice, so that batches have few sizes.

@@ -32,7 +32,7 @@ from fahr.training.stage_runner import StageRunner
 
 TABLE, PICTURES = "readings.csv", "lines"
 SHARES = (0.5, 0.65, 0.8, 0.88, 0.94, 0.97)  # of the scans, that each round learns from
-ROUND = 0.05  # of a whole training's epochs
+ROUND = 0.05  # of the epochs of `full_stages`
 LEAST_SURE, SURE = 0.3, 0.9
 MOST_CHANGED = 0.1  # of the readings that were sure at the start
 
@@ -64,7 +64,7 @@ class SelfTraining:
                 rehearsal.added_to(
                     replace(s, name="unlabelled", epochs=math.ceil(ROUND * s.epochs))
                 )
-                for s in self.recognizer.stages(len(chosen) + len(self.splits.train))
+                for s in self.recognizer.full_stages(len(chosen) + len(self.splits.train))
             ]
             self.runner.fit(self.recognizer, stages, replace(labelled, ink=labelled.ink + own.ink))
             pseudo_labels = self.runner.checkpointed(self._pseudo_labels)

@@ -81,6 +81,10 @@ class Recognizer(nn.Module, ABC):
     def stages(self, samples: int) -> list[Stage]:
         """The training plan for a training set of so many images."""
 
+    def full_stages(self, samples: int) -> list[Stage]:
+        """`stages`, but not shortened because the model starts from a trained one."""
+        return self.stages(samples)
+
     def forward(
         self, ink: Padded, lexicon: Lexicon | None = None, temperature: float = 0.0
     ) -> Tensor:
