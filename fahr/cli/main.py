@@ -11,6 +11,7 @@ from fahr.cli.importing import import_for_good
 from fahr.errors import FahrError, is_out_of_memory, show_warnings_plainly
 
 HYDRA_PROGRAMS = ("train", "evaluate")
+PAGE_FORMATS = ("text", "jsonl", "alto", "page", "pdf")
 MODELS = (
     "'pretrained', 'primitives', an installed model such as 'persian', a model file or a run folder"
 )
@@ -63,10 +64,12 @@ def parser() -> argparse.ArgumentParser:
     ranking.add_argument("--pattern", metavar="REGEX", help=r"the text's form, such as '09\d{9}'")
     ranking.add_argument("--free", action="store_true", help="spell without a lexicon")
 
-    read = add("read", parents=[reading, streaming], help="turn pages into text")
-    read.add_argument("paths", nargs="+", metavar="PATH", help="images, PDF, ALTO, PAGE, folders")
+    pages = argparse.ArgumentParser(add_help=False, parents=[reading, streaming])
+    pages.add_argument("paths", nargs="+", metavar="PATH", help="images, PDF, ALTO, PAGE, folders")
+
+    read = add("read", parents=[pages], help="turn pages into text")
     read.add_argument("--model", default="pretrained", help=f"{MODELS} (default pretrained)")
-    read.add_argument("--format", choices=("text", "jsonl", "alto", "page", "pdf"), default="text")
+    read.add_argument("--format", choices=PAGE_FORMATS, default="text")
     read.add_argument(
         "-o", "--output", type=Path, metavar="FOLDER", help="a file for each page or PDF"
     )
@@ -91,6 +94,14 @@ def parser() -> argparse.ArgumentParser:
         help="less sure fields need a look (default 0.9)",
     )
     form.add_argument("--device", default="cpu", help="a torch device (default cpu)")
+
+    review = add("review", parents=[pages], help="correct readings in the browser, and learn")
+    review.add_argument("--model", help=f"{MODELS} (default that of last time, or pretrained)")
+    review.add_argument(
+        "-o", "--output", type=Path, metavar="FOLDER", help="keeps the work (default PATH-review)"
+    )
+    review.add_argument("--port", type=int, metavar="N", help="on 127.0.0.1 (default a free one)")
+    review.add_argument("--no-browser", action="store_true", help="only print the address")
 
     predict = add(
         "predict", parents=[ranking, reading, streaming], help="read words, numbers or lines"

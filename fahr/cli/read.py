@@ -16,7 +16,7 @@ from fahr.cli.destinations import is_done, plan
 from fahr.cli.devices import checked_device
 from fahr.document.files import is_by_fahr
 from fahr.document.folders import find_pages
-from fahr.document.layout_file import FORMATS, to_xml
+from fahr.document.layout_file import FORMATS, LayoutFile, to_xml
 from fahr.document.page import Page
 from fahr.document.page_json import to_json
 from fahr.errors import FahrError
@@ -98,12 +98,18 @@ def _is_earlier_output(options: Namespace, outputs: Outputs, layout: Path) -> bo
 
 
 def _exported(format: str, folder: Path | None, page: Page, segmentation: Segmentation) -> str:
+    return as_text(format, folder, page, segmentation.scan.path, segmentation.layout_file)
+
+
+def as_text(
+    format: str, folder: Path | None, page: Page, image: str, given: LayoutFile | None
+) -> str:
+    """The page's file in `folder`. `given` is the XML file that its lines came from."""
     if format == "text":
         return "".join(f"{line}\n" for line in page.text_lines())
     if format == "jsonl":
         return to_json(page) + "\n"
-    write = segmentation.layout_file.filled if segmentation.layout_file else to_xml
-    return write(page, format, _seen_from(folder, segmentation.scan.path)).decode()
+    return (given.filled if given else to_xml)(page, format, _seen_from(folder, image)).decode()
 
 
 def _seen_from(folder: Path | None, image: str) -> str | None:

@@ -21,10 +21,14 @@ from fahr.segmentation.protocol import Segmentation
 
 
 def exported(page: Page, segmentation: Segmentation) -> Sheet:
+    return sheet_or_failure(page, segmentation.scan.path)
+
+
+def sheet_or_failure(page: Page, image: str) -> Sheet:
     try:
-        return sheet_of(page, segmentation.scan.path)
+        return sheet_of(page, image)
     except ImageError as error:
-        return sheet_of(replace(page, error=str(error)), segmentation.scan.path)
+        return sheet_of(replace(page, error=str(error)), image)
 
 
 def write(

@@ -7,12 +7,14 @@ from pathlib import Path
 from fahr.data.folders import is_transcription, read_classes, read_transcribed
 from fahr.data.hoda import read_hoda
 from fahr.data.ifnenit import is_truth, read_ifnenit
+from fahr.data.reviewed import read_reviewed
 from fahr.data.sample import Problem, Sample
 from fahr.data.stated import read_stated_labels
 from fahr.data.survey import Survey
 from fahr.data.tables import read_table
 from fahr.document.files import is_layout_file, layout_files
 from fahr.errors import FahrError, FahrWarning
+from fahr.files.work_folder import is_work_folder
 from fahr.imaging.files import is_image, walk
 
 
@@ -63,6 +65,8 @@ def _read_file(path: Path) -> Iterable[Sample | Problem]:
 
 
 def _read_folder(folder: Path) -> Iterable[Sample | Problem]:
+    if is_work_folder(folder):
+        return read_reviewed(folder)
     files = list(walk(folder))
     if any(map(is_truth, files)):
         return read_ifnenit(files)
