@@ -76,6 +76,9 @@ def parser() -> argparse.ArgumentParser:
     read.add_argument(
         "--skip-existing", action="store_true", help="leave out the pages that have a file in -o"
     )
+    read.add_argument(
+        "--mark-doubtful", action="store_true", help="show words that are probably wrong as [word?]"
+    )
 
     form = add("form", parents=[streaming], help="turn filled forms into a spreadsheet")
     form.add_argument("template", type=Path, help="a YAML file; with --draft, the blank form")

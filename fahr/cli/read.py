@@ -21,6 +21,7 @@ from fahr.document.page import Page
 from fahr.document.page_json import to_json
 from fahr.errors import FahrError
 from fahr.files.outputs import Outputs
+from fahr.reading.doubt import marked
 from fahr.reading.pages import PageReader
 from fahr.segmentation.protocol import Segmentation
 
@@ -29,6 +30,8 @@ def run(options: Namespace) -> int:
     folder, format, outputs = options.output, options.format, Outputs()
     if options.skip_existing and not folder:
         raise FahrError("--skip-existing looks for each page's file: name their folder with -o")
+    if options.mark_doubtful and format != "text":
+        raise FahrError(f"--mark-doubtful is for plain text, and cannot go with --format {format}")
     sources = list(find_pages(options.paths, partial(_is_earlier_output, options, outputs)))
     tasks = plan(sources, format, folder)
     if options.skip_existing:
@@ -38,7 +41,7 @@ def run(options: Namespace) -> int:
         if not (sources := left):
             return 0
     reader = PageReader(fahr.load(options.model, checked_device(options.device)), options.language)
-    exporter: Any = partial(_exported, format, folder)
+    exporter: Any = partial(_exported, options)
     if format == "pdf":
         from fahr.cli import read_pdf  # loads pypdf
 
@@ -97,7 +100,10 @@ def _is_earlier_output(options: Namespace, outputs: Outputs, layout: Path) -> bo
     return layout in outputs or is_by_fahr(layout)
 
 
-def _exported(format: str, folder: Path | None, page: Page, segmentation: Segmentation) -> str:
+def _exported(options: Namespace, page: Page, segmentation: Segmentation) -> str:
+    if options.mark_doubtful:
+        return "".join(f"{line}\n" for line in page.text_lines(marked))
+    format, folder = options.format, options.output
     return as_text(format, folder, page, segmentation.scan.path, segmentation.layout_file)
 
 

@@ -10,7 +10,9 @@ Points = tuple[tuple[int, int], ...]  # x, y
 # A cell is a table's, and a field is a form's.
 RegionKind = Literal["text", "heading", "verse", "page_number", "margin", "cell", "field"]
 
-DOUBTFUL = 0.5  # a word with less confidence is probably wrong
+# With less confidence it is probably wrong.
+DOUBTFUL_WORD = 0.5
+DOUBTFUL_LINE = 0.2  # the mean of its words
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,7 +23,7 @@ class Word:
 
     @property
     def doubtful(self) -> bool:
-        return self.confidence < DOUBTFUL
+        return self.confidence < DOUBTFUL_WORD
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,8 +40,8 @@ class Line:
 
     @property
     def doubtful(self) -> bool:
-        """Whether most of its text is probably wrong."""
-        return bool(self.text) and mean_confidence(self.words or [self]) < DOUBTFUL
+        """Whether nearly all its words are probably wrong."""
+        return bool(self.text) and mean_confidence(self.words or [self]) < DOUBTFUL_LINE
 
 
 @dataclass(frozen=True, slots=True)

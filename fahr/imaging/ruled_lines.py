@@ -10,16 +10,19 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from fahr.imaging.components import ConnectedComponents, Mask, as_bytes
+from fahr.imaging.components import ConnectedComponents, Flags, Mask, as_bytes
 from fahr.imaging.decode import Pixels
 from fahr.imaging.morphology import dilated, opened, run_lengths, transposed
 
 # Lengths are in pen widths.
 STRAIGHT_RUN = 16  # a rule keeps to its rows for this long, however it bends or slopes
 RULE_LENGTHS = 60, 200  # the bounds of the least length; within them, half the writing's width
+SHORTEST_IN_GRID = 30
+GRID_REACH = 4  # by which a rule of a grid may miss or pass the one that it ends at
 CROSSING_REACH = 3  # how far beside a rule a stroke that crosses it is looked for
 DOT_HEIGHT, DOT_SPACING = 1.5, 7  # the most in a dotted rule
 FAINT_WIDTH = 2  # the most of a pale rule
+PALE_BREAK = 4  # the longest gap in a pale vertical rule
 GRAIN_WINDOW = 10
 MAX_GRAIN = 20  # per cent of that window: where more is faint, the paper is rough
 FAINT_CONTRAST = 8  # grey levels, on top of 1/32 of the paper's
@@ -89,8 +92,12 @@ def find_ruling(mask: Mask, faint: Mask, pen: float) -> Ruling:
     components = ConnectedComponents.of(mask)
     dots = components.mask_of(components.sizes[:, 1] <= DOT_HEIGHT * pen)
     dotted = dilated(dots, round(DOT_SPACING * pen), 1)
-    horizontal = _long_lines(mask, faint | dotted, pen)
-    vertical = [line.transposed() for line in _long_lines(transposed(mask), transposed(faint), pen)]
+    turned = transposed(mask)
+    pale = dilated(faint & ~dilated(mask, 5, 5), 1, round(PALE_BREAK * pen))
+    level = _bands(mask | faint | dotted, pen)
+    upright = _bands(turned | transposed(faint | pale), pen)
+    horizontal = _lines(mask, level, upright, pen)
+    vertical = [line.transposed() for line in _lines(turned, upright, level, pen)]
     in_dots = sum(np.count_nonzero(line.pixels_of(dotted)) for line in horizontal)
     if in_dots <= DOTTED_PAPER * sum(len(line.x) for line in horizontal):
         return Ruling(mask.shape, horizontal, vertical)
@@ -98,15 +105,33 @@ def find_ruling(mask: Mask, faint: Mask, pen: float) -> Ruling:
     return Ruling(mask.shape, horizontal, vertical, fragments)
 
 
-def _long_lines(mask: Mask, faint: Mask, pen: float) -> list[RuledLine]:
-    """The horizontal ones, by a morphological opening."""
-    straight = opened(dilated(mask | faint, 3, 3), round(STRAIGHT_RUN * pen), 1)
-    if not (straight.any() and mask.any()):
+def _bands(mask: Mask, pen: float) -> ConnectedComponents:
+    """What runs level, by a morphological opening."""
+    straight = opened(dilated(mask, 3, 3), round(STRAIGHT_RUN * pen), 1)
+    return ConnectedComponents.of(straight if straight.any() else straight[:1, :1])
+
+
+def _in_grid(bands: ConnectedComponents, others: ConnectedComponents, pen: float) -> Flags:
+    """The bands that run from one transposed band to another, across a third."""
+    reach = GRID_REACH * pen
+    left, top, right, bottom = bands.boxes.T[..., None]
+    first, start, last, end = others.boxes[others.sizes[:, 0] >= SHORTEST_IN_GRID * pen].T
+    level = (first - reach < bottom) & (top < last + reach)  # (bands, others)
+    met = level & (left - reach < end) & (start < right + reach)
+    closed = (met & (start < left + reach)).any(1) & (met & (right - reach < end)).any(1)
+    return closed & (met.sum(1) > 2) & (bands.sizes[:, 0] >= SHORTEST_IN_GRID * pen)
+
+
+def _lines(
+    mask: Mask, bands: ConnectedComponents, others: ConnectedComponents, pen: float
+) -> list[RuledLine]:
+    """The horizontal ones: the bands that are long, or a part of a small table's grid."""
+    if not (len(bands) and mask.any()):
         return []
-    bands, written = ConnectedComponents.of(straight), np.ptp(np.flatnonzero(mask.any(0)))
-    least = np.clip(written / 2, *np.multiply(RULE_LENGTHS, pen))
+    least = np.clip(np.ptp(np.flatnonzero(mask.any(0))) / 2, *np.multiply(RULE_LENGTHS, pen))
+    ruled = (bands.sizes[:, 0] >= least) | _in_grid(bands, others, pen)
     lines, reach = [], round(CROSSING_REACH * pen)
-    for number in np.flatnonzero(bands.sizes[:, 0] >= least).tolist():
+    for number in np.flatnonzero(ruled).tolist():
         left, top, right, bottom = bands.boxes[number].tolist()
         top = max(top - reach, 0)
         window = np.s_[top : bottom + reach, left:right]

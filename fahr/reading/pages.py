@@ -1,7 +1,7 @@
 """From pages to text: a segmenter finds the lines, and a recogniser reads each."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from os import PathLike
@@ -14,19 +14,21 @@ from fahr.document.page import Box, Line, Page, Word, corners
 from fahr.errors import NO_MEMORY, FahrError, FahrWarning, ImageError
 from fahr.imaging.ink import ImageSource, Ink
 from fahr.imaging.scan import path_of
+from fahr.reading.doubt import doubts_about
 from fahr.reading.loading import in_processes
+from fahr.reading.page_numbers import checked_page_number, read_page_number
 from fahr.reading.protocols import Scorer
 from fahr.reading.reader import UNCALIBRATED, Reader, is_one_image
 from fahr.reading.results import Candidate, Prediction
+from fahr.reading.sampling import LineSample, upright
+from fahr.reading.workers import Job
 from fahr.segmentation.default import segment
 from fahr.segmentation.deskew import PageTransform
 from fahr.segmentation.protocol import Segmentation, Segmenter
-from fahr.text.language import guess_language
 
 T = TypeVar("T")
 Exporter = Callable[[Page, Segmentation], T]
 
-SAMPLED_LINES = 3  # the longest tell a page's language
 FEWEST_TO_SHARE = 8  # pages: for fewer, processes cost more than they save
 
 
@@ -38,16 +40,18 @@ class PageReader:
     ) -> None:
         self.recognizer, self.language, self.segmenter = recognizer, language, segmenter
         self._spells = recognizer.can.spell
-        reader = self._reader(language)
+        self._first = self._reader(language)  # of the lines that tell the language
         if not self._spells:
             message = f"{recognizer.name} cannot spell: it reads each line as one of its labels"
             warnings.warn(message, FahrWarning, stacklevel=2)
-        if not reader.calibrated:
+        if not self._first.calibrated:
             warnings.warn(UNCALIBRATED, FahrWarning, stacklevel=2)
 
     def page(self, source: ImageSource) -> Page:
         """One that cannot be read has its `error`."""
-        return self._run(None, source)[0]
+        job: Job[Any, Any] = Job(partial(self._run, None), list, _failed)  # if memory runs out
+        [(page, _)] = job([source])
+        return page
 
     def read(self, sources: Iterable[ImageSource], workers: int | None = 0) -> Iterator[Page]:
         """A page for each source in order. Its doubts are warned of."""
@@ -83,11 +87,14 @@ class PageReader:
             warnings.warn("; ".join(failures), FahrWarning, stacklevel=3)
         return read
 
-    def transcribe(self, segmentation: Segmentation) -> Page:
-        """Its page, with the text and the words of each line."""
-        page, inks = segmentation.page, segmentation.inks
-        language = self.language or self._language_of(inks)
-        predictions = iter(self._predict(inks, language))
+    def transcribe(self, segmentation: Segmentation, sample: LineSample | None = None) -> Page:
+        """Its page as it is turned, with the text and the words of each line.
+
+        `sample` is its longest lines, if they have been read already.
+        """
+        page, sample = segmentation.page, sample or LineSample.of(self._first, segmentation.inks)
+        language = self.language or sample.language
+        predictions = iter(self._predict(segmentation, sample, language))
         lines, doubts = list[Line | None](), list(page.doubts)
         transforms = segmentation.transforms or [None] * len(page.lines)
         found = zip(page.lines, segmentation.line_images, transforms, strict=True)
@@ -98,12 +105,17 @@ class PageReader:
             elif segmentation.keep_empty:
                 doubts.append(f"line {line.id or number} has no text: {prediction}")
             lines.append(line if line.text or segmentation.keep_empty else None)
-        return replace(page.with_lines(lines), language=language, doubts=tuple(doubts))
+        page = page.with_lines(lines)
+        if not segmentation.keep_empty:
+            page = page.with_regions(filter(None, map(checked_page_number, page.regions)))
+        if self._first.calibrated:
+            doubts += doubts_about(page)
+        return replace(page, language=language, doubts=tuple(doubts))
 
     def _run(self, exporter: Exporter[T] | None, source: ImageSource) -> tuple[Page, T | None]:
         try:
-            segmentation = self.segmenter(source)
-            page = self.transcribe(segmentation)
+            segmentation, sample = upright(self.segmenter(source), self._first)
+            page = self.transcribe(segmentation, sample)
         except FahrError as error:
             return _failed(source, str(error).removeprefix(f"{path_of(source)}: "))
         return page, exporter(page, segmentation) if exporter else None
@@ -111,21 +123,23 @@ class PageReader:
     def _reader(self, language: str | None) -> Reader:
         return Reader(self.recognizer, 1, free=self._spells, language=language)
 
-    def _language_of(self, inks: Sequence[Ink]) -> str | None:
-        """None if the text does not tell, as with numbers."""
-        if not self.recognizer.can.read_lines:
-            return None
-        longest = sorted(inks, key=lambda ink: -ink.mask.shape[1])[:SAMPLED_LINES]
-        predictions = self._predict(longest, None)
-        text = " ".join(each[0].label for each in predictions if isinstance(each, list))
-        language = guess_language(text, "fa")
-        return language if language == guess_language(text, "ar") else None
-
-    def _predict(self, inks: Sequence[Ink], language: str | None) -> list[Prediction]:
-        predictions = list(self._reader(language).read_quietly(inks))
-        if any(isinstance(each, ImageError) and str(each) == NO_MEMORY for each in predictions):
+    def _predict(
+        self, segmentation: Segmentation, sample: LineSample, language: str | None
+    ) -> list[Prediction]:
+        """For each ink. None goes through the network twice."""
+        reader, predictions = self._reader(language), sample.predictions
+        if sample.batch and language != self.language:
+            predictions = reader.decode(sample.batch)
+        known = dict(zip(map(id, sample.inks), predictions, strict=True))
+        kinds = (region.kind for region in segmentation.page.regions for _ in region.lines)
+        for kind, ink in zip(kinds, segmentation.line_images, strict=True):
+            if kind == "page_number" and isinstance(ink, Ink) and id(ink) not in known:
+                known[id(ink)] = read_page_number(reader, ink)
+        rest = [ink for ink in segmentation.inks if id(ink) not in known]
+        known.update(zip(map(id, rest), reader.read_quietly(rest), strict=True))
+        if any(isinstance(each, ImageError) and str(each) == NO_MEMORY for each in known.values()):
             raise ImageError(NO_MEMORY)  # or the page would lack a line in silence
-        return predictions
+        return [known[id(ink)] for ink in segmentation.inks]
 
 
 def _failed(source: ImageSource, cause: str) -> tuple[Page, Any]:

@@ -46,6 +46,15 @@ class _Pending:
     profile: InkProfile | None  # if boxes are wanted
 
 
+@dataclass(frozen=True)
+class Batch:
+    """Images that have been through the recogniser's network."""
+
+    items: list[_Pending]
+    ink: Padded
+    features: Padded
+
+
 class Reader:
     """A recogniser with its lexicon or pattern settled, ready for a stream of images."""
 
@@ -112,15 +121,15 @@ class Reader:
         return [[_candidate(each) for each in found] for found in self._ranker(features, None)]
 
     def _prepare(self, load: Loader, source: ImageSource) -> _Pending | Prediction:
-        boxed = self.align or (self.free and self.recognizer.can.read_lines)
         try:
-            if not isinstance(ink := load(source), Ink):
-                return ink
-            normalised, places = self.recognizer.prepare_with_places(ink.mask)
-            profile = InkProfile.of(ink, places) if boxed else None
-            return _Pending(normalised, traits(ink.mask), profile)
+            return self._pending(ink) if isinstance(ink := load(source), Ink) else ink
         except ImageError as error:
             return ImageError(str(error))  # a fresh one: its traceback would keep the pixels alive
+
+    def _pending(self, ink: Ink) -> _Pending:
+        boxed = self.align or (self.free and self.recognizer.can.read_lines)
+        normalised, places = self.recognizer.prepare_with_places(ink.mask)
+        return _Pending(normalised, traits(ink.mask), InkProfile.of(ink, places) if boxed else None)
 
     def _read_pool(self, pool: list[_Pending | Prediction]) -> list[Prediction]:
         exhaustive = not self.free and not self.recognizer.can.search_lexicon
@@ -133,10 +142,21 @@ class Reader:
         in_order = (readings[i] for i in range(len(good)))
         return [next(in_order) if isinstance(item, _Pending) else item for item in pool]
 
-    @torch.no_grad()
     def _read_batch(self, items: list[_Pending]) -> list[Prediction]:
+        return self.decode(self._encode(items))
+
+    def encode(self, inks: Iterable[Ink]) -> Batch:
+        """The first half of reading a few inks. Readers of one recogniser can each `decode` it."""
+        return self._encode([self._pending(ink) for ink in inks])
+
+    @torch.no_grad()
+    def _encode(self, items: list[_Pending]) -> Batch:
         ink = Padded.of([item.ink for item in items]).to(self.recognizer.device)
-        features = self.recognizer.extract(ink)
+        return Batch(items, ink, self.recognizer.extract(ink))
+
+    @torch.no_grad()
+    def decode(self, batch: Batch) -> list[Prediction]:
+        items, ink, features = batch.items, batch.ink, batch.features
         decoded = self._ranker(features, ink)
         best = [found[0] if found else Decoded("", 0.0, 0.0) for found in decoded]
         seen = np.stack([item.traits for item in items])

@@ -11,6 +11,7 @@ SMALLEST_LETTER = 0.55
 TALLEST = 9  # lines that touch make tall components, but not this tall
 LONG = 3  # a longer component may be a straight line,
 THIN = 0.4  # if it is thinner than this
+SMALLEST_DRAWING = 3  # each way
 GROUP_CELL = 0.25  # the grid on which neighbours are grouped
 
 SMALLEST_STROKE = 4  # squared pen widths
@@ -21,6 +22,7 @@ GROUP_WINDOW = 7, 9  # cells of the grid, down and across
 SMALLEST_WORD = 3  # strokes as long as a letter is high
 CURSIVE = 1.25  # a component's half outline over its diagonal: 1 for a straight stroke
 MARGIN = 0.05  # of the image
+DRAWN = 0.2  # of the ink: a drawing with more is warned of
 
 
 def letter_height(components: ConnectedComponents, pen: float) -> float:
@@ -57,17 +59,31 @@ def is_graphic(components: ConnectedComponents, height: float) -> Flags:
     return graphics
 
 
-def is_stray(
-    components: ConnectedComponents, height: float, pen: float, transform: PageTransform
-) -> Flags:
-    """Those in groups that stand apart and are no words: specks, or bits of a paper's edge."""
+def has_drawing(components: ConnectedComponents, graphics: Flags, height: float) -> bool:
+    large = graphics & (components.sizes.min(1) > SMALLEST_DRAWING * height)
+    return bool(components.areas[large].sum() / components.areas.sum() > DRAWN)
+
+
+def group_numbers(components: ConnectedComponents, among: Flags, height: float) -> np.ndarray:
+    """(components,): those that lie close together share a number. It is 0 outside `among`."""
     step = max(round(GROUP_CELL * height), 1)
-    y, x = np.divmod(np.flatnonzero(components.mask), components.mask.shape[1])
+    y, x = np.divmod(np.flatnonzero(components.mask_of(among)), components.mask.shape[1])
     small = np.zeros(np.add(components.mask.shape, step) // step, np.uint8)
     small[y // step, x // step] = 1
     groups = ConnectedComponents.of(cv2.dilate(small, np.ones(GROUP_WINDOW, np.uint8)).view(bool))
     group = np.zeros(len(components), int)
     group[components.labels[y, x] - 1] = groups.labels[y // step, x // step]
+    return group
+
+
+def is_stray(
+    components: ConnectedComponents,
+    group: np.ndarray,
+    height: float,
+    pen: float,
+    transform: PageTransform,
+) -> Flags:
+    """Those in groups that are no words: specks, or bits of a paper's edge."""
     centres = (components.boxes[:, :2] + components.boxes[:, 2:]) / 2
     middles = np.array(transform.points(centres)) / transform.size
     inside = (np.abs(middles - 0.5) < 0.5 - MARGIN).all(1)

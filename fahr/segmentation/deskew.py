@@ -1,6 +1,6 @@
-"""Find by how much a page is turned, turn it back, and lead places back to the original."""
+"""Turn a page or a part of it level, and lead places back to the original."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -10,17 +10,8 @@ from fahr.imaging.components import Mask, as_bytes
 from fahr.imaging.scan import Scan
 
 # Degrees.
-STEEPEST = 20
 LEAST = 1.0  # lines are followed along a smaller slope, and their pixels stay as they are
 RULING_RANGE, RULING_STEP = 6, 0.1  # around the writing's angle
-
-# The projection profile.
-SAMPLED_PIXELS = 12_000
-PROFILE_BIN = 2  # pen widths
-FINE, COARSE = 3, 21  # bins: its sharpness is the difference between these two blurs
-PROFILE_MARGIN = 12  # bins
-SIDEWAYS_GAIN = 1.5  # times the best sharpness within `STEEPEST`
-NARROWEST = 100  # pen widths: less writing, a word or two, has a slope of its own
 
 # The Hough transform of the ruling.
 PROBE_STEP = 8  # pixels between the columns that vote
@@ -30,29 +21,7 @@ BEST_LINES = 9  # their median angle counts
 
 INK_LEVEL = 120  # of 255: a turned pixel with more is ink
 
-
-def skew_of_writing(mask: Mask, pen: float) -> tuple[float, bool]:
-    """The lines' angle in degrees, positive if they fall to the right, and whether the ink
-    lines up much better at an angle beyond `STEEPEST`.
-    """
-    places = np.flatnonzero(mask)
-    if not places.size:
-        return 0, False
-    chosen = np.random.default_rng(0).choice(places, min(len(places), SAMPLED_PIXELS))
-    y, x = np.divmod(chosen, mask.shape[1])
-
-    def sharpness(angle: float) -> float:
-        """How much the rows' ink differs from that of the rows around."""
-        rows = y * np.cos(np.radians(angle)) - x * np.sin(np.radians(angle))
-        bins = rows / (PROFILE_BIN * pen)
-        counts = np.bincount((bins - bins.min()).astype(int) + PROFILE_MARGIN).astype(np.float32)
-        counts = np.append(counts, np.zeros(PROFILE_MARGIN, np.float32))[None]
-        return float(np.square(cv2.blur(counts, (FINE, 1)) - cv2.blur(counts, (COARSE, 1))).sum())
-
-    coarse = max(range(-STEEPEST, STEEPEST + 1), key=sharpness)
-    angle = max((coarse + step / 5 for step in range(-4, 5)), key=sharpness)
-    beyond = max(map(sharpness, range(STEEPEST + 4, 178 - STEEPEST, 3)))
-    return angle if np.ptp(x) > NARROWEST * pen else 0, beyond > SIDEWAYS_GAIN * sharpness(angle)
+_QUARTER_TURNS = cv2.ROTATE_90_COUNTERCLOCKWISE, cv2.ROTATE_180, cv2.ROTATE_90_CLOCKWISE
 
 
 def skew_of_ruling(mask: Mask, near: float) -> float:
@@ -67,11 +36,27 @@ def skew_of_ruling(mask: Mask, near: float) -> float:
     return float(np.degrees(np.median(lines[:BEST_LINES, ..., 1]))) - 90
 
 
+def quarter_turned(image: np.ndarray, quarters: int) -> np.ndarray:
+    """A mask or grey pixels, anticlockwise. OpenCV makes the copy faster than NumPy."""
+    if not quarters % 4:
+        return image
+    return cv2.rotate(as_bytes(image), _QUARTER_TURNS[quarters % 4 - 1]).view(image.dtype)
+
+
+def turned(mask: Mask, angle: float) -> Mask:
+    """By degrees anticlockwise, in a frame that holds all of it."""
+    if not angle % 90:
+        return quarter_turned(mask, round(angle / 90))
+    matrix, shape = _rotation(mask.shape, angle)
+    matrix[:, 2] += (matrix[:, :2].sum(1) - 1) / 2  # OpenCV counts from a pixel's middle
+    return cv2.warpAffine(as_bytes(mask) * np.uint8(255), matrix, shape[::-1]) > INK_LEVEL
+
+
 @dataclass(frozen=True)
 class PageTransform:
-    """A deskewed view of a scan, and the way back from it to the original."""
+    """A turned or cropped view of a scan, and the way back from it to the original."""
 
-    angle: float  # degrees anticlockwise
+    angle: float  # degrees anticlockwise, above -180 and up to 180
     forward: np.ndarray  # (2, 3): from the decoded pixels to the view
     shape: tuple[int, int]  # of the view
     scale: np.ndarray  # (2,): from the decoded pixels to the original's
@@ -80,18 +65,25 @@ class PageTransform:
     @classmethod
     def of(cls, scan: Scan, skew: float = 0) -> "PageTransform":
         (height, width), size = scan.grey.shape, scan.size
-        angle = float(skew) if abs(skew) >= LEAST else 0.0
-        forward = cv2.getRotationMatrix2D((0, 0), angle, 1)
-        corners = np.array([(0, 0), (width, 0), (0, height), (width, height)]) @ forward[:, :2].T
-        forward[:, 2] = -corners.min(0)
-        across, down = np.ceil(np.ptp(corners, axis=0)).astype(int).tolist()
-        return cls(angle, forward, (down, across), np.divide(size, (width, height)), size)
+        whole = cls(0.0, np.eye(2, 3), (height, width), np.divide(size, (width, height)), size)
+        axis = 90 * round(skew / 90)
+        return whole.turned(skew if abs(skew - axis) >= LEAST else axis)
+
+    def turned(self, angle: float) -> "PageTransform":
+        """For a mask of this view after `turned(mask, angle)`."""
+        matrix, shape = _rotation(self.shape, angle)
+        forward = matrix @ np.vstack((self.forward, (0, 0, 1)))
+        total = 180.0 - (180 - self.angle - float(angle)) % 360
+        return replace(self, angle=total, forward=forward, shape=shape)
+
+    def cropped(self, box: Box) -> "PageTransform":
+        left, top, right, bottom = box
+        forward = self.forward - [(0, 0, left), (0, 0, top)]
+        return replace(self, forward=forward, shape=(bottom - top, right - left))
 
     def deskewed(self, mask: Mask) -> Mask:
-        if not self.angle:
-            return mask
-        turned = cv2.warpAffine(as_bytes(mask) * np.uint8(255), self.forward, self.shape[::-1])
-        return turned > INK_LEVEL
+        """The view of a mask of the whole scan, unless the view is cropped."""
+        return turned(mask, self.angle)
 
     def points(self, places: np.ndarray) -> Points:
         """(n, 2) x and y in the view, as points of the original."""
@@ -102,6 +94,19 @@ class PageTransform:
         points = self._back(places)
         return (*points.min(0).tolist(), *points.max(0).tolist())
 
+    def decoded(self, places: np.ndarray) -> np.ndarray:
+        """(..., 2) places in the view, in the pixels of the scan."""
+        return (places - self.forward[:, 2]) @ self.forward[:, :2]
+
     def _back(self, places: np.ndarray) -> np.ndarray:
-        decoded = (places - self.forward[:, 2]) @ self.forward[:, :2]
-        return (decoded * self.scale).round().clip(0, self.size).astype(int)
+        return (self.decoded(places) * self.scale).round().clip(0, self.size).astype(int)
+
+
+def _rotation(shape: tuple[int, ...], angle: float) -> tuple[np.ndarray, tuple[int, int]]:
+    """The (2, 3) matrix, and the shape after it."""
+    height, width = shape
+    matrix = cv2.getRotationMatrix2D((0, 0), float(angle), 1).round(12)
+    corners = np.array([(0, 0), (width, 0), (0, height), (width, height)]) @ matrix[:, :2].T
+    matrix[:, 2] = -corners.min(0)
+    across, down = np.ceil(np.ptp(corners, axis=0)).astype(int).tolist()
+    return matrix, (down, across)

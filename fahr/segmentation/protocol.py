@@ -1,5 +1,6 @@
 """What every way of finding lines gives."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -12,6 +13,14 @@ from fahr.segmentation.deskew import PageTransform
 
 
 @dataclass(frozen=True)
+class Orientations:
+    """The other ways in which a page may lie. Each, and the page's own, may be upside down."""
+
+    angles: tuple[float, ...]  # as `Page.rotation`
+    segment: Callable[[float], "Segmentation"]  # the page at an angle
+
+
+@dataclass(frozen=True)
 class Segmentation:
     """A page without text, and all that was opened to make it, so that nothing is opened again."""
 
@@ -21,6 +30,7 @@ class Segmentation:
     transforms: tuple[PageTransform, ...] = ()  # of each line's ink, unless its box is the page's
     keep_empty: bool = False  # whether a line stays that cannot be read, as a given one must
     layout_file: LayoutFile | None = None  # that gave the lines
+    orientations: Orientations | None = None  # unless it is known which way is up
 
     @property
     def inks(self) -> list[Ink]:

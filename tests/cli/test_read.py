@@ -139,12 +139,6 @@ def test_words_of_a_turned_page_lie_on_their_ink(lines):
             assert grey[top:bottom, left:right].min() < 100
 
 
-def test_columns_are_warned_of(lines):
-    column = stacked(lines * 2, 0.8)
-    with pytest.warns(fahr.FahrWarning, match="columns"):
-        fahr.read(on_paper(np.hstack((column, column))), MODEL)
-
-
 def test_explain_draws_the_lines_of_a_page(page, texts, tmp_path, capsys):
     picture = tmp_path / "seen.png"
     assert main(["explain", MODEL, str(page), "-o", str(picture), "--language", "fa"]) == 0

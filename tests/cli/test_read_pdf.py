@@ -90,10 +90,10 @@ def test_the_input_is_never_replaced(scans, capsys):
 def test_a_page_that_fails_keeps_its_place_and_is_tried_again(scans, tmp_path, capsys):
     transcribe, out = pages.PageReader.transcribe, tmp_path / "out"
 
-    def failing(reader, segmentation):
+    def failing(reader, segmentation, sample):
         if segmentation.page.path.endswith("#2"):
             raise ImageError("too hard")
-        return transcribe(reader, segmentation)
+        return transcribe(reader, segmentation, sample)
 
     (scans / "empty.png").touch()
     with pytest.MonkeyPatch.context() as patch:

@@ -76,7 +76,7 @@ def test_a_cell_stays_without_its_lines():
 
 
 def test_a_line_is_doubtful_if_most_of_its_text_is():
-    long, short = Word("کتابخانه", 0.2, A.box), Word("و", 0.9, A.box)
+    long, short = Word("کتابخانه", 0.01, A.box), Word("و", 0.9, A.box)
     swapped = replace(long, confidence=0.9), replace(short, confidence=0.2)
     lines = replace(A, words=(long, short, short)), replace(A, words=swapped), C
     record = json.loads(to_json(replace(PAGE, lines=lines)))

@@ -124,7 +124,7 @@ def test_a_page_that_is_too_much_is_named(fault, count, cause, pages, monkeypatc
     monkeypatch.setattr(
         PageReader,
         "transcribe",
-        lambda self, x: fault() if x.page.path in bad else transcribe(self, x),
+        lambda self, x, sample: fault() if x.page.path in bad else transcribe(self, x, sample),
     )
     assert main(["read", *pages, "--model", MODEL, "--format=jsonl", f"--workers={count}"]) == 1
     output = capsys.readouterr()

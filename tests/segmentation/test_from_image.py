@@ -10,8 +10,7 @@ from fahr.data.readers import read_samples
 from fahr.data.synthetic import draw_text
 from fahr.imaging.ink import Ink, load_ink
 from fahr.imaging.scan import Scan
-from fahr.segmentation.diagnostics import COLUMNS, DRAWING, SIDEWAYS
-from fahr.segmentation.from_image import segment_image
+from fahr.segmentation.from_image import DRAWING, segment_image
 from fahr.segmentation.multiline import has_several_lines
 
 TEXTS = [
@@ -44,7 +43,7 @@ def shares_inside(found, truths):
 
 
 def test_each_line_of_a_clean_page_gets_exactly_its_own_ink():
-    truths = page_of()
+    truths = page_of(0.3)
     found = segment_image(np.where(truths, 0, 255).astype(np.uint8))
     assert len(found.inks) == len(TEXTS)
     for number, (line, ink) in enumerate(zip(found.page.lines, found.inks, strict=True), 1):
@@ -137,10 +136,8 @@ def test_noise_of_any_size_breaks_nothing(shape):
         assert all(0 <= line.box[0] < line.box[2] <= shape[1] for line in found.page.lines)
 
 
-def test_other_layouts_are_doubted():
+def test_a_picture_is_left_out_with_a_warning():
     page = page_of()
-    assert segment_image(on_paper(np.hstack((page, page)))).page.doubts == (COLUMNS,)
-    assert segment_image(on_paper(np.ascontiguousarray(page.T[::-1]))).page.doubts == (SIDEWAYS,)
     drawing = np.zeros((500, page.shape[1]), np.uint8)
     turns = np.linspace(0, 40, 900)
     spiral = 250 + 6 * turns[:, None] * np.stack((np.cos(turns), np.sin(turns)), 1)

@@ -1,0 +1,94 @@
+"""The longest lines of a page are read first. They tell which way is up, and the language."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fahr.imaging.ink import Ink
+from fahr.reading.reader import Batch, Reader
+from fahr.reading.results import Prediction
+from fahr.segmentation.protocol import Segmentation
+from fahr.text.language import guess_language
+
+SAMPLED_LINES = 3, 16  # the fewest and the most
+SAMPLED_LENGTH = 25  # widths over heights, added up: short lines are taken until they reach it
+
+# Evidence is the number of characters that are expected to lie in right words.
+SHORTEST_WORD = 3  # characters: a shorter word may be read from any ink
+CLEARLY_UPRIGHT = 0.2  # of all characters read; upside down it is about 0.03
+PRIOR_LENGTH = 10  # characters are added to those, so that a word or two prove little
+TURN_GAIN, TURN_EVIDENCE = 1.5, 2  # to turn a page that lies level: times as much, and so much more
+LEVEL = 45  # degrees
+
+
+@dataclass(frozen=True)
+class LineSample:
+    """It keeps the network's output, so that the lines can be decoded again in a language."""
+
+    inks: Sequence[Ink] = ()
+    batch: Batch | None = None
+    predictions: Sequence[Prediction] = ()
+
+    @classmethod
+    def of(cls, reader: Reader, inks: Sequence[Ink]) -> "LineSample":
+        longest = sorted(inks, key=lambda ink: -ink.mask.shape[1])
+        lengths = np.cumsum([ink.mask.shape[1] / len(ink.mask) for ink in longest])
+        longest = longest[: np.clip(np.searchsorted(lengths, SAMPLED_LENGTH) + 1, *SAMPLED_LINES)]
+        if not longest or not reader.recognizer.can.read_lines:
+            return cls()
+        batch = reader.encode(longest)
+        return cls(longest, batch, reader.decode(batch))
+
+    @property
+    def text(self) -> str:
+        return " ".join(each[0].label for each in self.predictions if isinstance(each, list))
+
+    @property
+    def language(self) -> str | None:
+        """None if the text does not tell, as with numbers."""
+        language = guess_language(self.text, "fa")
+        return language if language == guess_language(self.text, "ar") else None
+
+    @property
+    def evidence(self) -> float:
+        words = (w for each in self.predictions if isinstance(each, list) for w in each[0].words)
+        return sum(len(w.text) * w.confidence for w in words if len(w.text) >= SHORTEST_WORD)
+
+    @property
+    def clearly_upright(self) -> bool:
+        """Digits never are: many look like digits upside down too."""
+        letters = sum(map(str.isalpha, self.text))
+        enough = self.evidence >= CLEARLY_UPRIGHT * (len(self.text) + PRIOR_LENGTH)
+        return enough and letters > sum(map(str.isdigit, self.text))
+
+
+def upright(found: Segmentation, reader: Reader) -> tuple[Segmentation, LineSample]:
+    """The page at the angle at which it reads best. One that reads well is not tried at others."""
+    sample = LineSample.of(reader, found.inks)
+    if not (ways := found.orientations) or not reader.recognizer.can.read_lines:
+        return found, sample
+    tried: list[tuple[float, Segmentation | None, LineSample]] = []
+    for angle in (None, *ways.angles):
+        if angle is not None:
+            found = ways.segment(angle)
+            sample = LineSample.of(reader, found.inks)
+        tried.append((found.page.rotation, found, sample))
+        if sample.clearly_upright:
+            break
+        flipped = LineSample.of(
+            reader, [Ink(x.mask[::-1, ::-1].copy(), x.box) for x in sample.inks]
+        )
+        tried.append((found.page.rotation + 180, None, flipped))
+        if flipped.clearly_upright:
+            break
+    angle, best, sample = max(tried, key=lambda each: _merit(each[0], each[2]))
+    if best is None:  # lines are found a little differently the right way up
+        best = ways.segment(angle)
+        sample = LineSample.of(reader, best.inks)
+    return best, sample
+
+
+def _merit(angle: float, sample: LineSample) -> float:
+    as_it_lies = abs((angle + 180) % 360 - 180) < LEVEL
+    return TURN_GAIN * sample.evidence + TURN_EVIDENCE if as_it_lies else sample.evidence

@@ -1,0 +1,179 @@
+"""Find a gutter: a strip of paper that runs down between columns, half-verses or a margin's notes.
+
+Spaces between words may line up by chance. A gutter is wider than they are, in many lines.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import cv2
+import numpy as np
+
+from fahr.imaging.components import Flags
+from fahr.imaging.decode import Pixels
+from fahr.segmentation.assignment import UNASSIGNED
+from fahr.segmentation.blocks import Block
+
+TILTS = 0, -2, 2, -4, 4, -7, 7  # degrees: lines may slope while their ends stay one below another
+
+# Letter heights.
+CELL = 0.2  # of the grid on which gutters are looked for
+NARROWEST = 0.6
+LEAST_SPACE = 0.6
+FLUSH = 1.5  # a line that ends this close to a gutter is flush with it
+
+# A line's gap counts for its width in spaces, less one.
+SPACE_PERCENTILE = 80  # of the gaps between letters: the width of a space
+MOST_OF_A_LINE = 3
+SPANNING_GAP = 2.5  # spaces: a line with less, and less than half the others', spans the gutter
+EVIDENCE, EVIDENCE_IN_PART = 5, 8.5  # needed by a gutter through all lines, and through some
+EVIDENCE_OF_A_NOTE = 2.5  # needed of each line beside it, on average
+
+# The gap between a line and a note, over the line's wide spaces or else a letter height.
+NOTE_GAP, NOTE_GAP_IF_FLUSH = 2, 1.3
+FEWEST_FLUSH = 4  # lines, and half of them, make the text's edge flush
+MARGIN_WIDTH, MARGIN_LETTERS = 0.4, 0.3  # of those of the text beside it, at the most
+LINES_BESIDE_NOTE = 3, 7  # the fewest, if they are all the block's lines and if not
+
+# The fold of a book.
+FOLD_SHADE = 0.87  # of the paper's light, at the most
+FOLD_WIDTH = 3  # pen widths, at the least
+FOLD_ROWS = 24  # are looked at
+
+
+@dataclass(frozen=True)
+class Gutter:
+    """Each component of its block is in one of the four parts."""
+
+    above: Flags
+    right: Flags
+    left: Flags
+    below: Flags
+    note: Flags | None  # the side that is a margin, if one is
+
+
+class _Gaps(NamedTuple):
+    """Each array is (lines, cells)."""
+
+    free: np.ndarray  # there is room for a gutter
+    widths: np.ndarray  # of the gap between two letters; 0 on ink and beyond the line's ends
+    spaces: np.ndarray  # the same, only in each gap's first cell
+    ends: tuple[np.ndarray, np.ndarray]  # just beyond the line's right end, and its left
+
+
+class _Candidate(NamedTuple):
+    merit: tuple[Any, ...]
+    tilt: float
+    x: float  # at the block's top
+    first: int  # line
+    last: int
+    is_margin: bool
+
+
+def find_gutter(block: Block) -> Gutter | None:
+    """The one with the most writing on its lesser side."""
+    letters = block.letters & (block.line_numbers != UNASSIGNED)
+    if len(block.lines) < 2 or not letters.any():
+        return None
+    found = [each for tilt in TILTS for each in _candidates(block, letters, tilt)]
+    if not found:
+        return None
+    _, tilt, x, first, last, is_margin = max(found)
+    lines, y = block.line_numbers.copy(), block.centres[:, 1]
+    loose = lines == UNASSIGNED
+    distances = np.abs(block.centres[loose, None] - block.centres[letters]) @ (0.2, 1)
+    lines[loose] = lines[letters][distances.argmin(1)]
+    beside, on_right = (first <= lines) & (lines <= last), block.centres[:, 0] - _shift(y, tilt) > x
+    right, left = beside & on_right, beside & ~on_right
+    note = min(right, left, key=lambda side: _width(block, side & letters)) if is_margin else None
+    return Gutter(lines < first, right, left, lines > last, note)
+
+
+def is_fold(block: Block, gutter: Gutter, grey: Pixels) -> bool:
+    """Whether the gutter lies in a shadow, as between the pages of an open book."""
+    boxes = block.components.boxes
+    right, left = boxes[gutter.right & block.letters], boxes[gutter.left & block.letters]
+    start, end = sorted((left[:, 2].max(), right[:, 0].min()))
+    x = np.arange(start - block.height, end + block.height)
+    y = np.linspace(right[:, 1].min(), right[:, 3].max(), FOLD_ROWS)
+    places = block.transform.decoded(np.stack(np.meshgrid(x, y), 2)).astype(int)
+    columns, rows = places.clip(0, np.subtract(grey.shape[::-1], 1)).transpose(2, 0, 1)
+    strip = cv2.dilate(grey[rows, columns], np.ones((1, round(FOLD_WIDTH * block.pen)), np.uint8))
+    return bool(np.median(strip.min(1) / strip.max(1).clip(1)) < FOLD_SHADE)
+
+
+def _candidates(block: Block, letters: Flags, tilt: float) -> Iterator[_Candidate]:
+    step, count = CELL * block.height, len(block.lines)
+    edges = block.components.boxes[letters, ::2] - _shift(block.centres[letters, 1:], tilt)
+    starts, stops = ((edges - edges.min()) / step).round().astype(int).T
+    lines = block.line_numbers[letters]
+    free, gaps, spaces, ends = _gaps(lines, starts, stops, count)
+    if not spaces.any():
+        return
+    space = max(np.percentile(spaces[spaces > 0], SPACE_PERCENTILE), LEAST_SPACE / CELL)
+    widest = np.sort(spaces)[:, -3:][:, :1]  # but two, which may be before notes
+    nearness = np.maximum(widest, 1 / CELL) / gaps.clip(1) * (gaps > 0)
+
+    # A run is the lines, one below another, that leave a cell free.
+    width, crossings = free.shape[1], (~free).cumsum(0)
+    runs = (crossings * width + np.arange(width))[free]
+
+    def total(values: np.ndarray) -> np.ndarray:
+        return np.bincount(runs, values[free], (count + 1) * width)
+
+    lengths, both, evidence = total(free), total(gaps > 0), total(_evidence(gaps / space))
+    whole = lengths == count
+    strong = evidence >= np.where(whole, EVIDENCE, EVIDENCE_IN_PART)
+    apart = (evidence >= EVIDENCE_OF_A_NOTE * both) & (total(nearness > 1 / NOTE_GAP) == 0)
+    flush = np.maximum(*map(total, ends)) >= np.maximum(lengths / 2, FEWEST_FLUSH)
+    apart |= flush & (total(nearness > 1 / NOTE_GAP_IF_FLUSH) == 0)
+    apart &= (whole | (both > 0)) & (lengths >= np.where(whole, *LINES_BESIDE_NOTE))
+    for run in np.flatnonzero(strong | apart).tolist():
+        cell = run % width
+        own = np.flatnonzero(free[:, cell] & (crossings[:, cell] == run // width))
+        # A line that spans the columns may have a space just there.
+        widths = gaps[own, cell]
+        usual = np.median(widths[widths > 0]) if both[run] else 0
+        spanning = (widths > 0) & (widths < min(usual / 2, SPANNING_GAP * space))
+        inner = np.s_[spanning.argmin() : len(own) - spanning[::-1].argmin()]
+        first, last = own[inner][[0, -1]]
+        beside = (first <= lines) & (lines <= last)
+        sides = beside & (stops <= cell), beside & (stops > cell)
+        few, many = sorted(map(np.count_nonzero, sides))
+        if not few:
+            continue
+        narrow, wide = sorted(stops[side].max() - starts[side].min() for side in sides)
+        is_margin = bool(narrow < MARGIN_WIDTH * wide and few < MARGIN_LETTERS * many)
+        if strong[run] or is_margin:
+            merit = not spanning[inner].any(), few, last - first, evidence[run]
+            yield _Candidate(merit, tilt, edges.min() + (cell + 0.5) * step, first, last, is_margin)
+
+
+def _gaps(lines: np.ndarray, starts: np.ndarray, stops: np.ndarray, count: int) -> _Gaps:
+    """From each letter's line, its first cell and the one after its last."""
+    changes = np.zeros((count, stops.max() + 1), int)
+    np.add.at(changes, (lines, starts), 1)
+    np.add.at(changes, (lines, stops), -1)
+    inked, cells = changes.cumsum(1) > 0, np.arange(changes.shape[1], dtype=float)
+    before = np.maximum.accumulate(np.where(inked, cells, -np.inf), 1)
+    after = np.minimum.accumulate(np.where(inked, cells, np.inf)[:, ::-1], 1)[:, ::-1]
+    gaps = np.where(~inked & np.isfinite(after - before), after - before - 1, 0)
+    free = np.minimum(cells - before, after - cells) > NARROWEST / 2 / CELL
+    ends = (
+        np.isinf(after) & (cells - before < FLUSH / CELL),
+        np.isinf(before) & (after - cells < FLUSH / CELL),
+    )
+    return _Gaps(free, gaps, gaps * (cells == before + 1), ends)
+
+
+def _evidence(spaces: np.ndarray) -> np.ndarray:
+    return np.where(spaces > 0, np.minimum(spaces - 1, MOST_OF_A_LINE), 0)
+
+
+def _shift(y: np.ndarray, tilt: float) -> np.ndarray:
+    return y * np.tan(np.radians(tilt))
+
+
+def _width(block: Block, side: Flags) -> int:
+    return int(np.ptp(block.components.boxes[side, ::2]))

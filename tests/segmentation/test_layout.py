@@ -1,0 +1,166 @@
+from functools import cache
+
+import numpy as np
+import pytest
+
+from benchmarks.composing import PITCH, Piece, Sheet
+from benchmarks.stacking import turned
+from fahr.data.synthetic import draw_text
+from fahr.imaging.ink import Ink
+from fahr.segmentation.from_image import segment_image
+
+SHORT = [
+    "باران بر شیشه پنجره می بارید",
+    "کتاب را بستیم و حرف زدیم",
+    "قطار کی به شهر می رسد",
+    "پدربزرگ قصه ای آغاز کرد",
+    "کلاغ بالای درخت کاج نشست",
+]
+LONG = [f"{SHORT[n]} {SHORT[n - 2]}" for n in range(5)]
+
+
+@cache
+def written(text):
+    return Piece(Ink.of(np.asarray(draw_text(text, 4)) == 0).mask, text)
+
+
+def width(texts):
+    return max(written(text).mask.shape[1] for text in texts)
+
+
+def found_on(sheet, degrees=0):
+    """Each region's kind and its lines' texts, by the piece that most ink in a line's box is of."""
+    page, pieces = segment_image(sheet.picture(degrees)).page, turned(sheet.map, degrees)
+
+    def text(line):
+        left, top, right, bottom = line.box
+        counts = np.bincount(pieces[top:bottom, left:right].ravel(), minlength=256)[1:255]
+        assert counts.max() > 0.9 * np.count_nonzero(pieces == counts.argmax() + 1)
+        return sheet.pieces[counts.argmax()].label
+
+    return [(region.kind, [*map(text, region.lines)]) for region in page.regions]
+
+
+def side_by_side(right, left, pitch=PITCH, fold=False):
+    side = width(right + left) + 130
+    sheet = Sheet(2 * side + 100, 10 * PITCH, fold=side + 30 if fold else None)
+    sheet.column([*map(written, right)], 2 * side, 3 * PITCH, PITCH)
+    sheet.column([*map(written, left)], side - 20, 3 * PITCH, pitch)
+    return sheet
+
+
+def text_page():
+    sheet = Sheet(width(LONG) + 1100, 11 * PITCH)
+    sheet.column([*map(written, LONG)], sheet.width - 550, 4 * PITCH, PITCH)
+    return sheet
+
+
+@pytest.mark.parametrize(
+    "texts, how, degrees",
+    [(LONG, {}, 0), (SHORT, {"pitch": 1.3 * PITCH}, 90), (SHORT, {"fold": True}, -3)],
+    ids=["long lines", "lines that are not in pairs", "a fold"],
+)
+def test_columns_are_read_one_after_the_other(texts, how, degrees):
+    sheet = side_by_side(texts, texts[::-1], **how)
+    assert found_on(sheet, degrees) == [("text", texts), ("text", texts[::-1])]
+
+
+def test_verse_is_read_across():
+    halves = [half for pair in zip(SHORT, SHORT[::-1], strict=True) for half in pair]
+    assert found_on(side_by_side(SHORT, SHORT[::-1])) == [("verse", halves)]
+
+
+def test_what_spans_the_columns_comes_before_and_after_them():
+    sheet = side_by_side(SHORT[:4], SHORT[1:], 1.3 * PITCH)
+    sheet.centre(written(SHORT[0]), sheet.width / 2, 1.3 * PITCH)
+    sheet.centre(written(LONG[0]), sheet.width / 2, 8.5 * PITCH)
+    texts = [("text", SHORT[:4]), ("text", SHORT[1:]), ("text", LONG[:1])]
+    assert found_on(sheet) == [("heading", SHORT[:1]), *texts]
+
+
+@pytest.mark.parametrize("zoom", [1, 4])
+def test_a_heading_of_any_size_is_one_line(zoom):
+    sheet = text_page()
+    sheet.centre(written("چراغ خیابان").scaled(zoom), sheet.width / 2, 1.7 * PITCH)
+    assert found_on(sheet) == [("heading", ["چراغ خیابان"]), ("text", LONG)]
+
+
+@pytest.mark.parametrize("x, y, place", [(0.5, 0.04, 0), (0.04, 0.04, 0), (0.95, 0.96, 1)])
+def test_a_page_number_is_a_region(x, y, place):
+    sheet, expected = text_page(), [("text", LONG)]
+    sheet.centre(written("۱۷"), x * sheet.width, y * sheet.height)
+    expected.insert(place, ("page_number", ["۱۷"]))
+    assert found_on(sheet) == expected
+
+
+def test_each_page_of_a_spread_has_its_number():
+    sheet = side_by_side(SHORT, SHORT, fold=True)
+    sheet.centre(written("۱۶"), sheet.width - 100, 60)
+    sheet.centre(written("۱۷"), 100, 60)
+    assert [texts for _, texts in found_on(sheet)] == [["۱۶"], SHORT, ["۱۷"], SHORT]
+
+
+@pytest.mark.parametrize("degrees, right", [(0, 450), (0, -30), (45, 450), (90, -30), (-90, 450)])
+def test_a_note_in_the_margin_follows_the_text_and_is_turned_level(degrees, right):
+    sheet, note = text_page(), written("کلاغ بالای کاج")
+    sheet.put(note, right % sheet.width, 6 * PITCH, degrees)
+    assert found_on(sheet) == [("text", LONG), ("margin", [note.label])]
+    assert segment_image(sheet.picture()).transforms[-1].angle == pytest.approx(-degrees, abs=10)
+
+
+def test_the_numbers_of_a_list_stay_with_their_lines():
+    sheet = text_page()
+    sheet.column([*map(written, "۲۳۴۵۶")], sheet.width - 400, 4 * PITCH, PITCH)
+    lines = segment_image(sheet.picture()).page.lines
+    assert [line.box[2] for line in lines] == [sheet.width - 400] * 5
+
+
+CELLS = [
+    ["نام", "شهر", "سال"],
+    ["بهرام", "", "۱۳۵۲"],
+    ["مریم", "کاشان", "۱۳۶۷"],
+    ["علی", "یزد", "۹۸"],
+]
+
+
+def table(rules, cells=CELLS):
+    """Below five lines of text and above one."""
+    sheet, top = Sheet(width(LONG) + 200, 14 * PITCH), 7 * PITCH
+    sheet.column([*map(written, LONG)], sheet.width - 100, 1.5 * PITCH, PITCH)
+    edges = sheet.width - 100 - 220 * np.arange(4)
+    for row, column in np.ndindex(4, 3):
+        if text := cells[row][column]:
+            sheet.centre(written(text), edges[column] - 110, top + (row + 0.5) * PITCH)
+    sheet.put(written(LONG[0]), sheet.width - 100, 12.5 * PITCH)
+    for x in edges:
+        sheet.rule((x, top), (x, top + 4 * PITCH))
+    for row in rules:
+        sheet.rule((edges[0], top + row * PITCH), (edges[-1], top + row * PITCH))
+    return sheet
+
+
+@pytest.mark.parametrize("rules, degrees", [(range(5), 0), (range(5), 2), ((0, 1, 4), 0)])
+def test_a_table_gives_its_cells_between_the_text(rules, degrees):
+    cells = [("cell", [text] if text else []) for row in CELLS for text in row]
+    assert found_on(table(rules), degrees) == [("text", LONG), *cells, ("text", LONG[:1])]
+
+
+def test_a_cell_knows_its_place_and_its_outline():
+    sheet = table(range(5))
+    _, *cells, _ = segment_image(sheet.picture()).page.regions
+    assert [(x.table, x.row, x.column) for x in cells] == [(0, *x) for x in np.ndindex(4, 3)]
+    assert np.allclose(cells[4].box, (sheet.width - 540, 800, sheet.width - 320, 900), atol=2)
+
+
+def test_a_cell_may_have_two_lines():
+    sheet = table((0, 1, 3, 4), [CELLS[0], CELLS[2], ["بهرام", "", ""], CELLS[3]])
+    assert [texts for _, texts in found_on(sheet)][4:7] == [["مریم", "بهرام"], ["کاشان"], ["۱۳۶۷"]]
+
+
+def test_a_frame_and_a_rule_between_columns_make_no_table():
+    sheet = side_by_side(LONG, LONG[::-1])
+    for x in (30, sheet.width / 2 + 10, sheet.width - 30):
+        sheet.rule((x, 200), (x, 800))
+    for y in (200, 800):
+        sheet.rule((30, y), (sheet.width - 30, y))
+    assert found_on(sheet) == [("text", LONG), ("text", LONG[::-1])]
