@@ -103,6 +103,10 @@ def parser() -> argparse.ArgumentParser:
     review.add_argument(
         "-o", "--output", type=Path, metavar="FOLDER", help="keeps the work (default PATH-review)"
     )
+    review.add_argument("--form", type=Path, metavar="FILE", help="the scans are this filled form")
+    review.add_argument(
+        "--min-confidence", type=_fraction, metavar="P", help="with --form, as in `fahr form`"
+    )
     review.add_argument("--port", type=int, metavar="N", help="on 127.0.0.1 (default a free one)")
     review.add_argument("--no-browser", action="store_true", help="only print the address")
 

@@ -7,7 +7,9 @@ import threading
 import webbrowser
 from argparse import Namespace
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import fahr
 from fahr.cli.main import PAGE_FORMATS
@@ -19,6 +21,7 @@ from fahr.review.options import Model, Options
 from fahr.review.server import serving
 
 MOST_WORKERS = 4
+EXPORTS = "fahr.cli.review_export"
 
 
 def run(arguments: Namespace) -> int:
@@ -40,8 +43,20 @@ def settings(arguments: Namespace) -> tuple[Path, Options]:
     name = _checked(arguments.model or earlier.get("model", "pretrained"))
     model = Model(name, arguments.language or earlier.get("language"), arguments.device)
     workers = max(arguments.workers or min((os.cpu_count() or 1) - 1, MOST_WORKERS), 1)
-    export = "fahr.cli.review_export.export_pages"
-    return folder, Options(paths, PAGE_FORMATS, export, model, workers)
+    if not (form := arguments.form or earlier.get("form")):
+        if arguments.min_confidence is not None:
+            raise FahrError("--min-confidence chooses the doubtful fields of a form: add --form")
+        return folder, Options(paths, PAGE_FORMATS, f"{EXPORTS}.export_pages", model, workers)
+    if earlier and "form" not in earlier:
+        raise FahrError(f"{folder} holds pages of text, and no forms: name another folder with -o")
+    from fahr.forms.template_file import load_template  # loads OpenCV
+    from fahr.forms.writers import FORMATS
+
+    given = arguments.min_confidence
+    least = earlier.get("min_confidence", model.min_confidence) if given is None else given
+    model = replace(model, form=str(Path(form).resolve()), min_confidence=least)
+    export = f"{EXPORTS}.export_forms"
+    return folder, Options(paths, FORMATS, export, model, workers, load_template(form))
 
 
 def _folder_and_scans(paths: list[str], output: Path | None) -> tuple[Path, list[str]]:
@@ -53,11 +68,12 @@ def _folder_and_scans(paths: list[str], output: Path | None) -> tuple[Path, list
     return output or Path(f"{Path(paths[0]).resolve().stem or 'fahr'}-review"), paths
 
 
-def _earlier_choices(path: Path) -> dict[str, str]:
+def _earlier_choices(path: Path) -> dict[str, Any]:
     if not is_work_folder(path):
         return {}
     with closing(ReadableFolder(path, "rwc")) as folder:
-        return folder.get("choices", {})
+        choices = folder.get("choices", {})
+        return choices | ({"form": folder.absolute(choices["form"])} if "form" in choices else {})
 
 
 def _checked(model: str) -> str:

@@ -1,6 +1,6 @@
-"""The export of `fahr review`: the files of `fahr read`, with the corrections. A worker runs it."""
+"""The export of `fahr review`: what `read` and `form` write, with the corrections."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
@@ -11,15 +11,23 @@ from fahr.document.layout_file import FORMATS, LayoutFile
 from fahr.document.page import Page
 from fahr.errors import FahrError
 from fahr.files.outputs import Outputs
+from fahr.forms.alignment import BLANK_PAGE
+from fahr.forms.collation import collate
+from fahr.forms.results import Form
+from fahr.forms.template_file import load_template
+from fahr.forms.writers import write_forms
+from fahr.imaging.files import file_of
 from fahr.review import lines, pages
-from fahr.review.corrected import corrected_page
+from fahr.review.corrected import NOT_READ, corrected_form, corrected_page
 from fahr.review.folder import ReadableFolder
+from fahr.review.options import Model
 from fahr.review.pages import StoredPage
+from fahr.review.worker import Report
 
 MOST_ERRORS = 10  # are shown
 
 
-def export_pages(path: Path, format: str, report: Callable[[float], None]) -> dict[str, Any]:
+def export_pages(path: Path, format: str, _: Model, report: Report) -> dict[str, Any]:
     """Into a folder for this format. Returns what the page tells the person."""
     target, outputs, errors = path / "export" / format, Outputs(), list[str]()
     with closing(ReadableFolder(path)) as folder:
@@ -31,7 +39,7 @@ def export_pages(path: Path, format: str, report: Callable[[float], None]) -> di
                 if page.tree:
                     yield page, corrected_page(page, lines.of_page(folder, page.id))
                 else:  # a PDF keeps it as a picture
-                    yield page, Page(page.source, (0, 0), error=page.error or "not read yet")
+                    yield page, Page(page.source, (0, 0), error=page.error or NOT_READ)
 
         for sources, file in plan(list(stored), format, target):
             if not (file and any(stored[source].tree for source in sources)):
@@ -47,7 +55,27 @@ def export_pages(path: Path, format: str, report: Callable[[float], None]) -> di
             given = _given_layout(page, tree) if format in FORMATS else None
             text = read.as_text(format, target, tree, page.image or "", given)
             outputs.write(file, text.encode(errors="backslashreplace"))
-    written = sum(page.tree is not None for page in stored.values())
+    return _summary(target, list(stored.values()), errors)
+
+
+def export_forms(path: Path, format: str, model: Model, report: Report) -> dict[str, Any]:
+    """Into one table. A scan that could not be read has a row with the cause."""
+    template, target = load_template(model.form or ""), path / "export" / f"answers.{format}"
+    with closing(ReadableFolder(path)) as folder:
+        stored = pages.in_order(folder)
+
+        def singles() -> Iterator[Form]:
+            for page in stored:
+                report(page.number / len(stored))
+                if page.error != BLANK_PAGE or file_of(page.name) == page.name:
+                    yield corrected_form(folder, page, template, model)
+
+        write_forms(collate(singles(), template), template, target, format)
+    return _summary(target, stored, [])
+
+
+def _summary(target: Path, stored: list[StoredPage], errors: list[str]) -> dict[str, Any]:
+    written = sum(page.tree is not None for page in stored)
     counts = {"written": written, "left_out": len(stored) - written}
     return counts | {"path": str(target), "errors": errors[:MOST_ERRORS]}
 

@@ -1,7 +1,7 @@
 """A corrected table of `fahr form`, as the writing of each field with its value."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import zip_longest
 from pathlib import Path
@@ -20,6 +20,7 @@ from fahr.forms.table import Table
 from fahr.forms.template import PATH, TEMPLATE, Field
 from fahr.forms.template_file import load_template
 from fahr.imaging.files import file_of
+from fahr.imaging.ink import ImageSource
 from fahr.text.direction import to_visual
 from fahr.text.normalize import letter_key
 
@@ -111,7 +112,13 @@ def _samples(image: FieldImage, text: str, name: str, writer: str) -> list[Sampl
         return [Sample(name, cv2.imencode(".png", paper)[1].tobytes(), text, writer)]
     if not image.field.cells:
         return [Sample(name, image.ink, text, writer)]
-    filled = [cell for cell in image.cells if cell]
+    return cell_samples([cell for cell in image.cells if cell], text, name, writer)
+
+
+def cell_samples(
+    filled: Sequence[ImageSource], text: str, name: str, writer: str | None = None
+) -> list[Sample]:
+    """One for each character of a value, from the cells that have writing, from the left."""
     characters = list(filter(str.isprintable, to_visual(letter_key(text), False).replace(" ", "")))
     if len(characters) != len(filled):  # the form may have the signs printed
         characters = list(filter(str.isalnum, characters))

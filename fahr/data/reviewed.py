@@ -2,14 +2,14 @@
 
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from functools import partial
 from pathlib import Path
 
 from fahr.data.sample import Sample
 from fahr.errors import FahrError, FahrWarning, ImageError
-from fahr.files.work_folder import connect, from_png, naming_faults
+from fahr.files.work_folder import CELLS_OF_LINE, connect, from_png, naming_faults
 from fahr.imaging.ink import Ink
 from fahr.text.normalize import label_key
 
@@ -25,18 +25,29 @@ def read_reviewed(folder: Path) -> Iterator[Sample]:
     """Model-labelled lines are left out. The folder holds the ink, so no scan is opened."""
     with closing(connect(folder, "ro")) as database, naming_faults(folder):
         rows = [row for row in database.execute(_CHECKED) if label_key(row["text"])]
+        cells = [[png for [png] in database.execute(CELLS_OF_LINE, [row["id"]])] for row in rows]
         [unchecked] = database.execute(_UNCHECKED).fetchone()
     if not rows:
         raise FahrError(f"{folder}: no line is checked yet; {unchecked} are model-labelled")
     if unchecked:
         message = f"{folder}: taking {len(rows)} checked lines, and not {unchecked} model-labelled"
         warnings.warn(message, FahrWarning, stacklevel=2)
-    for id, name, text, png in rows:
-        yield sample_of(f"{os.fsdecode(name)}#line{id}", text, png)
+    for (id, name, text, png), own in zip(rows, cells, strict=True):
+        yield from samples_of(f"{os.fsdecode(name)}#line{id}", text, png, own)
 
 
-def sample_of(name: str, text: str, png: bytes) -> Sample:
-    return Sample(name, partial(ink_of, png), " ".join(text.split()))
+def samples_of(name: str, text: str, png: bytes, cells: Sequence[bytes | None]) -> list[Sample]:
+    """A row of cells gives one for each character, or none if the text has another length."""
+    text = " ".join(text.split())
+    if not cells:
+        return [Sample(name, partial(ink_of, png), text)]
+    from fahr.data.forms import cell_samples  # loads the forms' segmenter
+
+    try:
+        return cell_samples([partial(ink_of, cell) for cell in cells if cell], text, name)
+    except FahrError as error:
+        warnings.warn(f"passing over {name}: {error}", FahrWarning, stacklevel=2)
+        return []
 
 
 def ink_of(png: bytes) -> Ink:

@@ -48,12 +48,18 @@ CREATE TABLE inks (line INTEGER PRIMARY KEY REFERENCES lines ON DELETE CASCADE, 
 CREATE TABLE pictures (  -- of a form's fields, as they lie on the blank form
     line INTEGER PRIMARY KEY REFERENCES lines ON DELETE CASCADE, jpeg BLOB NOT NULL
 );
+CREATE TABLE cells (  -- of a field with one character in each cell, from the left
+    line INTEGER NOT NULL REFERENCES lines ON DELETE CASCADE, place INTEGER NOT NULL,
+    png BLOB,  -- NULL if the cell is empty
+    PRIMARY KEY (line, place)
+);
 CREATE INDEX pages_in_order ON pages (number);
 CREATE INDEX lines_of_page ON lines (page, status);
 CREATE INDEX least_sure ON lines (status, confidence);
 PRAGMA user_version = {FORMAT};
 COMMIT;
 """
+CELLS_OF_LINE = "SELECT png FROM cells WHERE line = ? ORDER BY place"
 
 
 def is_work_folder(path: Path) -> bool:

@@ -52,6 +52,7 @@ class FormPage:
     fields: tuple[FieldImage, ...]
     aligned: Pixels
     scale: float  # from the template's pixels to those of `aligned`
+    size: tuple[int, int]  # of the scan
 
 
 class FormSegmenter:
@@ -74,7 +75,7 @@ class FormSegmenter:
         alignment, aligned = self._align(grey)
         page = self._pages[alignment.page]
         fields = page.cut(aligned, alignment, size, np.divide(size, grey.shape[::-1]))
-        return FormPage(alignment.page + 1, fields, aligned, page.scale)
+        return FormPage(alignment.page + 1, fields, aligned, page.scale, size)
 
 
 def at_working_size(blank: Blank) -> tuple[np.ndarray, float]:

@@ -96,9 +96,9 @@ class FormReader:
         return Form(path, self.answers(page), None, paths)
 
     def answers(self, page: FormPage) -> dict[str, Answer]:
-        return {image.field.name: self._answer(image) for image in page.fields}
+        return {image.field.name: self.answer(image) for image in page.fields}
 
-    def _answer(self, image: FieldImage) -> Answer:
+    def answer(self, image: FieldImage) -> Answer:
         reader = self._fields[image.field.name]
         text, confidence = reader(image)
         # The confidence of a model that was never calibrated vouches for nothing.

@@ -1,65 +1,27 @@
 """The page's files, and the requests that it makes. A request names things by id, never by path."""
 
 from importlib.resources import files
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Any, TypeVar
 
 import msgspec
 from flask import Blueprint, Flask, Response, current_app, request
-from msgspec import Meta, Struct
 from werkzeug.exceptions import HTTPException
 
 from fahr.errors import FahrError, ImageError
 from fahr.files.work_folder import StorageError
 from fahr.review import lines, mending, pages, pictures
 from fahr.review.guards import LARGEST_REQUEST
-from fahr.review.lines import LONGEST_TEXT, Edit, Id, StoredLine
+from fahr.review.lines import StoredLine
+from fahr.review.requests import Draw, Export, Join, Save, Typed, WordInLine
 from fahr.review.session import Session
 
 T = TypeVar("T")
-Pixel = Annotated[int, Meta(ge=-(10**7), le=10**7)]
-Point = tuple[Pixel, Pixel]
 
 LONGEST_QUEUE = 200  # lines in one answer
 ID = "int(max=9007199254740991)"
 FONTS = files("fontpkg_ibm_plex_sans_arabic") / "files"
 
 routes = Blueprint("review", __name__)
-
-
-class Place(Struct):
-    """Where the person is, for the next start."""
-
-    view: Literal["pages", "queue"]
-    page: Id
-    line: Id | None
-    language: Literal["en", "fa"]
-
-
-class Save(Struct):
-    edits: list[Edit] = []
-    place: Place | None = None
-
-
-class Join(Struct):
-    lines: tuple[tuple[Id, Id], tuple[Id, Id]]  # each with its revision
-
-
-class Draw(Struct):
-    page: Id
-    outline: tuple[Point, Point, Point, Point]
-
-
-class WordInLine(Struct):
-    """The line's text is `before + word + after`."""
-
-    line: Id
-    before: Annotated[str, Meta(max_length=LONGEST_TEXT)]
-    word: Annotated[str, Meta(max_length=LONGEST_TEXT)]
-    after: Annotated[str, Meta(max_length=LONGEST_TEXT)]
-
-
-class Export(Struct):
-    format: str
 
 
 def make_app(session: Session) -> Flask:
@@ -87,7 +49,7 @@ def start() -> Any:
         "folder": pages.title_of(bytes(session.folder.path)),
         "place": session.folder.get("place"),
         "formats": session.options.formats,
-        "form": None,
+        "form": session.fields and session.fields.rules(),
     }
 
 
@@ -160,6 +122,12 @@ def other_readings() -> Any:
     return session.other_readings(lines.get(session.folder, body.line), text, span)
 
 
+@routes.post("/api/entries")
+def entries() -> Any:
+    fields, body = _session().fields, _body(Typed)
+    return fields.entries(body.field, body.text) if fields else []
+
+
 @routes.post("/api/<any(learn, stop, retry, warm, export):action>")
 def act(action: str) -> Any:
     session = _session()
@@ -184,6 +152,8 @@ def page_picture(id: int) -> Response:
 def line_picture(id: int) -> Response:
     """If its scan is gone or has changed, the stored ink stands in."""
     folder = _session().folder
+    if jpeg := lines.picture(folder, id):
+        return Response(jpeg, mimetype="image/jpeg")
     line = lines.get(folder, id)
     page = pages.get(folder, line.page)
     try:
@@ -239,12 +209,14 @@ def _page(page: pages.StoredPage) -> dict[str, Any]:
 
 
 def _line(line: StoredLine) -> dict[str, Any]:
-    frame = pictures.frame_of(line.reading, line.frame.angle)
+    session, frame = _session(), pictures.frame_of(line.reading, line.frame.angle)
     return {
         **{key: getattr(line, key) for key in ("id", "page", "status", "text", "revision")},
         "order": (line.region, line.position),
         "confidence": line.confidence,
         "field": line.field,
+        "doubtful": line.confidence < session.doubtful_below,
+        "fault": session.fields and session.fields.fault(line.field, line.text),
         "outline": frame.outline.round().tolist(),
         "size": frame.size.tolist(),
         "words": msgspec.to_builtins(line.reading.words),

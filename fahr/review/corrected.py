@@ -1,4 +1,4 @@
-"""A page with a person's corrections, as the tree that every format is written from."""
+"""A page or a form with a person's corrections, as every format is written from it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -7,10 +7,17 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from fahr.document.page import Line, Page, Region, Word, corners
+from fahr.forms.results import Answer, Form
+from fahr.forms.template import Template
+from fahr.review.fields import as_value
+from fahr.review.folder import ReadableFolder
 from fahr.review.frame import Frame
-from fahr.review.lines import StoredLine
+from fahr.review.lines import StoredLine, of_page, picture
+from fahr.review.options import Model
 from fahr.review.pages import StoredPage
 from fahr.text.normalize import trimmed
+
+NOT_READ = "not read yet"
 
 
 def corrected_page(page: StoredPage, lines: Sequence[StoredLine]) -> Page:
@@ -22,6 +29,27 @@ def corrected_page(page: StoredPage, lines: Sequence[StoredLine]) -> Page:
     whole = replace(page.tree, path=page.name).with_regions(regions if lines else page.tree.regions)
     pairs = zip(lines, whole.lines, strict=True)
     return whole.with_lines(None if line.status == "removed" else own for line, own in pairs)
+
+
+def corrected_form(
+    folder: ReadableFolder, page: StoredPage, template: Template, model: Model
+) -> Form:
+    """The fields of one scan. Those stay doubtful that are unreadable or not yet accepted."""
+    fields, answers = {field.name: field for field in template.fields}, {}
+    for line in of_page(folder, page.id):
+        if (field := fields.get(line.field or "")) and line.status != "removed":
+            own = corrected_line(line)
+            sure = line.status == "model" and own.confidence >= model.min_confidence
+            language = None if line.status == "model" else model.language or template.language
+            rejected = not (sure or line.status == "checked")
+            jpeg = picture(folder, line.id) if rejected else None
+            text = as_value(field, own.text, language)
+            answers[field.name] = Answer(text, own.confidence, rejected, own.box, jpeg)
+    if not page.tree:
+        return Form(page.name, error=page.error or NOT_READ)
+    number = next((fields[name].page for name in answers), None) or _page_without_fields(template)
+    scans = (page.name if n == number else None for n in range(1, len(template.blanks) + 1))
+    return Form(page.name, answers, None, tuple(scans))
 
 
 def corrected_line(line: StoredLine) -> Line:
@@ -37,6 +65,11 @@ def corrected_line(line: StoredLine) -> Line:
     confidence = float(line.status == "checked")
     sure = tuple(replace(word, confidence=confidence) for word in words)
     return replace(reading, text=text, confidence=confidence, words=sure)
+
+
+def _page_without_fields(template: Template) -> int:
+    numbers = set(range(1, len(template.blanks) + 1)) - {field.page for field in template.fields}
+    return min(numbers, default=1)
 
 
 def _words(texts: list[str], read: Sequence[Word], frame: Frame) -> Iterator[Word]:

@@ -39,7 +39,7 @@ class Exporter:
         self.state = {"phase": "running", "progress": progress}
 
     def _export(self, format: str) -> None:
-        arguments = self._folder.path, format
+        arguments = self._folder.path, format, self._options.model
         try:
             state = self._worker.run(self._options.export, *arguments, report=self._report)
             state |= {"phase": "done"}

@@ -8,10 +8,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from fahr.errors import FahrError
 from fahr.files.atomic import replacing
+from fahr.review import lines
 from fahr.review.folder import WorkFolder
 from fahr.review.options import Model
 from fahr.review.worker import Worker
@@ -21,6 +22,14 @@ HELD_BACK = 0.2  # of the checked lines,
 FEWEST_HELD, MOST_HELD = 2, 100  # within these limits
 
 _CHECKED = "FROM lines JOIN inks ON line = id WHERE status = 'checked' AND trim(text) != ''"
+
+
+class Checked(NamedTuple):
+    id: int
+    text: str
+    png: bytes
+    field: str | None
+    cells: tuple[bytes | None, ...]
 
 
 class Learner:
@@ -57,8 +66,7 @@ class Learner:
         return replace(self._given, name=str(self._folder.path / file)) if file else self._given
 
     @property
-    def lines(self) -> int:
-        """That it could use."""
+    def usable_lines(self) -> int:
         return self._folder.query(f"SELECT count(*) {_CHECKED}")[0][0]
 
     def start(self) -> None:
@@ -117,8 +125,8 @@ class Learner:
         return state
 
 
-def split(folder: WorkFolder) -> tuple[list[Any], list[Any]]:
-    """The id, text and ink of the lines to learn from, and of those to hold back.
+def split(folder: WorkFolder) -> tuple[list[Checked], list[Checked]]:
+    """The lines to learn from, and those to hold back.
 
     A line keeps its side for ever, so no model is ever measured on a line that it learned from.
     """
@@ -131,8 +139,14 @@ def split(folder: WorkFolder) -> tuple[list[Any], list[Any]]:
         new = [id for id, held in rows if held is None]
         for place, id in enumerate(random.Random(len(rows)).sample(new, len(new))):
             folder.query("UPDATE lines SET held_back = ? WHERE id = ?", place < missing, id)
-        select = f"SELECT id, text, png {_CHECKED} AND held_back = ? ORDER BY id"
-        train, held = (list(map(tuple, folder.query(select, side))) for side in (0, 1))
+        select = f"SELECT id, text, png, field {_CHECKED} AND held_back = ? ORDER BY id"
+        train, held = (
+            [
+                Checked(**row, cells=lines.cells(folder, row["id"]))
+                for row in map(dict, folder.query(select, side))
+            ]
+            for side in (0, 1)
+        )
         if not (train and held):
             raise FahrError("check some more lines first: there are none to compare the models on")
     return train, held

@@ -10,15 +10,16 @@ import msgspec
 
 from fahr.document.page import Line, mean_confidence
 from fahr.errors import FahrError
+from fahr.files.work_folder import CELLS_OF_LINE
 from fahr.review.folder import ReadableFolder, WorkFolder
 from fahr.review.frame import Frame
 
 # model: as the model read it; edited: typed in, but not yet accepted; skipped: unreadable.
 Status = Literal["model", "edited", "checked", "skipped", "removed"]
 Id = Annotated[int, msgspec.Meta(ge=0, lt=2**53)]
+Text = Annotated[str, msgspec.Meta(max_length=4000)]
 
-LONGEST_TEXT = 4000  # characters
-_NO_TEXT = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")  # XML has no room
+_NO_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")  # for one line of XML
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class NewLine:
     png: bytes | None  # the ink, if there is any
     region: int = 0
     field: str | None = None
+    cells: tuple[bytes | None, ...] = ()  # the ink in each of a field's
+    picture: bytes | None = None  # of a field
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ class Edit(msgspec.Struct):
     id: Id
     revision: Id  # of the line that the person saw
     status: Status
-    text: Annotated[str, msgspec.Meta(max_length=LONGEST_TEXT)]
+    text: Text
 
 
 def get(folder: ReadableFolder, id: int) -> StoredLine:
@@ -92,6 +95,15 @@ def ink(folder: ReadableFolder, id: int) -> bytes | None:
     return rows[0]["png"] if rows else None
 
 
+def cells(folder: ReadableFolder, id: int) -> tuple[bytes | None, ...]:
+    return tuple(png for [png] in folder.query(CELLS_OF_LINE, id))
+
+
+def picture(folder: ReadableFolder, id: int) -> bytes | None:
+    rows = folder.query("SELECT jpeg FROM pictures WHERE line = ?", id)
+    return rows[0]["jpeg"] if rows else None
+
+
 def save(folder: WorkFolder, edits: Sequence[Edit]) -> list[tuple[StoredLine, bool]]:
     """Each line as it is now, and whether the edit was taken.
 
@@ -104,7 +116,7 @@ def save(folder: WorkFolder, edits: Sequence[Edit]) -> list[tuple[StoredLine, bo
 def apply(folder: WorkFolder, edit: Edit) -> tuple[StoredLine, bool]:
     """`save`, inside a change."""
     line = get(folder, edit.id)
-    text = _NO_TEXT.sub(" ", edit.text if line.field else edit.text.replace("\n", " "))
+    text = _NO_TEXT.sub(" ", edit.text)
     if edit.status == "model":  # an undo; the model may have read the line again meanwhile
         text = line.reading.text
     if (edit.status, text) == (line.status, line.text):
@@ -125,9 +137,21 @@ def insert(folder: WorkFolder, page: int, position: float, line: NewLine) -> int
         *(page, line.region, position, line.reading.text, _confidence(line.reading), line.field),
         *(_json(line.frame), _json(line.reading)),
     )
-    if line.png:
-        folder.query("INSERT INTO inks VALUES (?, ?)", id, line.png)
+    _set_images(folder, id, line)
     return id
+
+
+def set_field(folder: WorkFolder, page: int, position: float, new: NewLine) -> None:
+    """A form's field that was cut and read, perhaps anew. One that a person has touched stays."""
+    rows = folder.query(
+        "SELECT id, status FROM lines WHERE page = ? AND field = ?", page, new.field
+    )
+    if not rows:
+        insert(folder, page, position, new)
+    elif rows[0]["status"] == "model":
+        set_reading(folder, id := rows[0]["id"], new.reading)
+        folder.query("UPDATE lines SET frame = ? WHERE id = ?", _json(new.frame), id)
+        _set_images(folder, id, new)
 
 
 def set_reading(folder: WorkFolder, id: int, reading: Line) -> None:
@@ -136,6 +160,17 @@ def set_reading(folder: WorkFolder, id: int, reading: Line) -> None:
         "UPDATE lines SET text = ?, confidence = ?, reading = ? WHERE id = ? AND status = 'model'",
         *(reading.text, _confidence(reading), _json(reading), id),
     )
+
+
+def _set_images(folder: WorkFolder, id: int, line: NewLine) -> None:
+    for table in ("inks", "pictures", "cells"):
+        folder.query(f"DELETE FROM {table} WHERE line = ?", id)
+    if line.png:
+        folder.query("INSERT INTO inks VALUES (?, ?)", id, line.png)
+    if line.picture:
+        folder.query("INSERT INTO pictures VALUES (?, ?)", id, line.picture)
+    for place, png in enumerate(line.cells):
+        folder.query("INSERT INTO cells VALUES (?, ?, ?)", id, place, png)
 
 
 def _confidence(line: Line) -> float:

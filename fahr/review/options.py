@@ -1,7 +1,12 @@
 """What a review was started with."""
 
 from dataclasses import dataclass
-from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fahr.forms.results import MIN_CONFIDENCE
+
+if TYPE_CHECKING:
+    from fahr.forms.template import Template
 
 
 @dataclass(frozen=True)
@@ -11,14 +16,15 @@ class Model:
     name: str = "pretrained"  # as `fahr.load` takes it
     language: str | None = None
     device: str = "cpu"
+    form: str | None = None  # the file of a template
+    min_confidence: float = MIN_CONFIDENCE  # a field with less is doubtful
 
 
 @dataclass(frozen=True)
 class Options:
     paths: list[str]
     formats: tuple[str, ...]
-    export: str  # the job that writes them: the writers are the commands'
+    export: str  # the job that writes them, with the commands' own writers
     model: Model = Model()
     workers: int = 1  # processes that read pages
-    form: Path | None = None
-    min_confidence: float = 0.9  # a field with less is doubtful
+    template: "Template | None" = None  # from `model.form`

@@ -1,5 +1,6 @@
 """The pages of a work folder: which there are, and which wait to be read."""
 
+import json
 import os
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
@@ -107,7 +108,12 @@ def save_reading(folder: WorkFolder, id: int, model: str, read: ReadPage) -> Non
         update = "UPDATE pages SET model = ?, error = ?, image = ?, tree = ? WHERE id = ?"
         folder.query(update, model, error, *found, id)
         for position, line in enumerate(read.lines):
-            lines.insert(folder, id, position, line)
+            (lines.set_field if line.field else lines.insert)(folder, id, position, line)
+        if names := [line.field for line in read.lines if line.field]:  # the template's, today
+            unnamed = (
+                "page = ? AND status = 'model' AND field NOT IN (SELECT value FROM json_each(?))"
+            )
+            folder.query(f"DELETE FROM lines WHERE {unnamed}", id, json.dumps(names))
 
 
 def mark_read(folder: WorkFolder, id: int, model: str) -> None:

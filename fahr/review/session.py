@@ -9,6 +9,7 @@ from fahr.document.page import Page, Points
 from fahr.errors import FahrError
 from fahr.review import lines, mending, pages
 from fahr.review.exporter import Exporter
+from fahr.review.fields import Fields
 from fahr.review.folder import WorkFolder
 from fahr.review.learner import FEWEST_LINES, Learner
 from fahr.review.lines import StoredLine
@@ -25,6 +26,8 @@ class Session:
         self, folder: WorkFolder, options: Options, new_worker: Callable[..., Worker] = Worker
     ) -> None:
         self.folder, self.options = folder, options
+        self.fields = Fields(options.template) if options.template else None
+        self._jobs = ".forms" if self.fields else ".reading"
         self.in_view = 1  # the number of the page that is read first
         self.problem: str | None = None  # why the reading has stopped
         self.listed = False
@@ -39,7 +42,9 @@ class Session:
 
     def start(self) -> None:
         model = self.options.model
-        self.folder.set("choices", {"model": model.name, "language": model.language})
+        choices = {"model": model.name, "language": model.language}
+        form = {"form": self.folder.relative(model.form)} if model.form else {}
+        self.folder.set("choices", choices | form | {"min_confidence": model.min_confidence})
         pages.retry_failed(self.folder)
         for thread in self._threads:
             thread.start()
@@ -71,10 +76,10 @@ class Session:
     @property
     def doubtful_below(self) -> float:
         """Every line waits for a person, but only the doubtful fields of a form do."""
-        return self.options.min_confidence if self.options.form else 2.0
+        return self.options.model.min_confidence if self.fields else 2.0
 
     def state(self) -> dict[str, Any]:
-        learning = {"lines": self.learner.lines, "fewest": FEWEST_LINES}
+        learning = {"lines": self.learner.usable_lines, "fewest": FEWEST_LINES}
         return {
             "version": self.folder.version,
             "listed": self.listed,
@@ -86,7 +91,7 @@ class Session:
         }
 
     def draw(self, page: StoredPage, outline: Points) -> StoredLine:
-        if not page.tree or self.options.form:
+        if not page.tree or self.fields:
             raise FahrError("a line can only be drawn on a page of text that has been read")
         width, height = page.tree.size
         inside = tuple((min(max(x, 0), width), min(max(y, 0), height)) for x, y in outline)
@@ -96,19 +101,25 @@ class Session:
     def other_readings(self, line: StoredLine, text: str, span: range) -> list[str]:
         if not (png := lines.ink(self.folder, line.id)):
             return []
+        if line.field:
+            ink = line.field, png, lines.cells(self.folder, line.id)
+            found = self._assistant.run(".forms.other_readings", self.learner.model, *ink)
+            return [each for each in found if each != text]
         page = pages.get(self.folder, line.page)
         job = ".reading.other_readings"
         return self._assistant.run(job, self.learner.model, page, png, text, span)
 
     def warm_up(self) -> None:
         """Load the assistant's model before a person has to wait for it."""
-        self._assistant.run(".reading.load", self.learner.model)
+        self._assistant.run(f"{self._jobs}.load", self.learner.model)
 
     def _reading(self) -> tuple[Model, str]:
         """The model, and how a page records that it was read by it."""
         model = self.learner.model
-        name = self.learner.adapted or model.name
-        return model, f"{name} ({model.language})" if model.language else name
+        form = f"form {self.fields.checksum:08x}" if self.fields else None
+        return model, ", ".join(
+            filter(None, [self.learner.adapted or model.name, model.language, form])
+        )
 
     def _work(self, worker: Worker) -> None:
         while not self._closed:
@@ -142,22 +153,29 @@ class Session:
         return pages.next_to_read(self.folder, self._reading()[1], self.in_view, reach, self._busy)
 
     def _list(self, worker: Worker) -> None:
-        found = worker.run(".listing.list_pages", self.options.paths, self.folder.path)
+        template = self.options.template
+        blanks = [blank.path for blank in template.blanks] if template else []
+        found = worker.run(".listing.list_pages", self.options.paths, self.folder.path, blanks)
         sources = [Source(name, self.folder.relative(name), checksum) for name, checksum in found]
         pages.register(self.folder, sources)
         self.listed = True
 
     def _read(self, worker: Worker, page: StoredPage) -> None:
         model, name = self._reading()
-        worker.run(".reading.load", model)
-        if page.tree:
+        worker.run(f"{self._jobs}.load", model)
+        if page.tree and not self.fields:
             self._read_again(worker, page, model, name)
             return
         try:
-            read = worker.run(".reading.read_page", model, page.source)
+            read = worker.run(f"{self._jobs}.read_page", model, page.source)
         except FahrError as error:
             read = ReadPage(Page("", (0, 0), error=str(error)))
-        if not self._closed:
+        if self._closed:
+            return
+        if page.tree and (read.tree.error or page.changed):  # the fields of last time stay
+            with self.folder.changing():
+                pages.mark_read(self.folder, page.id, name)
+        else:
             pages.save_reading(self.folder, page.id, name, read)
 
     def _read_again(self, worker: Worker, page: StoredPage, model: Model, name: str) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
 from waitress import wasyncore
 
 from fahr.cli.main import parser
@@ -18,6 +19,8 @@ from fahr.review.worker import call
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "review1"
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+expect.set_options(timeout=120_000)
 
 
 class InThread:
@@ -122,8 +125,6 @@ def client(review):
 
 @pytest.fixture(scope="module")
 def browser():
-    from playwright.sync_api import sync_playwright
-
     if not (path := next(filter(None, map(shutil.which, BROWSERS)), None)):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs chromium on PATH")
     with sync_playwright() as playwright:

@@ -8,8 +8,6 @@ from playwright.sync_api import expect
 
 from fahr.document.page import corners
 
-expect.set_options(timeout=120_000)
-
 FIRST = "کتابخانه شهر ما در کنار رودخانه است"
 SELECTED = "box => box.value.slice(box.selectionStart, box.selectionEnd)"
 

@@ -8,16 +8,15 @@ from typing import Any
 from pytorch_lightning import Callback, Trainer
 
 import fahr
-from fahr.data.reviewed import sample_of
-from fahr.data.sample import Sample
+from fahr.data.reviewed import ink_of, samples_of
 from fahr.errors import FahrError
 from fahr.reading.reader import Reader
+from fahr.review.jobs.forms import form_reader, read_field
 from fahr.review.jobs.reading import recognizer
+from fahr.review.learner import Checked
 from fahr.review.options import Model
 from fahr.review.worker import Report
 from fahr.text.differences import comparable, error_rate, marked
-
-Checked = tuple[int, str, bytes]  # a line's id, text and ink
 
 NEVER = 10**6  # epochs between two validations: the held-back lines are read at the end
 
@@ -33,10 +32,10 @@ def adapt(
 
     Returns the errors on the second part, of the `present` model and of the new one.
     """
-    train, held = ([sample_of(f"line {id}", text, png) for id, text, png in p] for p in parts)
+    train, held = map(_samples, parts)
     if not (earlier := recognizer(present)).can.adapt:
         raise FahrError(f"{earlier.name} cannot be adapted; neural_hmm can, such as 'pretrained'")
-    before = _read(present, held)
+    before = _read(present, parts[1])
     with (
         (run / "log.txt").open("w", encoding="utf-8") as log,
         redirect_stdout(log),
@@ -44,11 +43,11 @@ def adapt(
     ):
         fahr.train(
             "neural_hmm",
-            [(sample.image, sample.label) for sample in train],
-            [(sample.image, sample.label) for sample in held],
+            train,
+            held or None,
             folder=run,
             init=start,
-            language=present.language,
+            language=form_reader(present).template.language if present.form else present.language,
             vocabulary="open",
             skip_bad=True,
             trainer="cpu" if present.device == "cpu" else "auto",
@@ -57,10 +56,10 @@ def adapt(
             logger=None,
             callbacks=[_Progress(report)],
         )
-    after = _read(replace(present, name=str(run)), held)
-    labels = [sample.label for sample in held]
+    after = _read(replace(present, name=str(run)), parts[1])
+    labels = [" ".join(line.text.split()) for line in parts[1]]
     return {
-        "learned": len(train),
+        "learned": len(parts[0]),
         "before": error_rate(list(map(comparable, labels, before))),
         "after": error_rate(list(map(comparable, labels, after))),
         "held_back": [
@@ -70,9 +69,16 @@ def adapt(
     }
 
 
-def _read(model: Model, samples: list[Sample]) -> list[str]:
+def _samples(lines: list[Checked]) -> list[tuple[Any, str]]:
+    found = (samples_of(f"line {x.id}", x.text, x.png, x.cells) for x in lines)
+    return [(sample.image, sample.label) for samples in found for sample in samples]
+
+
+def _read(model: Model, lines: list[Checked]) -> list[str]:
+    if model.form:
+        return [read_field(model, line.field or "", line.png, line.cells) for line in lines]
     reader = Reader(recognizer(model), 1, free=True, language=model.language)
-    found = reader.read_quietly(sample.image for sample in samples)
+    found = reader.read_quietly(ink_of(line.png) for line in lines)
     return [readings[0].label if isinstance(readings, list) else "" for readings in found]
 
 

@@ -2,24 +2,28 @@
 
 import hashlib
 import os
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 from fahr.document.folders import find_pages
-from fahr.imaging.files import file_of
+from fahr.imaging.files import file_of, find_images
 
 SAMPLED = 2**16  # bytes at each end of a file
 
 
-def list_pages(paths: list[str], folder: Path) -> list[tuple[str, str]]:
-    """Each page's name and checksum. What was exported into the work folder is no input."""
+def list_pages(paths: list[str], folder: Path, blanks: Sequence[str] = ()) -> list[tuple[str, str]]:
+    """Each page's name and checksum. Neither exports nor the `blanks` of a form are input."""
+    skipped = set(map(os.path.realpath, blanks))
 
     def is_ours(file: str | Path) -> bool:
-        return Path(os.path.realpath(file)).is_relative_to(folder / "export")
+        real = os.path.realpath(file)
+        return real in skipped or Path(real).is_relative_to(folder / "export")
 
     of_file = cache(_checksum)
-    pages = (page for page in find_pages(paths, is_ours) if not is_ours(page))
+    found = find_images(paths) if blanks else find_pages(paths, is_ours)
+    pages = (page for page in found if not is_ours(page))
     files = ((page, page if os.path.lexists(page) else file_of(page)) for page in pages)
     return [
         (page, of_file(file) + page.removeprefix(file))

@@ -14,7 +14,7 @@ export const textBox = (id) => cards.get(id) && $("textarea", cards.get(id));
 export const idOf = (node) => Number(node.closest?.(".line")?.dataset.id) || null;
 
 /** Cards that stay are never made anew or moved, so the caret stays too. */
-export function show(ids, current, nameOf) {
+export function show(ids, { current, form }, nameOf) {
   for (const [id, card] of cards) {
     if (ids.includes(id)) continue;
     cards.delete(id);
@@ -27,11 +27,14 @@ export function show(ids, current, nameOf) {
     if (list.children[place] !== card) list.insertBefore(card, list.children[place]);
     card.classList.toggle("current", id === current);
     fill(card, line, nameOf(line, place));
+    if (form) fillField(card, line, form[line.field] ?? {});
   });
 }
 
-export function focus(id, start = 0, end = start) {
+/** A field's value is selected, so that typing replaces it. */
+export function focus(id, start = 0, end = undefined) {
   const box = textBox(id);
+  end ??= store.line(id).field && !cards.get(id).matches(".free-text") ? box.value.length : start;
   box.focus({ preventScroll: true });
   box.setSelectionRange(start, end);
   cards.get(id).scrollIntoView({ block: "nearest" });
@@ -58,9 +61,19 @@ function fill(card, line, name) {
   setText($(".status", card), status);
   box.ariaLabel = name;
   if (box.value !== line.text) box.value = line.text;
-  const shown = JSON.stringify([line.text, line.status, line.words]);
+  const shown = JSON.stringify([line.text, line.status, line.words, line.doubtful]);
   if (card.shown !== shown) $(".marks", card).replaceChildren(...marks(line), "\u200b");
   card.shown = shown;
+}
+
+function fillField(card, line, { list, pattern, check, tick, cells }) {
+  const rules = [list && t("list", list), pattern, check, tick && t("tick")].filter(Boolean);
+  card.classList.toggle("free-text", !(rules.length || cells));
+  if ($(".rules", card).textContent !== rules.join("")) {
+    $(".rules", card).replaceChildren(...rules.map((rule) => element("bdi", {}, rule)));
+  }
+  if (!store.isUnsaved(line.id))
+    setText($(".fault", card), line.fault ? t("fault", line.fault) : "");
 }
 
 function* marks(line) {

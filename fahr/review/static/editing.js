@@ -18,7 +18,7 @@ function change(id, parts, options) {
 
 export function typed(id, { typing = true } = {}) {
   const box = cards.textBox(id);
-  const text = box.value.replace(store.line(id).field ? /[^\P{Cc}\n]/gu : /\p{Cc}/gu, " ");
+  const text = box.value.replace(/\p{Cc}/gu, " ");
   if (text !== box.value) {
     const caret = box.selectionStart; // a tab or a line break was pasted
     box.value = text;
@@ -56,6 +56,26 @@ export async function turnPage(step, choose) {
   else if (step > 0) toast(t("lastPage"));
 }
 
+let warnedOf = null;
+
+/** A field's value that breaks its rules needs a second Enter: the writer may have erred. */
+export async function accept() {
+  const id = view.current;
+  if (!id) return page()?.size || page()?.error ? move(1) : null; // a page with no lines
+  if (view.form && store.isUnsaved(id)) await store.flush();
+  const { fault, text } = store.line(id);
+  if (id !== view.current) return;
+  if (!fault || store.isUnsaved(id) || warnedOf === `${id} ${text}`) return finish("checked");
+  warnedOf = `${id} ${text}`;
+  toast(t("acceptAnyway"));
+}
+
+export function toggleTick() {
+  const { text } = store.line(view.current);
+  insert(/^[1۱١]$/.test(text) ? "0" : "1", 0, text.length);
+  cards.textBox(view.current).select();
+}
+
 export function finish(status) {
   change(view.current, { status });
   return move(1);
@@ -68,12 +88,11 @@ export function nextDoubt(step) {
     wordsOf(store.line(id)).flatMap((word) => (word.doubtful ? { ...word, id, row } : [])),
   );
   const row = visible().indexOf(view.current);
-  const found =
-    step > 0
-      ? all.find((word) => word.row > row || (word.row === row && word.start >= box.selectionEnd))
-      : all.findLast(
-          (word) => word.row < row || (word.row === row && word.end <= box.selectionStart),
-        );
+  const [from, to] = [box.selectionStart, box.selectionEnd];
+  const isLater = (word) => (word.row === row ? word.start >= to && word.end > to : word.row > row);
+  const isEarlier = (word) =>
+    word.row === row ? word.start < from && word.end <= from : word.row < row;
+  const found = step > 0 ? all.find(isLater) : all.findLast(isEarlier);
   if (found) select(found.id, found);
   else toast(t("noMoreDoubts"));
 }

@@ -15,11 +15,11 @@ import { open, page, refresh, render, select, showScan, view, visible } from "./
 const POLL = 700; // ms
 const ZOOM_STEP = 1.3;
 
-const start = await ask("start");
+const [start, firstState] = await Promise.all([ask("start"), ask("state")]);
 
 // Each has what it does, and then its keys. Letters go by their place, whatever the layout.
 const LINE_COMMANDS = {
-  accept: [() => editing.finish("checked"), "Enter"],
+  accept: [editing.accept, "Enter"],
   back: [() => editing.move(-1), "Shift+Enter", "↑"],
   next: [() => editing.move(1), "↓"],
   nextDoubt: [() => editing.nextDoubt(1), "Tab"],
@@ -38,14 +38,14 @@ const COMMANDS = {
   previousPage: [() => editing.turnPage(-1), "PageUp"],
   nextPage: [() => editing.turnPage(1), "PageDown"],
   pageList: [panels.showPageList, "Alt+G"],
-  otherView: [() => open(view.mode === "pages" ? "queue" : "pages"), "Alt+V"],
+  otherView: [() => (view.mode === "pages" ? open("queue") : showPages()), "Alt+V"],
   zoomIn: [() => scan.zoomBy(ZOOM_STEP), "Alt+="],
   zoomOut: [() => scan.zoomBy(1 / ZOOM_STEP), "Alt+-"],
   zoomFit: [() => scan.zoomBy(0), "Alt+0"],
   learn: [panels.learn, "Alt+L"],
   export: [() => panels.showExport(start.formats), "Alt+O"],
   keys: [() => panels.showKeys(keyList()), "F1"],
-  showPages: [() => open("pages", view.number, (ids) => among(ids, view.current))],
+  showPages: [showPages],
   showQueue: [() => open("queue")],
   details: [() => panels.showDetails(start.folder)],
   close: [() => $("dialog").close()],
@@ -53,7 +53,13 @@ const COMMANDS = {
   retry: [() => ask("retry", {})],
   language: [() => translate(language === "en" ? "fa" : "en")],
 };
+if (start.form) {
+  for (const name of ["join", "remove"]) delete LINE_COMMANDS[name];
+  delete COMMANDS.draw;
+  $("#draw").hidden = true;
+}
 const FOOTER = "accept back nextDoubt readings skip join remove undo keys".split(" ");
+const NEVER_REPEATED = ["accept", "skip", "join", "remove", "learn"]; // by a key that is held
 const KEY_NAMES = { ArrowUp: "↑", ArrowDown: "↓", Equal: "=", Minus: "-", NumpadEnter: "Enter" };
 
 const all = { ...LINE_COMMANDS, ...COMMANDS };
@@ -61,18 +67,21 @@ const among = (ids, id) => ids.find((each) => each === id);
 const keyList = () =>
   Object.entries(all).flatMap(([name, [, ...keys]]) => (keys[0] ? [[name, keys.join(" / ")]] : []));
 
+function showPages() {
+  const line = view.current;
+  return open("pages", view.number, (ids) => among(ids, line));
+}
+
+const rulesOf = (id) => (id && start.form?.[store.line(id).field]) || {};
+
 /** A command that waits for the server is not overtaken by the next one. */
 let waiting = null;
 
 function run(name) {
   const fail = (error) => toast(error.status ? error.message : t("noAnswer"));
-  const act = () => {
-    const isEnd = !view.current && name === "accept"; // of a page with no lines
-    if (name in LINE_COMMANDS && !view.current && !isEnd) return;
-    return isEnd ? editing.move(1) : all[name][0]();
-  };
-  if (waiting) return;
-  waiting = act()
+  if (waiting || (name in LINE_COMMANDS && name !== "accept" && !view.current)) return;
+  waiting = all[name]
+    [0]()
     ?.catch(fail)
     .finally(() => {
       waiting = null;
@@ -90,11 +99,15 @@ addEventListener("keydown", (event) => {
   if (event.key === "Escape" && scan.isDrawing()) return scan.setDrawing(false);
   const key = keyName(event);
   const inText = cards.idOf(event.target) || (event.target === document.body && key !== "Tab");
+  if (key === "Space" && rulesOf(cards.idOf(event.target)).tick) {
+    event.preventDefault();
+    return editing.toggleTick();
+  }
   const commands = Object.entries(inText ? all : COMMANDS);
   const [name] = commands.find(([, [, ...keys]]) => keys.includes(key)) ?? [];
   if (!name) return;
   event.preventDefault();
-  run(name);
+  if (!(event.repeat && NEVER_REPEATED.includes(name))) run(name);
 });
 
 addEventListener("click", ({ target }) => {
@@ -109,7 +122,11 @@ addEventListener(
   "mousedown",
   (event) => event.target.closest("[data-do]") && event.preventDefault(),
 );
-$("#lines").addEventListener("input", ({ target }) => editing.typed(cards.idOf(target)));
+$("#lines").addEventListener("input", ({ target }) => {
+  const id = cards.idOf(target);
+  editing.typed(id);
+  if (rulesOf(id).list) readings.suggest(id, editing.insert);
+});
 $("#lines").addEventListener("focusin", ({ target }) => {
   if (cards.idOf(target) !== view.current) select(cards.idOf(target), { still: true });
 });
@@ -133,7 +150,7 @@ function translate(to) {
     made.dataset.do = name;
     return made;
   };
-  $("footer").replaceChildren(...FOOTER.map(button));
+  $("footer").replaceChildren(...FOOTER.filter((name) => name in all).map(button));
   if (!view.state) return;
   panels.render();
   select(view.current);
@@ -157,7 +174,7 @@ async function watch(version, warm) {
 const place = start.place ?? { view: start.form ? "queue" : "pages", page: 1 };
 view.form = start.form;
 translate(place.language ?? (navigator.language.startsWith("fa") ? "fa" : "en"));
-view.state = await ask("state");
+view.state = firstState;
 history.open(start.id);
 store.events.addEventListener("gone", ({ detail }) => toast(t("lineGone", detail.text)));
 await store.open(start.id);

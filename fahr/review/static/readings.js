@@ -28,6 +28,17 @@ export async function open(id, replace) {
   if (shown === own) render();
 }
 
+/** While a value from a list is typed: the entries that are like it. */
+export async function suggest(id, replace) {
+  const { field, text } = store.line(id);
+  const texts = await ask("entries", { field, text }).catch(() => []);
+  const now = store.line(id);
+  const typesOn = document.activeElement === cards.textBox(id) && now.status === "edited";
+  if (!typesOn || now.text !== text || !texts.length || texts.includes(text)) return;
+  shown = { id, word: { start: 0, end: text.length }, replace, texts, chosen: 0, typing: true };
+  render();
+}
+
 export function close() {
   if (shown) list.hidePopover();
   shown = null;
@@ -41,7 +52,7 @@ export function takes({ key, code }) {
     shown.chosen = (shown.chosen + (key === "ArrowDown" ? 1 : count - 1)) % count || 0;
     render();
   } else if (key === "Enter" && count) pick(shown.chosen);
-  else if (digit >= 1 && digit <= count) pick(digit - 1);
+  else if (digit >= 1 && digit <= count && !shown.typing) pick(digit - 1);
   else {
     close();
     return key === "Escape" || key === "Enter";
@@ -57,7 +68,7 @@ function pick(place) {
 
 function render() {
   const rows = shown.texts.map((text, place) => {
-    const key = element("kbd", {}, number(place + 1));
+    const key = shown.typing ? "" : element("kbd", {}, number(place + 1));
     const className = place === shown.chosen ? "chosen" : "";
     return element("li", { className, onclick: () => pick(place) }, element("span", {}, text), key);
   });

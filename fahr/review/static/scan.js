@@ -59,7 +59,7 @@ function open({ id, size, rotation = 0 }) {
   });
   sheet = shape("g", { transform: `rotate(${-rotation})` });
   outlines = shape("g", {});
-  sheet.append(image, outlines);
+  sheet.append(shape("rect", { width, height }), image, outlines);
   svg.setAttribute("viewBox", [x, y, across, down]);
   svg.replaceChildren(sheet);
   pane.scrollTo(pane.scrollWidth, 0);

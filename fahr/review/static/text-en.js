@@ -76,6 +76,12 @@ export const en = (n, percent) => ({
   lastPage: "This is the end of the last page.",
   readingLine: "Reading the line…",
 
+  fieldsWaiting: (count) => `Fields that need a look: ${n(count)}`,
+  list: (entries) => `one of a list of ${n(entries)}`,
+  tick: "1 is ticked, 0 is not; Space switches",
+  fault: (cause) => `Not valid: ${cause}`,
+  acceptAnyway: "This value is not valid. If it is written so, press Enter again.",
+
   learn: "Learn",
   learning: (stage) => `Learning: ${stage} · Stop`,
   preparing: "preparing",
@@ -96,6 +102,8 @@ export const en = (n, percent) => ({
   exported: (written, leftOut) =>
     `Pages written: ${n(written)}.${leftOut ? ` Not read, and so left out: ${n(leftOut)}.` : ""}`,
   formats: {
+    xlsx: ["Excel", "doubtful cells are coloured"],
+    csv: ["CSV", "a row for each form"],
     text: ["Text", "a file for each page"],
     pdf: ["PDF", "the scan, searchable"],
     jsonl: ["JSON lines", "with boxes and confidences"],

@@ -70,6 +70,12 @@ export const fa = (n, percent) => ({
   lastPage: "اینجا پایان آخرین صفحه است.",
   readingLine: "در حال خواندن سطر…",
 
+  fieldsWaiting: (count) => `${n(count)} خانه نیاز به بررسی دارد`,
+  list: (entries) => `از فهرست ${n(entries)}‌تایی`,
+  tick: "۱ یعنی تیک دارد و ۰ یعنی ندارد؛ تغییر با کلید فاصله",
+  fault: (cause) => `نامعتبر: \u2066${cause}\u2069`,
+  acceptAnyway: "این مقدار معتبر نیست. اگر همین نوشته شده است، دوباره Enter را بزنید.",
+
   learn: "یادگیری",
   learning: (stage) => `یادگیری: ${stage} | توقف`,
   preparing: "آماده‌سازی",
@@ -90,6 +96,8 @@ export const fa = (n, percent) => ({
   exported: (written, leftOut) =>
     `${n(written)} صفحه نوشته شد.${leftOut ? ` ${n(leftOut)} صفحه خوانده نشده و در خروجی نیست.` : ""}`,
   formats: {
+    xlsx: ["Excel", "خانه‌های مشکوک رنگی‌اند"],
+    csv: ["CSV", "برای هر فرم یک ردیف"],
     text: ["متن", "برای هر صفحه یک فایل"],
     pdf: ["PDF", "تصویر با متن جست‌وجوپذیر"],
     jsonl: ["JSON lines", "با کادرها و میزان اطمینان"],

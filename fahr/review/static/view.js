@@ -38,7 +38,11 @@ export async function open(mode, pageNumber = view.number, choose = firstOpen) {
   select(choose(visible()) ?? firstOpen(visible()));
 }
 
-const isOpen = (id) => ["model", "edited"].includes(store.line(id).status);
+function isOpen(id) {
+  const { status, doubtful } = store.line(id);
+  return status === "edited" || (status === "model" && doubtful);
+}
+
 const firstOpen = (all) => all.find(isOpen) ?? all[0];
 
 /** Fetch what the model or another tab has changed. */
@@ -99,7 +103,7 @@ export function select(id, { start, end, still } = {}) {
 
 export function render() {
   const shown = page();
-  cards.show(visible(), view.current, nameOf);
+  cards.show(visible(), view, nameOf);
   showScan();
   showNotice(shown);
   const total = view.state.pages.total;
@@ -124,8 +128,8 @@ export function showScan() {
 }
 
 function nameOf(line, place) {
-  const name = view.mode === "pages" ? number(place + 1) : t("page", pageOf(line.id).number);
-  return line.field ? `${line.field} · ${name}` : name;
+  if (line.field) return line.field;
+  return view.mode === "pages" ? number(place + 1) : t("page", pageOf(line.id).number);
 }
 
 function showNotice(shown) {

@@ -6,6 +6,10 @@ const WRONG = 0.5; // below this confidence a word is probably wrong
 /** Each has `text`, `start` and `end`. One that is still as the model read it has its `box`. */
 export function wordsOf(line) {
   const open = line.status === "model" || line.status === "edited";
+  if (line.field) {
+    const [doubtful, wrong] = [open && line.doubtful, line.confidence < WRONG];
+    return [{ text: line.text, start: 0, end: line.text.length, doubtful, wrong }];
+  }
   const words = [...line.text.matchAll(/\S+/g)].map(({ 0: text, index: start }) => ({
     text,
     start,
