@@ -34,9 +34,9 @@ def read_layouts(files: list[Path], images: list[Path]) -> Iterator[Sample | Pro
         else:
             seen.add(page)
             unused.pop(file_of(image), None)
-            scan = LazyPage(layout.image, layout.page.size)
+            scan = LazyPage(layout.image, layout.page, layout.rotations)
             for number, line in lines.items():
-                ink = partial(scan.ink, line.polygon)
+                ink = partial(scan.ink, number - 1)
                 yield Sample(f"{file}#{line.id or number}", ink, line.text)
     if len(empty) == len(files):
         raise FahrError(f"{os.path.commonpath(files)}: no line is transcribed")

@@ -34,9 +34,16 @@ RISE = 1.5  # writing reaches this much farther above its centerline than below
 
 
 def assign_pixels(
-    components: ConnectedComponents, centerlines: list[Centerline], height: float, pen: float
+    components: ConnectedComponents,
+    centerlines: list[Centerline],
+    height: float,
+    pen: float,
+    given: int = 0,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The x, y and line number of every pixel of ink. A false centerline gets no pixel."""
+    """The x, y and line number of every pixel of ink. A false centerline gets no pixel.
+
+    The first `given` centerlines are known to be true.
+    """
     y, x = np.divmod(np.flatnonzero(components.mask), components.mask.shape[1])
     component, stroke = components.labels[y, x].astype(np.intp) - 1, pen * height
     sizes, areas = components.sizes, components.areas
@@ -56,7 +63,7 @@ def assign_pixels(
         shared = on > CROSSING
         alone = ((on > 0) & ((on > 0).sum(1) == 1)[:, None]) * areas[:, None] / stroke
         certain = cursive @ alone + (shared.sum(1) > 1) @ (on * shared) / SHARED_WORTH
-        real = _are_lines(centerlines, certain, tall @ alone, on.sum(0), height)
+        real = _are_lines(centerlines, certain, tall @ alone, on.sum(0), height) | (numbers < given)
         if real.all():
             break
         centerlines = list(compress(centerlines, real))
