@@ -67,7 +67,8 @@ def _for_poppler(text: str, places: list[int]) -> list[str]:
     for odd, group in groupby(range(len(places)), lambda slot: levels[places[slot]] % 2):
         slots = list(group)
         for start in [slot for slot in slots if kinds[slot] in _NUMERIC] if odd else slots[:1]:
-            if start and kinds[start - 1] not in _RIGHT:
+            # A number at the left end is closed too, as Poppler may join the next cell to it.
+            if kinds[start - 1] not in _RIGHT if start else kinds[0] in _NUMERIC:
                 texts[start] = _RIGHT_MARK + texts[start]
         if not odd and kinds[slots[-1]] not in ("L", *_NUMERIC):
             texts[slots[-1]] += _LEFT_MARK
