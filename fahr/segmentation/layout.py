@@ -15,7 +15,8 @@ from fahr.segmentation.tables import find_tables
 
 def lay_out(page: Block, ruling: Ruling, grey: Pixels) -> tuple[list[FoundRegion], Flags]:
     """The regions in reading order, and the components that were left out as graphics."""
-    inserts = [(table.inside, table.cells) for table in find_tables(page, ruling)]
+    tables = enumerate(find_tables(page, ruling))
+    inserts = [(table.inside, table.cells(number)) for number, table in tables]
     rest = ~np.any([np.zeros(len(page), bool), *(own for own, _ in inserts)], axis=0)
     for own in large_headings(page):
         if rest[own].all():

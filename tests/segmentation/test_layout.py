@@ -157,6 +157,16 @@ def test_a_cell_may_have_two_lines():
     assert [texts for _, texts in found_on(sheet)][4:7] == [["مریم", "بهرام"], ["کاشان"], ["۱۳۶۷"]]
 
 
+def test_a_cell_may_span_two_columns_on_paper_with_a_margin():
+    sheet = table(range(5), [CELLS[0], ["", "", "۱۳۵۲"], *CELLS[2:]])
+    x = sheet.width - 320
+    sheet.map[803:898, x - 3 : x + 3] = 0
+    sheet.centre(written("چراغ خیابان"), x, 850)
+    sheet.rule((sheet.width - 30, 0), (sheet.width - 30, sheet.height))
+    found = [texts for _, texts in found_on(sheet)]
+    assert (len(found), found[0], found[4:7]) == (14, LONG, [["چراغ خیابان"], [], ["۱۳۵۲"]])
+
+
 def test_a_frame_and_a_rule_between_columns_make_no_table():
     sheet = side_by_side(LONG, LONG[::-1])
     for x in (30, sheet.width / 2 + 10, sheet.width - 30):
