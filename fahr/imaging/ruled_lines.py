@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from fahr.imaging.components import ConnectedComponents, Flags, Mask, as_bytes
+from fahr.imaging.components import ConnectedComponents, Flags, Mask, as_bytes, runs
 from fahr.imaging.decode import Pixels
 from fahr.imaging.morphology import dilated, opened, run_lengths, transposed
 
@@ -106,9 +106,13 @@ def find_ruling(mask: Mask, faint: Mask, pen: float) -> Ruling:
 
 
 def _bands(mask: Mask, pen: float) -> ConnectedComponents:
-    """What runs level, by a morphological opening."""
-    straight = opened(dilated(mask, 3, 3), round(STRAIGHT_RUN * pen), 1)
-    return ConnectedComponents.of(straight if straight.any() else straight[:1, :1])
+    """What runs level: a morphological opening, made from the few long runs."""
+    rows, starts, stops = runs(dilated(mask, 3, 3))
+    long = stops - starts >= round(STRAIGHT_RUN * pen)
+    straight = np.zeros(mask.shape if long.any() else (1, 1), bool)
+    for row, start, stop in np.stack((rows, starts, stops), 1)[long].tolist():
+        straight[row, start:stop] = True
+    return ConnectedComponents.of(straight)
 
 
 def _in_grid(bands: ConnectedComponents, others: ConnectedComponents, pen: float) -> Flags:

@@ -121,8 +121,8 @@ def _zones(
     zones = np.zeros(least.shape, np.intp)
     for number, (middle, past) in enumerate(zip(middles, beyond, strict=True)):
         distance = _weighted(rows - middle[::across]) + past[::across] / 2
-        zones[distance < least] = number
-        least = np.minimum(least, distance)
+        np.putmask(zones, distance < least, number)
+        np.minimum(least, distance, out=least)
     return zones[y // down, x // across]
 
 
@@ -134,14 +134,21 @@ def _nearest(
     x, y, assigned = strokes[0] // step, strokes[1] // step, strokes[2]
     column, row = places // step
     shape = max(y.max(), row.max(initial=0)) + 1, middles.shape[1] // step + 1
-    drawn = np.full(shape, UNASSIGNED)
+    drawn = np.full(shape, UNASSIGNED, np.int16)
     drawn[y, x] = assigned
     costs = np.full((len(middles), places.shape[1]), np.inf)
-    for number in np.unique(drawn[drawn != UNASSIGNED]):
-        away = cv2.distanceTransform((drawn != number).view(np.uint8), cv2.DIST_L2, 3)
-        gap, off = step * away[row, column], _weighted(places[1] - middles[number, places[0]])
+    tops, bottoms = np.full(len(middles), shape[0]), np.zeros(len(middles), int)
+    np.minimum.at(tops, assigned, y)
+    np.maximum.at(bottoms, assigned, y + 1)
+    reach = round(FARTHEST_MARK * height / step) + 2
+    for number in np.flatnonzero(bottoms):
+        top, bottom = max(tops[number] - reach, 0), bottoms[number] + reach
+        within = (top <= row) & (row < bottom)
+        away = cv2.distanceTransform((drawn[top:bottom] != number).view(np.uint8), cv2.DIST_L2, 3)
+        gap = step * away[row[within] - top, column[within]]
+        off = _weighted(places[1, within] - middles[number, places[0, within]])
         near = (gap < FARTHEST_MARK * height) | (off < height)  # as a row of zeros is
-        costs[number] = np.where(near, gap + off, np.inf)
+        costs[number, within] = np.where(near, gap + off, np.inf)
     return np.where(np.isfinite(costs.min(0)), costs.argmin(0), UNASSIGNED)
 
 

@@ -145,8 +145,9 @@ class Block:
         if not (centerlines := find_centerlines(strokes, self.height)):
             return found, numbers
         x, y, lines = assign_pixels(components, centerlines, self.height, self.pen)
-        for number, centerline in enumerate(centerlines):
-            own = lines == number
+        order = lines.astype(np.int16).argsort(kind="stable")
+        _, *pixels = np.split(order, np.searchsorted(lines[order], range(len(centerlines))))
+        for own, centerline in zip(pixels, centerlines, strict=True):
             try:
                 ink = cut_pixels(x[own], y[own])
             except ImageError:  # it was no line

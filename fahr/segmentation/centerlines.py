@@ -4,6 +4,7 @@ Lengths are in letter heights, so nothing depends on the resolution or the size 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -24,6 +25,11 @@ class Centerline:
 
     x: np.ndarray
     y: np.ndarray
+
+    @cached_property
+    def rows(self) -> tuple[float, float]:
+        """The highest and the lowest."""
+        return float(self.y.min()), float(self.y.max())
 
     def at(self, x: np.ndarray) -> np.ndarray:
         return np.interp(x, self.x, self.y)
@@ -51,7 +57,7 @@ def find_centerlines(mask: Mask, height: float) -> list[Centerline]:
     inked = cv2.dilate(small, np.ones((round(unit) | 1,) * 2, np.uint8)) > 0
     lines: list[Centerline] = []
     for ridge in _ridges(peaks & inked & (density > FAINTEST * usual), density):
-        distances = [_distance(ridge, line, unit) for line in lines]
+        distances = [_distance(ridge, line, unit, nearest) for line in lines]
         if lines and min(distances) < nearest:
             closest = int(np.argmin(distances))
             lines[closest] = _extended(lines[closest], ridge)
@@ -79,12 +85,19 @@ def _ridges(peaks: Mask, density: np.ndarray) -> list[Centerline]:
     return [Centerline(x[run], y[run]) for run in runs]
 
 
-def _distance(ridge: Centerline, line: Centerline, unit: float) -> float:
-    """Up or down, where the two come closest sideways. Across a wide gap it counts for more."""
+def _distance(
+    ridge: Centerline, line: Centerline, unit: float, nearest: float, gap_cost: float = GAP_COST
+) -> float:
+    """Up or down, where the two come closest sideways. Across a wide gap it counts for more.
+
+    What is surely beyond `nearest` is not measured.
+    """
+    if max(ridge.rows[0] - line.rows[1], line.rows[0] - ridge.rows[1]) >= nearest:
+        return np.inf
     beyond = line.beyond(ridge.x)
     close = beyond <= beyond.min() + unit
     apart = np.abs(ridge.y[close] - line.at(ridge.x[close])).mean()
-    return float(apart + GAP_COST * beyond.min())
+    return float(apart + gap_cost * beyond.min())
 
 
 def _extended(line: Centerline, ridge: Centerline) -> Centerline:
@@ -99,9 +112,7 @@ def _joined(lines: list[Centerline], nearest: float, unit: float) -> list[Center
     """Parts of one line become one, however far apart; and the lines are put in order."""
     whole: list[Centerline] = []
     for part in sorted(lines, key=lambda line: -len(line.x)):
-        distances = [
-            _distance(part, line, unit) - GAP_COST * line.beyond(part.x).min() for line in whole
-        ]
+        distances = [_distance(part, line, unit, nearest, gap_cost=0) for line in whole]
         if whole and min(distances) < nearest:
             closest = int(np.argmin(distances))
             whole[closest] = _extended(whole[closest], part)
@@ -109,7 +120,8 @@ def _joined(lines: list[Centerline], nearest: float, unit: float) -> list[Center
             whole.append(part)
 
     def lines_above(line: Centerline) -> tuple[int, float]:
-        above = sum(np.mean(other.at(line.x) - line.y) < 0 for other in whole if other is not line)
+        others = (x for x in whole if x is not line and x.rows[0] < line.rows[1])
+        above = sum(x.rows[1] < line.rows[0] or np.mean(x.at(line.x) - line.y) < 0 for x in others)
         return int(above), float(line.y.mean())
 
     return sorted(whole, key=lines_above)
