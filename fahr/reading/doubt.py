@@ -1,12 +1,62 @@
-"""Say that a page or some of its lines are probably wrong."""
+"""Say that a page or some of its lines are probably wrong, and leave out what is no text."""
 
-from fahr.document.page import DOUBTFUL_LINE, Line, Page, mean_confidence
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from fahr.document.page import DOUBTFUL_LINE, Line, Page, Word, mean_confidence
 from fahr.errors import some_of
 
 WRONG_PAGE = (
     "the text is probably wrong: the model is unsure of most words. Check that the page is sharp "
     "and in Persian or Arabic, or adapt a model to this writing"
 )
+
+
+SHORTEST_WORD = 3  # characters: a shorter word may be read from any ink
+
+# Stray marks. Lengths are in characters.
+SHORTEST_PROSE = 25  # of a page's full line: among shorter lines, none is stray for being short
+FULL_LINE = 0.7  # of the characters are in lines that are no longer than a full one
+SHORT_LINE = 0.5  # of a full line
+LEGIBLE, LEGIBLE_SHARE = 0.5, 0.05  # the least `legible_length` of a line, and that over its length
+
+
+def legible_length(words: Iterable[Word]) -> float:
+    """How many characters are expected to lie in right words that are not very short."""
+    return sum(len(x.text) * x.confidence for x in words if len(x.text) >= SHORTEST_WORD)
+
+
+def without_stray_marks(page: Page) -> Page:
+    """Stains, ornaments and a book's edge are found as lines too, and read as a few odd letters.
+
+    So a line with no legible word goes if it is in the margin, or short and beside no long one.
+    """
+    lengths = [len(line.text) for line in page.lines]
+    if not any(line.words for line in page.lines):
+        return page
+    full = np.quantile(lengths, FULL_LINE, weights=lengths, method="inverted_cdf")
+    if full < SHORTEST_PROSE:
+        return page
+    kept: list[Line | None] = []
+    for region in page.regions:
+        long = [len(line.text) >= SHORT_LINE * full for line in region.lines]
+        for place, line in enumerate(region.lines):
+            alone = region.kind == "text" and not any(long[max(place - 1, 0) : place + 2])
+            kept.append(
+                None if (alone or region.kind == "margin") and _is_illegible(line) else line
+            )
+    if all(kept):
+        return page
+    doubt = f"illegible marks apart from the text were left out: {kept.count(None)}"
+    return replace(page.with_lines(kept), doubts=(*page.doubts, doubt))
+
+
+def _is_illegible(line: Line) -> bool:
+    if len(line.text) > 1 and line.text.isdigit():
+        return line.doubtful
+    return legible_length(line.words) < max(LEGIBLE, LEGIBLE_SHARE * len(line.text))
 
 
 def doubts_about(page: Page) -> tuple[str, ...]:

@@ -14,7 +14,7 @@ from fahr.document.page import Box, Line, Page, Word, corners
 from fahr.errors import NO_MEMORY, FahrError, FahrWarning, ImageError
 from fahr.imaging.ink import ImageSource, Ink
 from fahr.imaging.scan import path_of
-from fahr.reading.doubt import doubts_about
+from fahr.reading.doubt import doubts_about, without_stray_marks
 from fahr.reading.loading import in_processes
 from fahr.reading.page_numbers import checked_page_number, read_page_number
 from fahr.reading.protocols import Scorer
@@ -105,12 +105,17 @@ class PageReader:
             elif segmentation.keep_empty:
                 doubts.append(f"line {line.id or number} has no text: {prediction}")
             lines.append(line if line.text or segmentation.keep_empty else None)
-        page = page.with_lines(lines)
-        if not segmentation.keep_empty:
+        page = replace(page.with_lines(lines), language=language, doubts=tuple(doubts))
+        return self._checked(page, given=segmentation.keep_empty)
+
+    def _checked(self, page: Page, given: bool) -> Page:
+        """With what only its text can tell. Lines that were `given` all stay."""
+        if not given:
             page = page.with_regions(filter(None, map(checked_page_number, page.regions)))
-        if self._first.calibrated:
-            doubts += doubts_about(page)
-        return replace(page, language=language, doubts=tuple(doubts))
+        if not self._first.calibrated:
+            return page
+        page = page if given else without_stray_marks(page)
+        return replace(page, doubts=page.doubts + doubts_about(page))
 
     def _run(self, exporter: Exporter[T] | None, source: ImageSource) -> tuple[Page, T | None]:
         try:

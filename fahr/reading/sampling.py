@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fahr.imaging.ink import Ink
+from fahr.reading.doubt import legible_length
 from fahr.reading.reader import Batch, Reader
 from fahr.reading.results import Prediction
 from fahr.segmentation.protocol import Segmentation
@@ -14,8 +15,7 @@ from fahr.text.language import guess_language
 SAMPLED_LINES = 3, 16  # the fewest and the most
 SAMPLED_LENGTH = 25  # widths over heights, added up: short lines are taken until they reach it
 
-# Evidence is the number of characters that are expected to lie in right words.
-SHORTEST_WORD = 3  # characters: a shorter word may be read from any ink
+# Evidence is the `legible_length` of the lines.
 CLEARLY_UPRIGHT = 0.2  # of all characters read; upside down it is about 0.03
 PRIOR_LENGTH = 10  # characters are added to those, so that a word or two prove little
 TURN_GAIN, TURN_EVIDENCE = 1.5, 2  # to turn a page that lies level: times as much, and so much more
@@ -53,7 +53,7 @@ class LineSample:
     @property
     def evidence(self) -> float:
         words = (w for each in self.predictions if isinstance(each, list) for w in each[0].words)
-        return sum(len(w.text) * w.confidence for w in words if len(w.text) >= SHORTEST_WORD)
+        return legible_length(words)
 
     @property
     def clearly_upright(self) -> bool:

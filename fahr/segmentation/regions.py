@@ -4,6 +4,8 @@ It is a recursive XY-cut. A gutter parts a block into what is above it, right of
 below it, and each part is cut again.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fahr.document.page import Region, RegionKind
@@ -50,13 +52,26 @@ def _side_by_side(block: Block, gutter: Gutter, grey: Pixels) -> list[FoundRegio
     sides = right, left = _measured(block.part(gutter.right)), _measured(block.part(gutter.left))
     paired = _pairs(right, left) >= max(PAIRED * max(len(right.lines), len(left.lines)), 2)
     if not paired or min(map(_line_length, sides)) > HALF_VERSE or is_fold(block, gutter, grey):
-        return [region for side in sides for region in find_regions(_levelled(side), grey)]
+        return _columns(sides, grey)
     narrow, wide = sorted(np.median([x.ink.mask.shape[1] for x in side.lines]) for side in sides)
     if wide > EVEN_HALVES * narrow:
         return _regions(block.part(gutter.right | gutter.left).lines)
     rows = np.append(_ends(right, 0) - LEVEL * block.height, _ends(left, 2))
     halves = right.lines + left.lines
     return _regions([halves[number] for number in rows.argsort()], "verse")
+
+
+def _columns(sides: Sequence[Block], grey: Pixels) -> list[FoundRegion]:
+    """Each at its own angle. One that runs steeply is a wide margin."""
+    columns, notes = [], []
+    for side in sides:
+        angle = line_angles(side.components.mask, side.pen)[0]
+        if abs(angle) > NEARLY_LEVEL + 1 and side.letters.sum() >= TURNABLE:
+            notes += _regions(_turned_up(side, angle).lines, "margin")
+        else:
+            sloping = OWN_SKEW <= abs(angle) <= NEARLY_LEVEL + 1
+            columns += find_regions(side.turned(angle) if sloping else side, grey)
+    return columns + notes
 
 
 def _with_note(block: Block, gutter: Gutter, grey: Pixels) -> list[FoundRegion]:
@@ -98,16 +113,15 @@ def _measured(part: Block) -> Block:
     return part.measured() if part.letters.sum() >= MEASURABLE else part
 
 
-def _levelled(column: Block) -> Block:
-    angle = min(line_angles(column.components.mask, column.pen), key=abs)
-    return column.turned(angle) if abs(angle) >= OWN_SKEW else column
-
-
 def _upright(note: Block) -> Block:
     """A note may run at any angle, and is often written smaller."""
     angle = line_angles(note.components.mask, note.pen / 2, prefer_level=False)[0]
     if abs(angle) <= NEARLY_LEVEL or note.letters.sum() < TURNABLE:
         return _measured(note)
+    return _turned_up(note, angle)
+
+
+def _turned_up(note: Block, angle: float) -> Block:
     level = note.turned(angle)
     flipped = angle > 90 - NEARLY_LEVEL and seems_upside_down(level.components.mask, level.pen)
     return level.turned(180) if flipped else level

@@ -11,7 +11,7 @@ from fahr.cli.main import main
 from fahr.data.synthetic import draw_text
 from fahr.document.page import Line, Page, Region, Word
 from fahr.imaging.ink import Ink
-from fahr.reading.doubt import WRONG_PAGE, doubts_about, marked
+from fahr.reading.doubt import WRONG_PAGE, doubts_about, marked, without_stray_marks
 from fahr.reading.page_numbers import checked_page_number
 from fahr.reading.pages import PageReader
 from fahr.text.differences import comparable, error_rate
@@ -111,6 +111,17 @@ def test_doubts_name_the_lines_or_the_page():
     named = [("line 2 is probably wrong",), ("lines 1, 3 are probably wrong",)]
     assert doubts == [(), (), *named, (WRONG_PAGE,)]
     assert marked(good) == "کتاب [کتاب?]"
+
+
+def test_illegible_marks_are_left_out_unless_they_touch_a_paragraph():
+    full, word, mark = line_of(*[0.02] * 8), line_of(0.6), line_of(0.02)
+    text = Region((mark, mark, full, full, mark, mark, word))
+    others = Region((full, word), kind="margin"), Region((mark,), kind="cell")
+    page = without_stray_marks(Page("", (9, 9)).with_regions((text, *others)))
+    assert [x.lines for x in page.regions] == [(mark, full, full, mark, word), (word,), (mark,)]
+    assert page.doubts == ("illegible marks apart from the text were left out: 3",)
+    word_list = Page("", (9, 9), (mark, word, mark))
+    assert without_stray_marks(word_list) == word_list
 
 
 def test_a_page_of_scribbles_says_that_it_is_wrong(tmp_path, capsys):
