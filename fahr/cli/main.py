@@ -12,6 +12,7 @@ from fahr.errors import FahrError, is_out_of_memory, show_warnings_plainly
 
 HYDRA_PROGRAMS = ("train", "evaluate")
 PAGE_FORMATS = ("text", "jsonl", "alto", "page", "pdf")
+MARKED = "marked"  # text, as --mark-doubtful writes it
 MODELS = (
     "'pretrained', 'primitives', an installed model such as 'persian', a model file or a run folder"
 )

@@ -14,6 +14,7 @@ from tqdm import tqdm
 import fahr
 from fahr.cli.destinations import is_done, plan
 from fahr.cli.devices import checked_device
+from fahr.cli.main import MARKED
 from fahr.document.files import is_by_fahr
 from fahr.document.folders import find_pages
 from fahr.document.layout_file import FORMATS, LayoutFile, to_xml
@@ -101,9 +102,7 @@ def _is_earlier_output(options: Namespace, outputs: Outputs, layout: Path) -> bo
 
 
 def _exported(options: Namespace, page: Page, segmentation: Segmentation) -> str:
-    if options.mark_doubtful:
-        return "".join(f"{line}\n" for line in page.text_lines(marked))
-    format, folder = options.format, options.output
+    format, folder = MARKED if options.mark_doubtful else options.format, options.output
     return as_text(format, folder, page, segmentation.scan.path, segmentation.layout_file)
 
 
@@ -111,6 +110,8 @@ def as_text(
     format: str, folder: Path | None, page: Page, image: str, given: LayoutFile | None
 ) -> str:
     """The page's file in `folder`. `given` is the XML file that its lines came from."""
+    if format == MARKED:
+        return "".join(f"{line}\n" for line in page.text_lines(marked))
     if format == "text":
         return "".join(f"{line}\n" for line in page.text_lines())
     if format == "jsonl":

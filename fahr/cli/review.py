@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import fahr
-from fahr.cli.main import PAGE_FORMATS
+from fahr.cli.main import MARKED, PAGE_FORMATS
 from fahr.errors import FahrError
 from fahr.files.work_folder import is_work_folder
 from fahr.recognizers.installed import installed_names
@@ -46,7 +46,8 @@ def settings(arguments: Namespace) -> tuple[Path, Options]:
     if not (form := arguments.form or earlier.get("form")):
         if arguments.min_confidence is not None:
             raise FahrError("--min-confidence chooses the doubtful fields of a form: add --form")
-        return folder, Options(paths, PAGE_FORMATS, f"{EXPORTS}.export_pages", model, workers)
+        formats = *PAGE_FORMATS, MARKED
+        return folder, Options(paths, formats, f"{EXPORTS}.export_pages", model, workers)
     if earlier and "form" not in earlier:
         raise FahrError(f"{folder} holds pages of text, and no forms: name another folder with -o")
     from fahr.forms.template_file import load_template  # loads OpenCV

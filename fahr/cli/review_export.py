@@ -7,6 +7,7 @@ from typing import Any
 
 from fahr.cli import read, read_pdf
 from fahr.cli.destinations import plan
+from fahr.cli.main import MARKED
 from fahr.document.layout_file import FORMATS, LayoutFile
 from fahr.document.page import Page
 from fahr.errors import FahrError
@@ -41,7 +42,7 @@ def export_pages(path: Path, format: str, _: Model, report: Report) -> dict[str,
                 else:  # a PDF keeps it as a picture
                     yield page, Page(page.source, (0, 0), error=page.error or NOT_READ)
 
-        for sources, file in plan(list(stored), format, target):
+        for sources, file in plan(list(stored), "text" if format == MARKED else format, target):
             if not (file and any(stored[source].tree for source in sources)):
                 continue
             if format == "pdf":

@@ -1,5 +1,6 @@
 """The page's files, and the requests that it makes. A request names things by id, never by path."""
 
+import mimetypes
 from importlib.resources import files
 from typing import Any, TypeVar
 
@@ -25,6 +26,7 @@ routes = Blueprint("review", __name__)
 
 
 def make_app(session: Session) -> Flask:
+    mimetypes.add_type("text/javascript", ".js")  # Windows may call it plain text
     app = Flask(__name__)
     app.config.update(MAX_CONTENT_LENGTH=LARGEST_REQUEST, SESSION=session)
     app.register_blueprint(routes)

@@ -9,6 +9,7 @@ from rapidfuzz.distance import Levenshtein
 from fahr.document.page import Line, Page, Region, Word, corners
 from fahr.forms.results import Answer, Form
 from fahr.forms.template import Template
+from fahr.reading.doubt import doubts_about
 from fahr.review.fields import as_value
 from fahr.review.folder import ReadableFolder
 from fahr.review.frame import Frame
@@ -28,7 +29,8 @@ def corrected_page(page: StoredPage, lines: Sequence[StoredLine]) -> Page:
         regions[line.region] = replace(region, lines=(*region.lines, corrected_line(line)))
     whole = replace(page.tree, path=page.name).with_regions(regions if lines else page.tree.regions)
     pairs = zip(lines, whole.lines, strict=True)
-    return whole.with_lines(None if line.status == "removed" else own for line, own in pairs)
+    kept = whole.with_lines(None if line.status == "removed" else own for line, own in pairs)
+    return replace(kept, doubts=kept.doubts + doubts_about(kept))
 
 
 def corrected_form(

@@ -87,6 +87,12 @@ class WorkFolder(ReadableFolder):
             yield
             self.version += 1
 
+    def insert(self, statement: str, *values: Any) -> int:
+        """Returns the new row's id."""
+        with self._mutex:
+            self.query(statement, *values)
+            return self.query("SELECT last_insert_rowid()")[0][0]
+
     def set(self, key: str, value: Any) -> None:
         with self._transaction():
             self.query("REPLACE INTO settings VALUES (?, ?)", key, json.dumps(value))

@@ -131,9 +131,9 @@ def apply(folder: WorkFolder, edit: Edit) -> tuple[StoredLine, bool]:
 
 
 def insert(folder: WorkFolder, page: int, position: float, line: NewLine) -> int:
-    [[id]] = folder.query(
+    id = folder.insert(
         """INSERT INTO lines (page, region, position, text, confidence, field, frame, reading)
-        VALUES (?, ?, ?, ?, ?, ?, ?, ?) RETURNING id""",
+        VALUES (?, ?, ?, ?, ?, ?, ?, ?)""",
         *(page, line.region, position, line.reading.text, _confidence(line.reading), line.field),
         *(_json(line.frame), _json(line.reading)),
     )

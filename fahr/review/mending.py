@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from PIL import Image
 
-from fahr.document.page import Line, bounds, corners
+from fahr.document.page import Line, Region, bounds, corners
 from fahr.errors import FahrError
 from fahr.files.work_folder import from_png, to_png
 from fahr.review import lines
@@ -35,11 +35,13 @@ def join(folder: WorkFolder, seen: Sequence[tuple[int, int]]) -> list[StoredLine
         return [*(lines.apply(folder, edit)[0] for edit in gone), lines.get(folder, id)]
 
 
-def add(folder: WorkFolder, page: int, new: NewLine) -> StoredLine:
-    """It goes before or after the nearest line, in that one's region."""
+def add(folder: WorkFolder, page: int, regions: Sequence[Region], new: NewLine) -> StoredLine:
+    """It goes before or after the nearest line, in that one's region or in a table's cell."""
+    cell = _cell_at(regions, new.frame)
+    new = replace(new, region=cell or 0)
     with folder.changing():
         present, position = lines.of_page(folder, page), 0.0
-        if visible := [line for line in present if line.status != "removed"]:
+        if visible := [x for x in present if x.status != "removed" and cell in (None, x.region)]:
             nearest = min(visible, key=lambda line: _distance(line.frame, new.frame))
             step = 1 if _follows(nearest.frame, new.frame) else -1
             gaps = (step * (line.position - nearest.position) for line in present)
@@ -48,6 +50,15 @@ def add(folder: WorkFolder, page: int, new: NewLine) -> StoredLine:
         id = lines.insert(folder, page, position, new)
         folder.query("UPDATE lines SET revision = 1 WHERE id = ?", id)  # a person's work
         return lines.get(folder, id)
+
+
+def _cell_at(regions: Sequence[Region], line: Frame) -> int | None:
+    for number, region in enumerate(regions):
+        if region.table is not None and region.polygon:
+            middle = Frame.around(region.polygon, line.angle).shares(line.outline).mean(0)
+            if (middle == middle.clip(0, 1)).all():
+                return number
+    return None
 
 
 def _distance(line: Frame, other: Frame) -> float:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from fahr.document.page import Page
 from fahr.document.page_json import from_json, to_json
 from fahr.errors import FahrError
+from fahr.reading.doubt import doubts_about
 from fahr.review import lines
 from fahr.review.folder import ReadableFolder, WorkFolder
 from fahr.review.lines import NewLine
@@ -100,7 +101,10 @@ def next_to_read(
 
 
 def save_reading(folder: WorkFolder, id: int, model: str, read: ReadPage) -> None:
-    tree = replace(read.tree, path="")
+    of_text = doubts_about(read.tree)  # an export makes these anew, for the corrected text
+    tree = replace(
+        read.tree, path="", doubts=tuple(x for x in read.tree.doubts if x not in of_text)
+    )
     tree = tree.with_regions(replace(region, lines=()) for region in tree.regions)
     error = tree.error and title_of(os.fsencode(tree.error))
     found = (None, None) if error else (os.fsencode(folder.relative(read.image)), to_json(tree))
@@ -164,8 +168,8 @@ def _enter(folder: WorkFolder, source: Source, row: Any, worked_on: set[int]) ->
         update = "UPDATE pages SET source = ?, name = ?, image = ?, changed = ? WHERE id = ?"
         folder.query(update, path, name, image, changed, row["id"])
         return row["id"]
-    insert = "INSERT INTO pages (number, source, name, checksum) VALUES (0, ?, ?, ?) RETURNING id"
-    return folder.query(insert, path, name, source.checksum)[0]["id"]
+    insert = "INSERT INTO pages (number, source, name, checksum) VALUES (0, ?, ?, ?)"
+    return folder.insert(insert, path, name, source.checksum)
 
 
 def _moved_along(image: bytes, before: bytes, now: bytes) -> bytes:

@@ -15,7 +15,7 @@ from fahr.review.learner import FEWEST_LINES, Learner
 from fahr.review.lines import StoredLine
 from fahr.review.options import Model, Options
 from fahr.review.pages import ReadPage, Source, StoredPage
-from fahr.review.worker import Worker
+from fahr.review.worker import Worker, for_the_user
 
 AHEAD = 2  # pages after the one in view: while it learns, no others are read
 IDLE = 60  # seconds, after which a worker with no page gives back its memory
@@ -96,7 +96,7 @@ class Session:
         width, height = page.tree.size
         inside = tuple((min(max(x, 0), width), min(max(y, 0), height)) for x, y in outline)
         new = self._assistant.run(".reading.read_drawn", self.learner.model, page, inside)
-        return mending.add(self.folder, page.id, new)
+        return mending.add(self.folder, page.id, page.tree.regions, new)
 
     def other_readings(self, line: StoredLine, text: str, span: range) -> list[str]:
         if not (png := lines.ink(self.folder, line.id)):
@@ -125,10 +125,10 @@ class Session:
         while not self._closed:
             try:
                 self._step(worker)
-            except FahrError as error:  # of the model or the disk: no other page would do better
+            except Exception as error:  # of the model or the disk: no other page would do better
                 if not self._closed and not self.problem:
-                    print(f"error: {error}", file=sys.stderr)
-                    self.problem = str(error)
+                    self.problem = str(for_the_user(error))
+                    print(f"error: {self.problem}", file=sys.stderr)
 
     def _step(self, worker: Worker) -> None:
         with self._change:

@@ -98,10 +98,10 @@ def _serve(pipe: Connection, background: bool, threads: int | None) -> None:
             try:
                 pipe.send(("result", call(job, *arguments, report=report if reports else None)))
             except Exception as error:
-                pipe.send(("error", _for_the_user(error)))
+                pipe.send(("error", for_the_user(error)))
 
 
-def _for_the_user(error: Exception) -> FahrError:
+def for_the_user(error: Exception) -> FahrError:
     if isinstance(error, FahrError | OSError):
         return FahrError(str(error))
     if is_out_of_memory(error):

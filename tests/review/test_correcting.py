@@ -10,10 +10,10 @@ from PIL import Image
 
 from fahr.cli.main import main
 from fahr.document.layout_file import LayoutFile
-from fahr.document.page import Line, Word, corners
+from fahr.document.page import Line, Region, Word, corners
 from fahr.errors import FahrWarning
 from fahr.files.work_folder import from_png
-from fahr.review import lines
+from fahr.review import lines, mending
 from fahr.review.corrected import corrected_line
 from fahr.review.frame import Frame
 from fahr.review.jobs.reading import _mapped
@@ -101,6 +101,32 @@ def test_a_line_of_a_sideways_page_is_shown_upright():
     assert np.array_equal(cut(turned, turned.size, frame), upright)
 
 
+def test_an_upside_down_page_is_reviewed_as_if_upright(review):
+    (turned := Image.open("scans/1.png").rotate(180)).save("scans/3.png")
+    with review() as client:
+        assert abs(client.ask("pages/3")["page"]["rotation"]) == 180
+        upright, line = client.lines(1)[0], client.lines(3)[0]
+        assert turned.size - np.array(line["outline"]) == pytest.approx(
+            np.array(upright["outline"]), abs=3
+        )
+        first, second = (
+            np.asarray(
+                Image.open(io.BytesIO(client.request(f"pictures/lines/{x['id']}").data)).resize(
+                    (60, 6)
+                ),
+                float,
+            )
+            for x in (upright, line)
+        )
+        assert np.corrcoef(first.ravel(), second.ravel())[0, 1] > 0.9
+
+
+def test_a_line_that_is_drawn_in_an_empty_cell_belongs_to_it(client):
+    cell = Region((), corners((0, 510, 400, 580)), "cell", table=0, row=0, column=0)
+    new = lines.NewLine(Line("x", 0.5, box := (90, 520, 300, 570)), Frame.of(corners(box)), None)
+    assert mending.add(client.session.folder, 1, [Region(), cell], new).region == 1
+
+
 def test_a_colour_scan_is_shown_in_colour(review):
     Image.new("RGB", (300, 200), (250, 220, 150)).save("scans/3.png")
     with review() as client:
@@ -114,6 +140,7 @@ def test_every_format_has_the_corrections(client):
     second = [*texts(client, 2)[:3], ""]  # one is unreadable, and one is removed
     for name, own in (("1", expected), ("2", second)):
         assert (client.export("text") / f"{name}.txt").read_text("utf-8").splitlines() == own
+    assert "هر روز [پس?] از" in (client.export("marked") / "1.txt").read_text("utf-8")
     page = json.loads((client.export("jsonl") / "1.jsonl").read_bytes())
     assert (page["path"], [line["text"] for line in page["lines"]]) == ("scans/1.png", expected)
     for format in ("alto", "page"):

@@ -105,6 +105,7 @@ export const en = (n, percent) => ({
     xlsx: ["Excel", "doubtful cells are coloured"],
     csv: ["CSV", "a row for each form"],
     text: ["Text", "a file for each page"],
+    marked: ["Marked text", "with doubtful words as [word?]"],
     pdf: ["PDF", "the scan, searchable"],
     jsonl: ["JSON lines", "with boxes and confidences"],
     alto: ["ALTO", "XML, as for eScriptorium"],
