@@ -92,10 +92,11 @@ def some_lines() -> Any:
 @routes.post("/api/save")
 def save() -> Any:
     folder, body = _session().folder, _body(Save)
-    known = {line.id for line in lines.among(folder, [edit.id for edit in body.edits])}
-    results = lines.save(folder, [edit for edit in body.edits if edit.id in known]) if known else []
-    if body.place:
-        folder.set("place", msgspec.to_builtins(body.place))
+    with folder.transaction():  # one wait for the disk
+        known = {line.id for line in lines.among(folder, [edit.id for edit in body.edits])}
+        results = lines.save(folder, [x for x in body.edits if x.id in known]) if known else []
+        if body.place:
+            folder.set("place", msgspec.to_builtins(body.place))
     return {
         "saved": [_line(line) for line, taken in results if taken],
         "refused": [_line(line) for line, taken in results if not taken],

@@ -82,8 +82,8 @@ class WorkFolder(ReadableFolder):
 
     @contextmanager
     def changing(self) -> Iterator[None]:
-        """All queries inside take effect together, or none does."""
-        with self._transaction():
+        """A transaction after which the open tabs fetch their lines again."""
+        with self.transaction():
             yield
             self.version += 1
 
@@ -94,12 +94,18 @@ class WorkFolder(ReadableFolder):
             return self.query("SELECT last_insert_rowid()")[0][0]
 
     def set(self, key: str, value: Any) -> None:
-        with self._transaction():
+        with self.transaction():
             self.query("REPLACE INTO settings VALUES (?, ?)", key, json.dumps(value))
 
     @contextmanager
-    def _transaction(self) -> Iterator[None]:
-        with self._mutex, naming_faults(self.path), self._database:
+    def transaction(self) -> Iterator[None]:
+        """All queries inside take effect together, or none does. One inside another joins it."""
+        with self._mutex, naming_faults(self.path):
+            if self._database.in_transaction:
+                yield
+                return
             if not (self.path / FILE_NAME).exists():  # a write would succeed, and be lost
                 raise StorageError(f"{self.path / FILE_NAME} was moved or deleted")
-            yield
+            with self._database:
+                self._database.execute("BEGIN IMMEDIATE")
+                yield
