@@ -178,5 +178,6 @@ def test_a_given_xml_file_keeps_its_own_parts_and_exports_are_no_input(client, r
         own.edit(own.lines()[1], "removed")
         assert len(LayoutFile.open(own.export("alto") / "1.xml").page.lines) == 3
         own.export("pdf")
+        assert own.request("pictures/pages/1").status == 200
     with review("given", "-o", "given/work") as own:
         assert [page["name"] for page in own.ask("pages")] == ["given/1.xml"]

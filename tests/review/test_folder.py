@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
+import fahr
 from fahr.cli.main import main
 from fahr.data.readers import read_samples
 from fahr.errors import FahrError, FahrWarning
@@ -108,6 +109,16 @@ def test_a_bad_page_is_named_and_the_others_are_read(review):
         page = client.ask("pages/1")["page"]
         assert (page["name"], page["error"][:7]) == ("scans/0\ufffd.png", "damaged")
         assert client.ask("state")["pages"] == {"total": 3, "unread": 0, "failed": 1, "stale": 0}
+
+
+def test_a_damaged_model_stops_the_reading_but_not_the_correcting(review):
+    Path("model.safetensors").write_bytes(b"no model")
+    with review("work", "--model", "model.safetensors") as client:
+        assert "not a fahr model" in client.ask("state")["problem"]
+        assert client.edit(client.lines()[0])["saved"]
+        shutil.copy(Path(fahr.__file__).with_name("pretrained.safetensors"), "model.safetensors")
+        client.ask("retry", {})
+        assert client.until_read()["problem"] is None
 
 
 def test_a_newer_or_damaged_folder_is_refused_and_left_alone(here, capsys):
