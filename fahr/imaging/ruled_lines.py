@@ -11,6 +11,7 @@ import cv2
 import numpy as np
 
 from fahr.imaging.components import ConnectedComponents, Flags, Mask, as_bytes, runs
+from fahr.imaging.crossings import strokes_in
 from fahr.imaging.decode import Pixels
 from fahr.imaging.morphology import dilated, opened, run_lengths, transposed
 
@@ -142,7 +143,7 @@ def _lines(
         ink, band = mask[window], bands.labels[window] == number + 1
         across = run_lengths((ink & band).T)
         thickness = int(np.median(across)) if across.size else 1
-        crossed = opened(ink, 1, thickest(thickness) + 1)[band]
+        crossed = strokes_in(band, ink, thickest(thickness), pen)
         y, x = np.nonzero(band)
         lines.append(RuledLine(top + y, left + x, crossed, left, right - left, thickness))
     return lines

@@ -7,7 +7,7 @@ from fahr.imaging.binarize import SMALLEST_PAGE
 from fahr.imaging.components import ConnectedComponents, Mask
 from fahr.imaging.decode import Pixels
 from fahr.imaging.morphology import dilated, eroded, opened, run_lengths
-from fahr.imaging.ruled_lines import STRAIGHT_RUN, Ruling
+from fahr.imaging.ruled_lines import STRAIGHT_RUN, Ruling, band_of
 
 # Pixels.
 THINNEST_PEN = 1.5
@@ -83,4 +83,5 @@ def without_ruling(mask: Mask, ruling: Ruling, pen: float) -> Mask:
         return mask
     rest, side = mask & ~rules, 1 + sum(pen >= width for width in SHRED_PENS)
     shreds = dilated(rules, SHRED_BAND, SHRED_BAND) & ~opened(rest, side, side)
-    return rest & ~shreds
+    crossings = band_of((*ruling.horizontal, *ruling.vertical), mask.shape) & ~rules
+    return rest & (dilated(crossings, SHRED_BAND, SHRED_BAND) | ~shreds)
