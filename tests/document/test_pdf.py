@@ -188,6 +188,8 @@ def test_deep_grey_cmyk_and_a_colour_profile(tmp_path):
         "/Scan"
     ]
     assert scan["/ColorSpace"][1].get_object().get_data() == profile
+    picture().convert("L").save(tmp_path / "grey.jpg", icc_profile=profile)
+    assert b"/ICCBased" not in pdf_of(tmp_path / "grey.jpg")
 
 
 @pytest.mark.parametrize(

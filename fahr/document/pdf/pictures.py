@@ -16,6 +16,7 @@ USUAL_DPI = 300
 LONGEST_SIDE = 24  # inches. A resolution that gives more is a camera's 72, and means nothing
 
 _PNG_DEPTH = 24  # the byte of the file that has the bits of a sample
+_ICC_COLOURS = slice(16, 20)  # the bytes of a profile that name its colour space
 _COLOURS = {"1": "Gray", "L": "Gray", "I;16": "Gray", "RGB": "RGB", "CMYK": "CMYK"}
 # By EXIF orientation: the matrix that sets the picture upright in the unit square.
 _UPRIGHT = {
@@ -44,7 +45,7 @@ def picture_of(image: Any) -> Picture:
     check_size(*image.size)
     stretch, dpi = square_pixels(image), image.info.get("dpi")
     stored = _stored(image)
-    profile, mode = image.info.get("icc_profile"), image.mode
+    profile = image.info.get("icc_profile") or b""
     if stored:
         orientation = Image.Image.getexif(image).get(ORIENTATION, 1)
         size = image.size[:: -1 if orientation in (5, 6, 7, 8) else 1]
@@ -54,7 +55,7 @@ def picture_of(image: Any) -> Picture:
     entries, data = stored
     entries |= {"/Subtype": "/Image", "/Width": image.width, "/Height": image.height}
     entries["/ColorSpace"] = f"/Device{_COLOURS[image.mode]}"
-    same_colours = mode.removesuffix("A") == image.mode
+    same_colours = profile[_ICC_COLOURS].strip() == _COLOURS[image.mode].upper().encode()
     paper = _paper(np.multiply(size, stretch), max(map(float, dpi)) if dpi else 0)
     matrix = _UPRIGHT.get(orientation, _UPRIGHT[1])
     return Picture(entries, data, paper, matrix, profile if same_colours else None)
