@@ -23,7 +23,7 @@ SMALL_MODELS = {
     "chaincode_svm": "",
     "chaincode_svm_tuned": "copies=1 components=16",
     "polar_wavelet": "size=16 levels=1 rings=4 ranks=8 finetune.epochs=2",
-    "polar_wavelet_tuned": "size=32 sectors=8 rings=3 dimensions=8",
+    "polar_wavelet_tuned": "size=32 sectors=8 rings=2 directions=4 dimensions=8",
     "primitives": "",
     "neural_hmm": "channels=6 hidden=32 epochs=25 batch_size=6 rate=0.01 distortion=0.3",
     "cnn": "channels=8 epochs=15 batch_size=16",

@@ -2,6 +2,8 @@
 name: polar_wavelet
 disc: circle        # the bounding circle, or the ellipse of the ink's moments
 flatten: 0.7        # of the ellipse: 0 is round, 1 is as flat as the ink
+reach: 2.5          # half the ellipse's length, in standard deviations of the ink
+directions: 0       # one polar image for each direction of the ink's edges; 0 takes the ink itself
 size: 64            # the polar image's side is the least power of `bands` that reaches this
 sampling: bilinear  # nearest, bilinear or bicubic
 bands: 4            # M

@@ -1,15 +1,17 @@
-# Keeps where on the disc the energy lies, and finds the word's angle by trying every turn.
+# Keeps where the ink's edges lie and which way they face. Finds the word's angle by trying every turn.
 defaults: [polar_wavelet, _self_]
 
 disc: ellipse
+reach: 2.7
+directions: 8
 bands: 2
 regularity: 3
 basis: leaves
 exponent: 0.4
-sectors: 32
-rings: 6
-overlap: 0.7
+sectors: 16
+rings: 5
+overlap: 0.55
 ranks: 0
-shrinkage: 0.1
+shrinkage: 0.25
 dimensions: 128
-realignments: 2
+realignments: 1

@@ -11,6 +11,7 @@ from torch import Tensor
 from torch.nn import functional as F
 
 from fahr.ops.devices import precise
+from fahr.ops.gradients import orientation_planes, sobel
 
 Sampling = Literal["nearest", "bilinear", "bicubic"]
 
@@ -44,6 +45,19 @@ def polar_transform(
     )
     grid = points * points.new_tensor([2 / images.shape[2], 2 / images.shape[1]]) - 1
     return F.grid_sample(images[:, None], grid, sampling, align_corners=False)[:, 0]
+
+
+def polar_edges(
+    images: Tensor, disc: Disc, side: int, directions: int, sampling: Sampling = "bilinear"
+) -> Tensor:
+    """(batch, height, width) to (batch, directions, side, side): a polar image of each direction.
+
+    A gradient's direction is measured from its row's angle, so a turn still only cycles the rows.
+    """
+    dx, dy = (polar_transform(part, disc, side, side, sampling) for part in sobel(images))
+    unit = Disc(torch.zeros_like(disc.center), F.normalize(disc.axes, dim=1))
+    x, y = unit.at(_middles(side, images) * 2 * math.pi / side, images.new_ones(1)).unbind(3)
+    return orientation_planes(dx * x + dy * y, dy * x - dx * y, directions)
 
 
 def bounding_circle(ink: Tensor) -> Disc:

@@ -18,7 +18,14 @@ from fahr.models.mahalanobis import FadingStatistics, Mahalanobis, NearestSample
 from fahr.ops.mband import MAX_BANDS, regular_filters
 from fahr.ops.packets import best_basis, invariant_tree, leaves, packet_tree
 from fahr.ops.padded import Padded
-from fahr.ops.polar import Disc, Sampling, bounding_circle, moment_ellipse, polar_transform
+from fahr.ops.polar import (
+    Disc,
+    Sampling,
+    bounding_circle,
+    moment_ellipse,
+    polar_edges,
+    polar_transform,
+)
 from fahr.reading.results import Panel
 from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.finetune import finetune_stages
@@ -37,12 +44,14 @@ RADIUS = 24  # pixels: the root mean square distance of normalised ink from its 
 MAX_SIDE = 8 * RADIUS  # a far speck must not make the image huge
 MARGIN = 4  # room for distortion
 MAX_FEATURES = 4096
-REACH = 2.5  # of the ellipse, in standard deviations
+MEAN_EDGE = 0.05  # the mean value to which an image's polar edges are scaled
 
 
 class PolarWaveletSettings(Settings, frozen=True):
     disc: Literal["circle", "ellipse"] = "circle"
     flatten: Share = 0.7
+    reach: Annotated[float, Meta(ge=0.1, le=100)] = 2.5
+    directions: Count = 0
     size: Annotated[int, Meta(ge=2, le=512)] = 64
     sampling: Sampling = "bilinear"
     bands: Annotated[int, Meta(ge=2, le=MAX_BANDS)] = 4
@@ -63,6 +72,8 @@ class PolarWaveletSettings(Settings, frozen=True):
     finetune: FineTune = FineTune(rate=0.03, scale=0.5, distortion=0.7)
 
     def __post_init__(self) -> None:
+        if self.directions == 1:
+            raise ValueError("directions must be 0, for the ink itself, or at least 2")
         if self.levels > round(math.log(self.side, self.bands)):
             raise ValueError(f"a side of {self.side} is too small for {self.levels} levels")
         if self.match == "sample" and self.finetune.epochs:
@@ -70,7 +81,7 @@ class PolarWaveletSettings(Settings, frozen=True):
         if self.features > MAX_FEATURES:
             raise ValueError(
                 f"{self.features} features are more than the {MAX_FEATURES} that the covariance "
-                "allows: lower sectors, rings, ranks or levels"
+                "allows: lower sectors, rings, directions, ranks or levels"
             )
 
     @property
@@ -80,14 +91,14 @@ class PolarWaveletSettings(Settings, frozen=True):
 
     @property
     def subbands(self) -> int:
-        """How many energies a cell has."""
+        """How many energies a cell of one polar image has."""
         first = 0 if self.basis == "best" else self.levels
         nodes = sum(self.bands ** (2 * level) for level in range(first, self.levels + 1))
         return min(self.ranks, nodes) if self.ranks else nodes
 
     @property
     def features(self) -> int:
-        return self.sectors * self.rings * self.subbands
+        return self.sectors * self.rings * self.subbands * max(self.directions, 1)
 
 
 class PolarWavelet(Recognizer):
@@ -119,9 +130,9 @@ class PolarWavelet(Recognizer):
         return np.pad(resize(mask, height, width), MARGIN)
 
     def extract(self, ink: Padded, temperature: float = 0.0) -> Padded:
-        """Energies (batch, sectors, rings * subbands)."""
+        """Energies (batch, sectors, polar images * rings * subbands)."""
         s = self.settings
-        tree = self._tree(ink.values)
+        tree = self._tree(self._polar(ink.values).flatten(0, 1))
 
         def energies(level: Tensor) -> Tensor:
             return cell_energies(level, s.energy, s.sectors, s.rings, s.overlap)
@@ -135,6 +146,7 @@ class PolarWavelet(Recognizer):
             cells = energies(tree[-1])
         if s.ranks:
             cells = sort_and_smooth(cells, s.subbands, s.smoothing)
+        cells = cells.unflatten(0, (len(ink), -1)).transpose(1, 2)
         return Padded.whole((cells.flatten(2) + 1e-4) ** s.exponent)  # a root is steep at zero
 
     def score(self, features: Padded, lexicon: Lexicon, temperature: float = 0.0) -> Tensor:
@@ -153,7 +165,8 @@ class PolarWavelet(Recognizer):
     @torch.no_grad()
     def explain(self, mask: Mask, label: str) -> list[Panel]:
         ink = self.batch([mask]).values
-        disc, tree = self._disc(ink), self._tree(ink)
+        disc, polar = self._disc(ink), self._polar(ink).sum(1)  # all directions in one
+        tree = self._tree(polar / polar.amax().clamp(min=1))
         basis = best_basis(tree) if self.settings.basis == "best" else leaves(tree)
         return [
             Panel("Ink, disc and angle 0", draw_disc(ink, disc)),
@@ -168,11 +181,18 @@ class PolarWavelet(Recognizer):
     def _disc(self, ink: Tensor) -> Disc:
         if self.settings.disc == "circle":
             return bounding_circle(ink)
-        return moment_ellipse(ink, REACH, self.settings.flatten)
+        return moment_ellipse(ink, self.settings.reach, self.settings.flatten)
 
-    def _tree(self, ink: Tensor) -> list[Tensor]:
+    def _polar(self, ink: Tensor) -> Tensor:
+        """(batch, polar images, side, side): one of the ink, or one of each edge direction."""
+        s, disc = self.settings, self._disc(ink)
+        if not s.directions:
+            return polar_transform(ink, disc, s.side, s.side, s.sampling)[:, None]
+        edges = polar_edges(ink, disc, s.side, s.directions, s.sampling)
+        return MEAN_EDGE * edges / (edges.mean((1, 2, 3), keepdim=True) + 1e-6)
+
+    def _tree(self, polar: Tensor) -> list[Tensor]:
         s = self.settings
-        polar = polar_transform(ink, self._disc(ink), s.side, s.side, s.sampling)
         return (invariant_tree if s.sectors == 1 else packet_tree)(polar, self.filters, s.levels)
 
     def _gather(self, features: Padded, targets: Tensor, epoch: int) -> Statistics:
