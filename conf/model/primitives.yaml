@@ -2,6 +2,8 @@
 name: primitives
 tables: null       # a folder whose letter tables replace the built-in ones of the same name
 matching: templates  # ours, by the pen's whole path; or names, the paper's: names and dots alone
+edition: 2         # table entries of a later edition are left out
+outline: 0.55      # the outline's share in the cost of a single letter; the strokes have the rest
 wiggle: 0.4        # the widest wiggle that a line ignores, in pen widths
 split_cost: 0.08   # added to a reading of several letters
 letter_cost: 0.01  # and again for each of them

@@ -31,7 +31,9 @@ def load(model: str | PathLike[str]) -> Recognizer:
     if path.is_dir():
         path /= FILE_NAME
     if model == "primitives" and not Path(model).is_file():
-        return build("primitives", {}, Lexicon()).eval()
+        from fahr.recognizers.primitives import PRESET  # its imports are slow
+
+        return build("primitives", PRESET, Lexicon()).eval()
     if model == "pretrained" and not Path(model).is_file():
         path = PRETRAINED
     if isinstance(model, str) and not path.is_file():

@@ -2,19 +2,29 @@
 
 from itertools import pairwise
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 import torch
+from msgspec import Meta
 from msgspec.structs import replace
 from torch import Tensor
 
 from fahr.decoding.results import LetterSpan
 from fahr.errors import FahrError
 from fahr.features.strokes.matching import NameTable, Spans, Table, Weights
+from fahr.features.strokes.outlines import outlines
 from fahr.features.strokes.picture import draw_sweep, stroke_vector
-from fahr.features.strokes.rules import TABLES
-from fahr.features.strokes.sweeps import CUTS, STEPS, Column, find_sweeps, tabulate
+from fahr.features.strokes.rules import EDITION, TABLES, read_table
+from fahr.features.strokes.sweeps import (
+    CUTS,
+    STEPS,
+    Column,
+    Sweep,
+    find_sweeps,
+    tabulate,
+    with_outline,
+)
 from fahr.files.decoding import decode_text, read_bytes
 from fahr.imaging.ink import Mask
 from fahr.models.calibration import Calibration
@@ -23,7 +33,7 @@ from fahr.ops.padded import Padded
 from fahr.reading.protocols import Abilities
 from fahr.reading.results import Panel
 from fahr.recognizers.shared.base import Recognizer
-from fahr.recognizers.shared.settings import Amount, Positive, Settings
+from fahr.recognizers.shared.settings import Amount, Positive, Settings, Share
 from fahr.recognizers.shared.stages import Stage
 from fahr.text.forms import letter_forms, split_unit
 from fahr.text.lexicon import Lexicon
@@ -33,6 +43,8 @@ ALONE, JOINED = ("isolated", "digits"), ("initial", "medial", "final")
 SPELLED_LENGTHS = (2, 3, 4)
 NO_FIT = 10.0  # the cost of a letter for which a sweep has no room; finite, so that it still ranks
 WORDS_AT_ONCE = 256
+# Of the model named "primitives". The defaults are for files saved before these settings existed.
+PRESET = {"edition": EDITION, "outline": 0.55}
 
 Unit = tuple[str, int]  # a table, and a letter's place in it
 
@@ -40,6 +52,8 @@ Unit = tuple[str, int]  # a table, and a letter's place in it
 class PrimitivesSettings(Settings, frozen=True):
     tables: str | dict[str, str] | None = None  # a folder, or the texts of its files
     matching: Literal["templates", "names"] = "templates"
+    edition: Annotated[int, Meta(ge=1, le=EDITION)] = 1
+    outline: Share = 0.0
     wiggle: Positive = 0.4
     alone: Weights = Weights()
     joined: Weights = Weights(cells=12, place=0.7, dots=0.1, size=0.05)
@@ -68,7 +82,8 @@ class Primitives(Recognizer):
 
     def __init__(self, settings: PrimitivesSettings, labels: Lexicon) -> None:
         super().__init__(settings, labels)
-        self.calibration = Calibration(sharpness=18.0)
+        self.outline_share = settings.outline if settings.matching == "templates" else 0
+        self.calibration = Calibration(sharpness=24.0 if self.outline_share else 18.0)
         own = (
             _read_folder(Path(settings.tables))
             if isinstance(settings.tables, str)
@@ -83,13 +98,15 @@ class Primitives(Recognizer):
             name, weights = f"{form}.yaml", settings.alone if form in ALONE else settings.joined
             text = (own or {}).get(name)
             path = TABLES / name if text is None else Path(name)
-            self.tables[form] = kind(path, weights, form in JOINED, text)
+            self.tables[form] = kind(
+                read_table(path, text, settings.edition), weights, form in JOINED
+            )
             self.add_module(form, self.tables[form])
         if labels:
             self.readable(labels)  # says which of them no table can write
 
     def prepare(self, mask: Mask) -> np.ndarray:
-        return tabulate(find_sweeps(mask, self.settings.wiggle))
+        return self._tabulate(find_sweeps(mask, self.settings.wiggle), mask)
 
     def extract(self, ink: Padded, temperature: float = 0.0) -> Padded:
         return ink
@@ -138,7 +155,7 @@ class Primitives(Recognizer):
     @torch.no_grad()
     def explain(self, mask: Mask, label: str) -> list[Panel]:
         sweeps = find_sweeps(mask, self.settings.wiggle)
-        steps = tabulate(sweeps)
+        steps = self._tabulate(sweeps, mask)
         tensor = torch.from_numpy(steps).to(self.device)
         best, letters = self._align(tensor, label) if self.can_read(label) else (0, [])
         lines = []
@@ -153,11 +170,17 @@ class Primitives(Recognizer):
                 f"{rule.letter} rule in {form}.yaml: {rule.shape}; dots {rule.dots}",
                 f"{rule.letter} cost: shape {shape:.2f}, dots {dots:.2f}, size {size:.2f}",
             ]
+            if self.outline_share and form in ALONE:
+                lines[-1] += f"; outline {table.outlines(tensor[:1])[0, letter]:.2f}"
         parts = [steps[best, part] for _, part in letters] or [steps[best]]
         lines = lines or [f"seen: {stroke_vector(sweeps[best], steps[best])}"]
         return [
             Panel("strokes, primitives and rules", draw_sweep(sweeps[best], parts), tuple(lines))
         ]
+
+    def _tabulate(self, sweeps: list[Sweep], mask: Mask) -> np.ndarray:
+        table = tabulate(sweeps)
+        return with_outline(table, outlines([mask])[0].numpy()) if self.outline_share else table
 
     def _units(self, word: str) -> list[Unit]:
         """The word's letters in the tables; none if it cannot be read."""
@@ -184,10 +207,15 @@ class Primitives(Recognizer):
             if chart and len(forms) > 1:
                 found = torch.cat([chart.costs(part) for part in letters.split(WORDS_AT_ONCE)], 1)
             else:
-                found = self.tables[forms[0]](sweeps, Spans.whole(sweeps))[:, letters[:, 0]]
-                found += sweeps[:, :1, Column.DOUBT]
+                found = self._alone(sweeps, self.tables[forms[0]])[:, letters[:, 0]]
             costs[:, list(group)] = found
         return costs
+
+    def _alone(self, sweeps: Tensor, table: Table) -> Tensor:
+        """(sweeps, letters) costs of whole sweeps as single letters."""
+        costs = table(sweeps, Spans.whole(sweeps)) + sweeps[:, :1, Column.DOUBT]
+        share = self.outline_share
+        return costs.lerp(table.outlines(sweeps), share) if share else costs
 
     def _chart(self, sweeps: Tensor) -> tuple[Chart, Tensor]:
         """Each joined letter's cost between any two cuts, and the (sweeps, CUTS) cuts' steps."""

@@ -42,7 +42,7 @@ def templates() -> dict[str, list[Stroke]]:
     """The pen paths of `primitives`, by character: centred, with a longer side of 1."""
     paths: dict[str, list[Stroke]] = {}
     for name in ("digits", "isolated"):
-        for rule in rules.read_table(rules.TABLES / f"{name}.yaml"):
+        for rule in rules.read_table(rules.TABLES / f"{name}.yaml", edition=1):
             points = -np.array([p for move in rules.draw(rule.shape) for p in move.corners])
             low, high = corners(points)
             side = max((high - low).real, (high - low).imag)

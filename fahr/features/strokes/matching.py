@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from itertools import groupby
-from pathlib import Path
 from typing import Annotated
 
 import torch
@@ -12,9 +11,10 @@ from torch.nn.functional import one_hot, pad
 
 from fahr.features.strokes.dots import PLACES
 from fahr.features.strokes.lines import PRIMITIVES
+from fahr.features.strokes.outlines import outline_distances
 from fahr.features.strokes.pieces import PEN
-from fahr.features.strokes.rules import draw, names, read_table
-from fahr.features.strokes.sweeps import STEPS, Column, walk
+from fahr.features.strokes.rules import Rule, draw, names
+from fahr.features.strokes.sweeps import OUTLINE, STEPS, Column, walk
 from fahr.ops.dtw import warped_distance
 
 Weight = Annotated[float, Meta(ge=0)]
@@ -64,9 +64,9 @@ class Table(nn.Module):
     pens: Tensor
     cost: Tensor
 
-    def __init__(self, path: Path, weights: Weights, joined: bool, text: str | None = None) -> None:
+    def __init__(self, rules: list[Rule], weights: Weights, joined: bool) -> None:
         super().__init__()
-        self.rules, self.weights, self.joined = read_table(path, text), weights, joined
+        self.rules, self.weights, self.joined = rules, weights, joined
         self.letters = list(dict.fromkeys(rule.letter for rule in self.rules))
         shapes = list(dict.fromkeys(rule.shape for rule in self.rules))
         drawn = torch.from_numpy(walk([draw(shape) for shape in shapes]))
@@ -88,7 +88,13 @@ class Table(nn.Module):
     def forward(self, sweeps: Tensor, spans: Spans) -> Tensor:
         """(sweeps, STEPS, columns) to (spans, letters) costs: that of each letter's best rule."""
         shape, dots, size = self.differences(sweeps, spans)
-        costs = shape + dots + size
+        return self._best_rules(shape + dots + size)
+
+    def outlines(self, sweeps: Tensor) -> Tensor:
+        """(sweeps, STEPS, columns) to (sweeps, letters): the outline's cost, by the best rule."""
+        return self._best_rules(outline_distances(sweeps[..., OUTLINE:], self.rules))
+
+    def _best_rules(self, costs: Tensor) -> Tensor:
         best = costs.new_full((len(costs), len(self.letters)), torch.inf)
         return best.scatter_reduce(1, self.letter.expand_as(costs), costs, "amin")
 

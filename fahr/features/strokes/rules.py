@@ -17,6 +17,8 @@ from fahr.features.strokes.pen import Move
 from fahr.text.normalize import label_key
 
 TABLES = Path(__file__).with_name("tables")
+# Model files and the synthesiser rely on the entries of an edition: add entries, never edit them.
+EDITION = 2
 
 _MARKS = {  # how many dots a mark looks like, and how many bars
     "1": (1.0, 0.0),
@@ -39,6 +41,8 @@ class Family(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     shapes: Annotated[list[str], Meta(min_length=1)]
     pens: tuple[Annotated[float, Meta(ge=0)], Annotated[float, Meta(gt=0)]] = (0.0, 1000.0)
     cost: float = 0.0
+    dots_at: Annotated[float, Meta(ge=-0.5, le=1.5)] = 0.5
+    edition: Annotated[int, Meta(ge=1, le=EDITION)] = 1
 
 
 @dataclass(frozen=True)
@@ -53,12 +57,13 @@ class Rule:
     place: str
     pens: tuple[float, float]  # the range of the body's longer side, in pen widths
     cost: float  # added for a rare letter or a careless shape
+    dots_at: float  # from the left edge of the body, 0, to its right edge, 1
 
 
-def read_table(path: Path, text: str | None = None) -> list[Rule]:
+def read_table(path: Path, text: str | None = None, edition: int = EDITION) -> list[Rule]:
     """Each letter of each family, with each of the family's shapes.
 
-    `text` stands in for the file's contents.
+    `text` stands in for the file's contents. Families of a later `edition` are left out.
     """
     try:
         entries = yaml.load(path.read_text("utf-8") if text is None else text, _ALL_TEXT)
@@ -67,12 +72,14 @@ def read_table(path: Path, text: str | None = None) -> list[Rule]:
         )
         for shape in (shape for family in families for shape in family.shapes):
             _parse_shape(shape)
+        if not (families := [family for family in families if family.edition <= edition]):
+            raise FahrError(f"every entry is of a later edition than {edition}")
         return [
-            Rule(label_key(letter), shape, dots, *_parse_dots(dots), family.pens, family.cost)
-            for family in families
-            for letter, choices in family.letters.items()
+            Rule(label_key(letter), shape, dots, *_parse_dots(dots), f.pens, f.cost, f.dots_at)
+            for f in families
+            for letter, choices in f.letters.items()
             for dots in choices.split(" or ")
-            for shape in family.shapes
+            for shape in f.shapes
         ]
     except OSError as error:
         raise FahrError(f"{path}: cannot read: {error.strerror}") from error

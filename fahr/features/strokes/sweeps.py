@@ -40,6 +40,9 @@ class Column(IntEnum):
     DOUBT = 12  # of the whole sweep
 
 
+OUTLINE = len(Column)
+
+
 @dataclass(frozen=True)
 class Sweep:
     """One way to see the ink: a body, its dots, and an order of drawing."""
@@ -88,6 +91,11 @@ def tabulate(sweeps: list[Sweep]) -> np.ndarray:
             table[n, step, Column.ABOVE + PLACES.index(dots.place)] += dots.count
             table[n, step, Column.BARS] += dots.bar * (dots.place != "below")
     return table
+
+
+def with_outline(table: np.ndarray, outline: np.ndarray) -> np.ndarray:
+    """Each sweep with the ink's (STEPS, directions) outline in further columns, from OUTLINE on."""
+    return np.concatenate([table, np.tile(outline, (len(table), 1, 1))], 2)
 
 
 def walk(paths: list[list[Move]]) -> np.ndarray:

@@ -44,7 +44,7 @@ def test_a_bad_table_names_the_file_and_the_cause(tmp_path, text, cause):
 
 
 def test_a_rule_matches_its_own_shape_at_any_size_and_dots_tell_its_letters_apart():
-    table = Table(TABLES / "isolated.yaml", Weights(), joined=False)
+    table = Table(read_table(TABLES / "isolated.yaml"), Weights(), joined=False)
     sweeps = torch.from_numpy(walk([draw("U100x50")] * 3))
     sweeps[0, 60, Column.BELOW], sweeps[1, 60, Column.ABOVE], sweeps[2, 60, Column.BELOW] = 1, 2, 3
     costs, letters = table(sweeps, Spans.whole(sweeps)).min(1)

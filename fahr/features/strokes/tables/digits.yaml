@@ -113,3 +113,45 @@
     - H1 c1x3 h2 B4x8
     - H3 c1x4 h2 B1x1 B1x9  # the loop left open
     - C3x4 h1 v3 V3 B1x6
+
+# Edition 2
+
+- letters:
+    ۱: none
+  edition: 2
+  pens: [4, 100]
+  shapes:
+    - V3* B1x7  # the pen pressed at first
+    - V5 B2x5
+
+- letters:
+    ۲: none
+  edition: 2
+  shapes:
+    - S1x3 S2x2 b2x4 B2x4 B1x5  # a deep cup
+    - V2 S2x2 H1 v4 V4 V6
+    - S2x2 H2 b2x1 B2x2 B1x7  # a shallow one
+    - S4x1 B1x9  # a straight arm
+
+- letters:
+    ۳: none
+  edition: 2
+  shapes:  # deep teeth
+    - V2 S1x1 H1 b1x1 s1x2 S1x2 S2x2 v3 V3 V6
+    - S1x3 H2 s1x3 S1x3 S2x1 b1x3 B1x3 B1x7
+
+- letters:
+    ۴: none
+  edition: 2
+  shapes:  # a flat hook
+    - H2 C1x2 h3 H4 b2x3 B2x3 B1x6
+    - H1 S2x2 B1x1 h2 H4 b2x2 B2x2 B3x6
+
+- letters:
+    ۹: none
+  edition: 2
+  shapes:
+    - H1* v1* h1* V1* B1x6  # the loop filled
+    - O4x3@3 v2 V2 B1x7  # the stem starts beside the loop
+    - H2 S2x3 B1x1 h3 v4 V4 B1x7  # the loop left open
+    - S3x3 V1 h4 v3 V3 B1x6

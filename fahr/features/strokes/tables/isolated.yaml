@@ -30,6 +30,7 @@
     چ: 3 inside
     ح: none
     خ: 1 above
+  dots_at: 0.45
   shapes:
     - s1x1 h5 S4x2 C2x6 h5
     - h6 H2 S3x3 V3 B2x2 h4 s1x1
@@ -43,6 +44,7 @@
 - letters:
     د: none
     ذ: 1 above
+  dots_at: 0.55
   shapes:
     - B4x5 S6x3
     - B3x5 S1x2 H5
@@ -55,6 +57,7 @@
     ر: none
     ز: 1 above
     ژ: 3 above
+  dots_at: 0.75
   shapes:
     - S1x4 S5x5
     - S7x7
@@ -65,6 +68,7 @@
 - letters:
     س: none
     ش: 3 above
+  dots_at: 0.7
   shapes:
     - U3x2 U3x2 V3 U6x3 v3
     - S1x3 H2 v2 V2 H2 v2 V5 U6x2 s1x4
@@ -74,6 +78,7 @@
 - letters:
     س: none
     ش: 3 above
+  dots_at: 0.7
   cost: 0.05
   shapes:
     - S2x2 H6 V2 U6x3 v2  # no teeth
@@ -81,6 +86,7 @@
 - letters:
     ص: none
     ض: 1 above
+  dots_at: 0.65
   shapes:
     - O6x4@8 H1 v2 V5 U6x3 v3
     - O6x4@8 H1 V3 U6x3 s1x3
@@ -95,6 +101,7 @@
 - letters:
     ط: none
     ظ: 1 above
+  dots_at: 0.85
   shapes:
     - V7 O6x4@10 V2 H3
     - V8 O6x4@9
@@ -108,6 +115,7 @@
 - letters:
     ع: none
     غ: 1 above
+  dots_at: 0.35
   shapes:
     - H1 C2x4 h3 H2 C4x7 h4
     - C3x3 h2 H2 S3x3 V2 B2x2 h4 s2x1
@@ -116,6 +124,7 @@
 
 - letters:
     ف: 1 above
+  dots_at: 0.75
   shapes:
     - O3@5 V2 S1x1 H8 b1x1 v2
     - O3@5 S1x2 H8 v1
@@ -126,6 +135,7 @@
     - O3@4 V2 U9x3 v1
 - letters:
     ق: 2 above
+  dots_at: 0.65
   shapes:
     - O3@4 V2 U8x4 v2
     - O3@4 V2 S1x1 H6 b1x1 v3
@@ -137,6 +147,7 @@
 - letters:
     ک: none
     گ: bar above
+  dots_at: 0.7
   shapes:
     - S6x4 B3x4 S1x2 H7 b1x1 v2
     - S5x5 B1x3 S2x2 H6 b1x1
@@ -148,11 +159,13 @@
 - letters:
     ک: bar above
     گ: bars above
+  dots_at: 1.0
   shapes:  # the bar drawn apart
     - B1x4 S1x1 H7 b1x1 v2
     - V3 S7x2
 - letters:
     گ: bar above
+  dots_at: 1.0
   cost: 0.05
   shapes:  # the two bars in one zigzag
     - B1x4 S1x1 H7 b1x1 v2
@@ -259,3 +272,52 @@
   shapes:
     - V6 S1x2 H3 h3 b3x7
     - S3x7 O3x2@12 b3x6
+
+# Edition 2
+
+- letters:
+    د: none
+    ذ: 1 above
+  edition: 2
+  dots_at: 0.55
+  shapes:
+    - B2x3 S1x2 S5x2  # rounded
+    - B4x2 V2 S6x4
+
+- letters:
+    ژ: none
+  edition: 2
+  cost: 0.05
+  shapes:  # the dots, as a loop, touch the body
+    - O4x3@6 V3 S2x3 S4x2
+
+- letters:
+    ص: none
+    ض: 1 above
+  edition: 2
+  dots_at: 0.65
+  shapes:
+    - s3x3o B2x1o S2x2o H3o V3 S3x2 H2 b1x2 s2x4  # a slanting loop, and no tooth
+    - s3x3 B2x1 S2x2 H3 b1x1 B1x3 U6x3 s2x4
+
+- letters:
+    ط: none
+    ظ: 1 above
+  edition: 2
+  dots_at: 0.85
+  shapes:
+    - S1x7 s2x1o B2x2o S4x2o s1x3o S1x3 H3
+
+- letters:
+    ل: none
+  edition: 2
+  shapes:  # the bowl rises high
+    - V9 U6x3 s1x4
+    - S1x9 U5x2 s2x5
+
+- letters:
+    ن: 1 inside
+  edition: 2
+  shapes:
+    - B1x4 U8x4 s1x3
+    - B2x3 V2 U8x3 v2 s2x3
