@@ -7,7 +7,7 @@ import torch
 from scipy.ndimage import map_coordinates
 from torch.nn import functional as F
 
-from fahr.ops.polar import Disc, bounding_circle, moment_ellipse, polar_transform
+from fahr.ops.polar import Disc, bounding_circle, moment_ellipse, polar_edges, polar_transform
 
 SAMPLINGS = ["nearest", "bilinear", "bicubic"]
 
@@ -35,6 +35,22 @@ def test_a_quarter_turn_shifts_the_rows_by_a_quarter(sampling):
     image, disc = noise(1, 16, 16), circle(8, 8, 7.3)
     turned = polar_transform(image.rot90(1, (1, 2)), disc, 16, 8, sampling)
     torch.testing.assert_close(turned, polar_transform(image, disc, 16, 8, sampling).roll(4, 1))
+
+
+def test_a_half_turn_shifts_each_direction_of_the_edges_alike():
+    image = noise(1, 16, 16) * torch.ones(16, 16).tril()
+    edges, turned = (
+        polar_edges(each, moment_ellipse(each, 2), 16, 8)
+        for each in (image, image.rot90(2, (1, 2)))
+    )
+    torch.testing.assert_close(turned, edges.roll(8, 2))
+
+
+def test_the_edges_of_a_cone_all_face_its_centre():
+    y, x = torch.meshgrid(*[torch.arange(40.0).double() - 19.5] * 2, indexing="ij")
+    edges = polar_edges(-torch.hypot(x, y)[None], circle(20, 20, 15), 16, 4)[0, :, :, 4:]
+    sobel_gain = 8
+    assert edges.mean((1, 2)).tolist() == pytest.approx([0, 0, sobel_gain, 0], abs=0.1)
 
 
 def smallest_circle(points):

@@ -21,7 +21,7 @@ def config(name):
 
 
 PAPER = config("polar_wavelet")
-TUNED = PAPER | config("polar_wavelet_tuned")
+TUNED = PAPER | config("polar_wavelet_tuned") | {"rings": 2, "directions": 4}  # quick to fit
 
 
 @pytest.fixture(scope="module")
@@ -118,6 +118,8 @@ def test_explanation_shows_disc_polar_image_and_basis(settings, words):
     [
         ({"levels": 4}, "too small for 4 levels"),
         ({"sectors": 64}, "8192 features"),
+        ({"directions": 1}, "at least 2"),
+        ({"sectors": 8, "directions": 8}, "8192 features"),
         ({"energy": "heat"}, "model.energy"),
         ({"regularity": 9}, "regularity of 1 to 6"),
     ],

@@ -1,7 +1,11 @@
 import re
+from pathlib import Path
 
+import msgspec
 import numpy as np
 import pytest
+import yaml
+from PIL import Image, ImageDraw
 
 import fahr
 from fahr.data.readers import read_samples
@@ -37,7 +41,7 @@ def test_it_reads_subwords_from_a_lexicon(primitives):
 
 @pytest.mark.parametrize(
     ("file", "stride", "least"),
-    [("hoda/letters-train.cdb", 50, 0.75), ("subwords/train-3.csv", 6, 0.7)],
+    [("hoda/letters-train.cdb", 50, 0.85), ("subwords/train-3.csv", 6, 0.7)],
 )
 def test_it_reads_handwriting(primitives, shared_data, file, stride, least):
     samples = [s for s in read_samples(shared_data / file)[::stride] if s.label not in "ئآ"]
@@ -51,6 +55,25 @@ def test_free_spelling_ranks_and_scores_as_a_lexicon_does(primitives, text):
     assert spelled[0].label == text
     assert len(spelled) == 5
     assert [c.score for c in chosen] == pytest.approx([c.score for c in spelled], abs=1e-4)
+
+
+def test_the_built_in_model_has_the_settings_of_the_config(primitives):
+    config = yaml.safe_load((Path(__file__).parents[2] / "conf/model/primitives.yaml").read_text())
+    assert {"name": "primitives"} | msgspec.to_builtins(primitives.settings) == config
+
+
+def test_the_outline_finds_a_dot_that_touches_its_letter():
+    image = Image.new("1", (70, 50))
+    pen = ImageDraw.Draw(image)
+    pen.line([(62, 5), (62, 20), (56, 26), (12, 26), (6, 20), (6, 10)], 1, 6, "curve")
+    pen.circle((34, 33), 5, 1)
+    table = "- {letters: {ب: 1 below, ل: none}, shapes: [V3 S1 H8 b1 v2]}"
+    readings = {}
+    for share in (0, 1):
+        settings = {"outline": share, "tables": {"isolated.yaml": table}}
+        recognizer = build("primitives", settings, Lexicon(["ب", "ل"]))
+        readings[share] = recognizer.predict(Ink.of(np.array(image)))[0][0].label
+    assert readings == {0: "ل", 1: "ب"}
 
 
 def test_the_papers_matching_sees_only_names_and_dots():
@@ -86,9 +109,10 @@ def test_letters_are_located_from_right_to_left(primitives):
 def test_it_says_why(primitives):
     mask = load_ink(draw_text("ب", 1)).mask
     (panel,) = primitives.explain(mask, "ب")
-    seen, rule, _ = panel.lines
+    seen, rule, cost = panel.lines
     assert re.search("primitives U.*; dots 1 below; above the baseline", seen)
     assert "isolated.yaml" in rule
+    assert "outline 0." in cost
     assert (128, 0, 128) in {colour for _, colour in panel.picture.getcolors(2**16)}  # the U
     assert len(primitives.explain(mask, "باب")[0].lines) == 1
 
