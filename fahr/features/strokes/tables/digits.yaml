@@ -117,12 +117,33 @@
 # Edition 2
 
 - letters:
+    ۰: none
+  edition: 2
+  pens: [0, 7]
+  shapes: [O5@12, O5@6, O6x5@3, C3x5 d3x5]  # larger rings
+- letters:
+    ۰: none
+  edition: 2
+  pens: [0, 6]
+  shapes: [s2x3o B2x1o S2x3o b2x1o, O4x6@12, O6x4@9]  # ovals
+- letters:
+    ۰: none
+  edition: 2
+  pens: [0, 3.5]
+  shapes: [O2@12*, S2x1* B1x1*, C2x3* h1, H2* S1x2*]  # blots
+
+- letters:
     ۱: none
   edition: 2
   pens: [4, 100]
   shapes:
     - V3* B1x7  # the pen pressed at first
     - V5 B2x5
+- letters:
+    ۱: none
+  edition: 2
+  pens: [3, 100]
+  shapes: [B1x9, S1x1* B1x8, B1x3 V6, B2x3* B1x6, S1x9]  # also with a broad pen
 
 - letters:
     ۲: none
@@ -132,6 +153,9 @@
     - V2 S2x2 H1 v4 V4 V6
     - S2x2 H2 b2x1 B2x2 B1x7  # a shallow one
     - S4x1 B1x9  # a straight arm
+    - S1x2 S2x1 b2x2 B2x2 B2x6
+    - S2x3 H1 b1x2 B1x2 V6
+    - U4x3 B1x2 B1x8
 
 - letters:
     ۳: none
@@ -146,6 +170,10 @@
   shapes:  # a flat hook
     - H2 C1x2 h3 H4 b2x3 B2x3 B1x6
     - H1 S2x2 B1x1 h2 H4 b2x2 B2x2 B3x6
+    - S3x2 B1x1 h2 H4 b1x2 B1x2 B1x7
+    - S2x2 B1x1 s2x1 S2x1 H2 b1x3 B1x3 B1x6
+    - S3x3 h3 H4 B1x6
+    - H1 S1x2* H1 h3 H4 b1x2 B1x2 B1x7
 
 - letters:
     ۹: none
