@@ -28,7 +28,7 @@ SMALLEST_ZERO = 0.8  # squared pen widths
 SLENDER = 4  # length, less a letter height, over width: what has more is a piece of a rule
 IGNORING = 0.25  # of a table's ink, at the most
 FILLED = 0.3  # of the rows have an entry in a column that counts
-CLOSEST_ROWS = 0.55  # of the usual distance between lines: closer ones are one row
+CLOSEST_ROWS = 0.65  # of the usual distance between lines
 
 
 @dataclass(frozen=True)
@@ -135,13 +135,21 @@ def _rows(
             continue
         x, y = (block.centres[own] - part.origin).T
         middles = np.array([line.centerline.at(x) for line in part.lines])
-        steps = np.diff(middles.mean(1))
-        numbers = np.append(0, steps > CLOSEST_ROWS * np.median(steps)).cumsum()
-        lines = numbers[np.abs(middles - y).argmin(0)]
+        inks = [int(line.ink.mask.sum()) for line in part.lines]
+        lines = np.abs(middles[_well_apart(middles.mean(1), inks)] - y).argmin(0)
         filled = np.unique(np.stack((columns[own], lines))[:, block.letters[own]], axis=1)
         if np.median(np.unique(filled[0], return_counts=True)[1]) > fewest - 1:
             rows[own] += lines
     return rows
+
+
+def _well_apart(rows: np.ndarray, inks: list[int]) -> list[int]:
+    """Which of these lines are rows. Blots between two rows make a line too, with less ink."""
+    closest, kept = CLOSEST_ROWS * np.median(np.diff(rows)), list[int]()
+    for line in np.argsort(inks)[::-1].tolist():
+        if (np.abs(rows[kept] - rows[line]) > closest).all():
+            kept.append(line)
+    return sorted(kept)
 
 
 def _cell_lines(block: Block, own: Flags) -> list[FoundLine]:
