@@ -7,11 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import cv2
 import numpy as np
 
 from fahr.imaging.components import Flags
-from fahr.imaging.decode import Pixels
 from fahr.segmentation.assignment import UNASSIGNED
 from fahr.segmentation.blocks import Block
 
@@ -26,7 +24,7 @@ FLUSH = 1.5  # a line that ends this close to a gutter is flush with it
 # A line's gap counts for its width in spaces, less one.
 SPACE_PERCENTILE = 80  # of the gaps between letters: the width of a space
 MOST_OF_A_LINE = 3
-SPANNING_GAP = 2.5  # spaces: a line with less, and less than half the others', spans the gutter
+SPANNING_GAP = 1.8  # spaces: a line with less, and less than half the others', spans the gutter
 EVIDENCE, EVIDENCE_IN_PART = 5, 8.5  # needed by a gutter through all lines, and through some
 EVIDENCE_OF_A_NOTE = 2.5  # needed of each line beside it, on average
 
@@ -35,11 +33,6 @@ NOTE_GAP, NOTE_GAP_IF_FLUSH = 2, 1.3
 FEWEST_FLUSH = 4  # lines, and half of them, make the text's edge flush
 MARGIN_WIDTH, MARGIN_LETTERS = 0.4, 0.3  # of those of the text beside it, at the most
 LINES_BESIDE_NOTE = 3, 7  # the fewest, if they are all the block's lines and if not
-
-# The fold of a book.
-FOLD_SHADE = 0.87  # of the paper's light, at the most
-FOLD_WIDTH = 3  # pen widths, at the least
-FOLD_ROWS = 24  # are looked at
 
 
 @dataclass(frozen=True)
@@ -88,19 +81,6 @@ def find_gutter(block: Block) -> Gutter | None:
     right, left = beside & on_right, beside & ~on_right
     note = min(right, left, key=lambda side: _width(block, side & letters)) if is_margin else None
     return Gutter(lines < first, right, left, lines > last, note)
-
-
-def is_fold(block: Block, gutter: Gutter, grey: Pixels) -> bool:
-    """Whether the gutter lies in a shadow, as between the pages of an open book."""
-    boxes = block.components.boxes
-    right, left = boxes[gutter.right & block.letters], boxes[gutter.left & block.letters]
-    start, end = sorted((left[:, 2].max(), right[:, 0].min()))
-    x = np.arange(start - block.height, end + block.height)
-    y = np.linspace(right[:, 1].min(), right[:, 3].max(), FOLD_ROWS)
-    places = block.transform.decoded(np.stack(np.meshgrid(x, y), 2)).astype(int)
-    columns, rows = places.clip(0, np.subtract(grey.shape[::-1], 1)).transpose(2, 0, 1)
-    strip = cv2.dilate(grey[rows, columns], np.ones((1, round(FOLD_WIDTH * block.pen)), np.uint8))
-    return bool(np.median(strip.min(1) / strip.max(1).clip(1)) < FOLD_SHADE)
 
 
 def _candidates(block: Block, letters: Flags, tilt: float) -> Iterator[_Candidate]:

@@ -9,7 +9,8 @@ from fahr.imaging.ruled_lines import Ruling
 from fahr.segmentation.blocks import Block, FoundLine, FoundRegion
 from fahr.segmentation.component_kinds import group_numbers, is_graphic, is_stray
 from fahr.segmentation.headings import large_headings, page_numbers
-from fahr.segmentation.regions import find_regions
+from fahr.segmentation.regions import find_column_regions, find_regions
+from fahr.segmentation.spreads import pages_of
 from fahr.segmentation.tables import find_tables
 
 
@@ -33,12 +34,22 @@ def lay_out(page: Block, ruling: Ruling, grey: Pixels) -> tuple[list[FoundRegion
         rest &= ~own
     rest &= ~is_stray(page.components, groups, page.height, page.pen, page.transform)
 
-    regions, (x, y) = [], page.centres.T
-    for own, inserted in sorted(inserts, key=lambda insert: y[insert[0]].min()):
-        before = rest & ((y < y[own].min()) | ((y < y[own].max()) & (x > x[own].max())))
-        regions += find_regions(page.part(before), grey) + inserted
-        rest &= ~before
-    regions += find_regions(page.part(rest), grey)
+    regions, (x, y) = list[FoundRegion](), page.centres.T
+    inserts.sort(key=lambda insert: y[insert[0]].min())
+    sheets = pages_of(page, np.any([rest, *(own for own, _ in inserts)], axis=0), grey)
+
+    def text(own: Flags) -> list[FoundRegion]:
+        part = page.part(own)
+        return find_regions(part) if len(sheets) == 1 else find_column_regions([part])
+
+    for sheet in sheets:
+        left = rest & sheet
+        for own, inserted in inserts:
+            if sheet[own.argmax()]:
+                before = left & ((y < y[own].min()) | ((y < y[own].max()) & (x > x[own].max())))
+                regions += text(before) + inserted
+                left = left & ~before
+        regions += text(left)
     return _numbered(regions, page, above, below), graphics
 
 

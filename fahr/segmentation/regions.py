@@ -9,9 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from fahr.document.page import Region, RegionKind
-from fahr.imaging.decode import Pixels
 from fahr.segmentation.blocks import Block, FoundLine, FoundRegion
-from fahr.segmentation.gutters import Gutter, find_gutter, is_fold
+from fahr.segmentation.gutters import Gutter, find_gutter
 from fahr.segmentation.headings import starts_with_heading
 from fahr.segmentation.orientation import NEARLY_LEVEL, line_angles, seems_upside_down
 
@@ -29,8 +28,7 @@ LIST_INK = 0.75  # of the rows of pixels beside a list, at the most: a note that
 OWN_SKEW = 3  # degrees: a column that slopes more than its page is turned by itself
 
 
-def find_regions(block: Block, grey: Pixels) -> list[FoundRegion]:
-    """`grey` is the scan's."""
+def find_regions(block: Block) -> list[FoundRegion]:
     if not block.lines:
         return []
     gutter = find_gutter(block)
@@ -38,21 +36,21 @@ def find_regions(block: Block, grey: Pixels) -> list[FoundRegion]:
         heading = _regions(block.lines[:1], "heading")
         if gutter is None:
             return heading + _regions(block.lines[1:])
-        return heading + find_regions(block.part(block.line_numbers != 0), grey)
+        return heading + find_regions(block.part(block.line_numbers != 0))
     if gutter is None:
         return _regions(block.lines)
     if gutter.note is not None:
-        return _with_note(block, gutter, grey)
-    above, below = (find_regions(block.part(each), grey) for each in (gutter.above, gutter.below))
-    return above + _side_by_side(block, gutter, grey) + below
+        return _with_note(block, gutter)
+    above, below = (find_regions(block.part(each)) for each in (gutter.above, gutter.below))
+    return above + _side_by_side(block, gutter) + below
 
 
-def _side_by_side(block: Block, gutter: Gutter, grey: Pixels) -> list[FoundRegion]:
+def _side_by_side(block: Block, gutter: Gutter) -> list[FoundRegion]:
     """Short lines in pairs are read across. Others are columns, or the pages of a spread."""
     sides = right, left = _measured(block.part(gutter.right)), _measured(block.part(gutter.left))
     paired = _pairs(right, left) >= max(PAIRED * max(len(right.lines), len(left.lines)), 2)
-    if not paired or min(map(_line_length, sides)) > HALF_VERSE or is_fold(block, gutter, grey):
-        return _columns(sides, grey)
+    if not paired or min(map(_line_length, sides)) > HALF_VERSE:
+        return find_column_regions(sides)
     narrow, wide = sorted(np.median([x.ink.mask.shape[1] for x in side.lines]) for side in sides)
     if wide > EVEN_HALVES * narrow:
         return _regions(block.part(gutter.right | gutter.left).lines)
@@ -61,20 +59,20 @@ def _side_by_side(block: Block, gutter: Gutter, grey: Pixels) -> list[FoundRegio
     return _regions([halves[number] for number in rows.argsort()], "verse")
 
 
-def _columns(sides: Sequence[Block], grey: Pixels) -> list[FoundRegion]:
+def find_column_regions(sides: Sequence[Block]) -> list[FoundRegion]:
     """Each at its own angle. One that runs steeply is a wide margin."""
     columns, notes = [], []
-    for side in sides:
+    for side in map(_measured, sides):
         angle = line_angles(side.components.mask, side.pen)[0]
         if abs(angle) > NEARLY_LEVEL + 1 and side.letters.sum() >= TURNABLE:
             notes += _regions(_turned_up(side, angle).lines, "margin")
         else:
             sloping = OWN_SKEW <= abs(angle) <= NEARLY_LEVEL + 1
-            columns += find_regions(side.turned(angle) if sloping else side, grey)
+            columns += find_regions(side.turned(angle) if sloping else side)
     return columns + notes
 
 
-def _with_note(block: Block, gutter: Gutter, grey: Pixels) -> list[FoundRegion]:
+def _with_note(block: Block, gutter: Gutter) -> list[FoundRegion]:
     """A note follows the text. But the numbers of a list belong to its lines."""
     assert gutter.note is not None
     note, text = block.part(gutter.note), block.part(~gutter.note)
@@ -82,13 +80,13 @@ def _with_note(block: Block, gutter: Gutter, grey: Pixels) -> list[FoundRegion]:
     tops, bottoms = block.components.boxes[~gutter.note & block.letters, 1::2].T
     rows = block.centres[gutter.note & block.letters, 1]
     if rows.max() < tops.min():
-        return _regions(note.lines) + find_regions(text, grey)
+        return _regions(note.lines) + find_regions(text)
     inked = np.flatnonzero(note.components.mask.any(1))
     paired = _pairs(*sides) >= max(PAIRED * len(note.lines), SHORTEST_LIST)
-    if paired and len(inked) < LIST_INK * np.ptp(inked) and not is_fold(block, gutter, grey):
+    if paired and len(inked) < LIST_INK * np.ptp(inked):
         return _regions(block.lines)
     kind: RegionKind = "text" if rows.min() > bottoms.max() else "margin"
-    return find_regions(text, grey) + _regions(_upright(note).lines, kind)
+    return find_regions(text) + _regions(_upright(note).lines, kind)
 
 
 def _pairs(right: Block, left: Block) -> int:

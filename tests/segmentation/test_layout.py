@@ -65,6 +65,18 @@ def test_columns_are_read_one_after_the_other(texts, how, degrees):
     assert found_on(sheet, degrees) == [("text", texts), ("text", texts[::-1])]
 
 
+def test_a_fold_parts_pages_that_have_no_margin_but_a_crease_does_not():
+    side = width(LONG) + 20
+    sheet = Sheet(2 * side + 100, 8 * PITCH, fold=side + 50)
+    for number, piece in enumerate(2 * [*map(written, LONG)]):
+        right = side + 40 if number > 4 else side + 60 + piece.mask.shape[1]
+        sheet.put(piece, right, (2 + number % 5) * PITCH)
+    assert found_on(sheet) == [("text", LONG)] * 2
+    sheet = text_page()
+    sheet.fold = sheet.width // 2
+    assert found_on(sheet) == [("text", LONG)]
+
+
 def test_verse_is_read_across():
     halves = [half for pair in zip(SHORT, SHORT[::-1], strict=True) for half in pair]
     assert found_on(side_by_side(SHORT, SHORT[::-1])) == [("verse", halves)]
