@@ -20,7 +20,6 @@ from fahr.forms.results import Form
 from fahr.forms.template import Template
 from fahr.forms.template_file import load_template
 from fahr.forms.writers import csv_lines, format_of, json_lines, write_forms
-from fahr.imaging.files import find_images
 
 
 def run(options: Namespace) -> int:
@@ -32,7 +31,7 @@ def run(options: Namespace) -> int:
         raise FahrError("a workbook needs a file: add -o answers.xlsx")
     if not options.paths:
         raise FahrError(f"{options.template} has no mistakes; now name the scans after it")
-    sources = _scans(options.paths, template)
+    sources = [scan for path in options.paths for scan in template.scans_in(path)]
     # Torch loads only now, so that a mistake in the template is named at once.
     from fahr.cli.devices import checked_device
     from fahr.reading.forms import FormReader
@@ -54,24 +53,12 @@ def run(options: Namespace) -> int:
 def _draft(blanks: list[str], output: Path | None) -> int:
     from fahr.forms.draft import draft_template
 
-    text = draft_template(blanks, output.parent if output else Path())
+    text = draft_template(blanks, output.parent if output else None)
     if output:
         Outputs().write(output, text.encode())
     else:
         print(text, end="")
     return 0
-
-
-def _scans(paths: list[str], template: Template) -> list[str]:
-    """The blank form is no scan just because it lies in their folder."""
-    blanks = {os.path.realpath(blank.path) for blank in template.blanks}
-    found = [(path, list(find_images([path]))) for path in paths]
-    return [
-        scan
-        for path, scans in found
-        for scan in scans
-        if not (Path(path).is_dir() and os.path.realpath(scan) in blanks)
-    ]
 
 
 def _counted(forms: Iterable[Form], counts: Counter[str]) -> Iterator[Form]:

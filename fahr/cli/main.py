@@ -83,7 +83,8 @@ def parser() -> argparse.ArgumentParser:
 
     form = add("form", parents=[streaming], help="turn filled forms into a spreadsheet")
     form.add_argument("template", type=Path, help="a YAML file; with --draft, the blank form")
-    form.add_argument("paths", nargs="*", metavar="PATH", help="images, PDF files and folders")
+    scans = form.add_argument("paths", nargs="+", metavar="PATH", help="images, PDF, folders")
+    scans.required, scans.default = False, []  # with nargs="*", no flag could stand before them
     form.add_argument("--draft", action="store_true", help="write a first template for a form")
     form.add_argument("-o", "--output", type=Path, metavar="FILE", help="such as answers.xlsx")
     form.add_argument(

@@ -47,7 +47,7 @@ def read_answers(rows: list[Row], path: Path) -> Iterator[Sample | Problem]:
     @cache
     def segmenter_of(name: str) -> FormSegmenter:
         template = load_template(_template_file(name, path))
-        known = {"", *(column.casefold() for column in Table(template, path.parent).header)}
+        known = {"", *(column.casefold() for column in Table(template).header)}
         if unknown := [column for column in header if column not in known]:
             message = f"{path}: {template.path} has no field for the columns {some_of(unknown)}"
             warnings.warn(message, FahrWarning, stacklevel=2)

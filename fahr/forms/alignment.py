@@ -26,7 +26,7 @@ MOST_FORESHORTENED = 4  # the longest edge of the page over the shortest, each b
 
 # The reduction, the search radius in its pixels, and whether the fit is close enough by then to
 # tell one dot of a line from the next.
-PASSES = (4, 12, False), (4, 6, False), (2, 4, False), (2, 2, True)
+PASSES = (4, 12, False), (4, 6, False), (2, 4, False), (2, 2, True), (2, 2, True)
 HOPELESS = 0.25  # of the patches: if the first pass matches fewer, the others are spared
 
 # Shares of the print.

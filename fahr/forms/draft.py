@@ -22,7 +22,7 @@ HEADING = """\
 """
 
 
-def draft_template(files: Sequence[str], folder: Path = Path()) -> str:
+def draft_template(files: Sequence[str], folder: Path | None = None) -> str:
     """The text of a template that will lie in `folder`. The form has the pages of these files."""
     blanks = [open_blank(page) for file in files for page in pages(file)]
     entries: dict[str, dict[str, Any]] = {}

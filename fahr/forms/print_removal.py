@@ -16,7 +16,7 @@ from fahr.imaging.morphology import dilated
 
 # Pixels.
 BLURS = 0.5, 0.9, 1.3, 1.8, 2.5  # standard deviations by which a scan may be softer than the blank
-DENOISING = 0.6  # the same for the scan's own smoothing
+DENOISING = 0.5  # the same for the scan's own smoothing
 FRINGE = 13  # the side of the square around print in which its look is sampled
 CORE_WINDOW = 7  # the side of the square in which a stroke's darkest pixel is looked for
 LONGEST_WALK = 14  # from a hidden pixel to the stroke that shows
@@ -28,6 +28,7 @@ LEVEL_STEP = 8
 FAINTEST = 22  # writing has at least this much
 PRINT_FRINGE = 12  # with less, print hides nothing
 
+EDGE = 0.58  # of the darkness of its core: where a stroke ends
 DEVIATIONS = 3.5  # of the print's darkness, that are still print
 NOISE_DEVIATIONS = 6  # the same for the paper
 SLACK = 0.12  # of the print's darkness, on top
@@ -59,7 +60,7 @@ class PrintRemover:
         own = cv2.divide(cv2.subtract(dark, expected), cv2.bitwise_not(expected), scale=255)
         own *= dark > most
         core = cv2.dilate(own, np.ones((CORE_WINDOW,) * 2, np.uint8))
-        strokes = (own > core // 2) & (core > floor)
+        strokes = (own > cv2.convertScaleAbs(core, alpha=EDGE)) & (core > floor)
         printed = expected > paper + PRINT_FRINGE
         clear = strokes & ~printed
         if not clear.any():

@@ -10,7 +10,7 @@ from fahr.forms.template import DOUBTFUL, ERROR, TEMPLATE, Template
 class Table:
     """Each row names the template, as seen from `folder`, so that the table can be trained on."""
 
-    def __init__(self, template: Template, folder: Path) -> None:
+    def __init__(self, template: Template, folder: Path | None = None) -> None:
         self.fields, self._paths = template.fields, template.path_columns
         self.header = [
             *self._paths,

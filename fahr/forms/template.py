@@ -1,11 +1,14 @@
 """A form's template: its blank pages, and where and what its fields are."""
 
+import os
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 from fahr.document.page import Box
 from fahr.imaging.decode import Pixels
+from fahr.imaging.files import find_images
 from fahr.text.checks import CHECKS
 from fahr.text.lexicon import Lexicon
 from fahr.text.pattern import Pattern
@@ -68,6 +71,11 @@ class Template:
     def place_of(self, field: Field) -> str:
         """How a message about the field begins."""
         return f"{self.path}, line {field.line}, field {field.name}"
+
+    def scans_in(self, path: str | os.PathLike[str]) -> Iterator[str]:
+        """The pages of a file or a folder. The blank form is no scan for lying in that folder."""
+        blanks = {os.path.realpath(blank.path) for blank in self.blanks if Path(path).is_dir()}
+        return (scan for scan in find_images([path]) if os.path.realpath(scan) not in blanks)
 
     @property
     def path_columns(self) -> list[str]:

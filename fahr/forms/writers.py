@@ -59,7 +59,7 @@ def json_lines(forms: Iterable[Form], template: Template) -> Iterator[str]:
 def csv_lines(
     forms: Iterable[Form],
     template: Template,
-    folder: Path = Path(),
+    folder: Path | None = None,
     guard: Callable[[str], str] = as_text,
 ) -> Iterator[str]:
     """`guard` keeps a spreadsheet from running or changing a cell."""

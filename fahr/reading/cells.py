@@ -87,6 +87,12 @@ class CellReader:
         return found
 
 
+def letters_apart(first: str, second: str) -> int:
+    """The edits between two texts, without their spaces."""
+    joined = (text.replace(" ", "").replace(ZWNJ, "") for text in (first, second))
+    return Levenshtein.distance(*comparable(*joined))
+
+
 def _in_a_row(masks: list[Mask]) -> Mask:
     heights = [len(mask) for mask in masks]
     gap, row = max(round(GAP * np.median(heights)), 1), []
@@ -102,9 +108,9 @@ def _by_bayes(found: list[Candidate], scores: np.ndarray, plain: str) -> list[Ca
     The writer may have put just that, though the field does not allow it. So the more surely the
     cells say otherwise than a value, the less sure is the value.
     """
-    best = "".join(filter(lambda unit: unit not in (" ", ZWNJ), found[0].label))
-    slips = max(Levenshtein.distance(*comparable(best, plain)), 1)
+    slips = max(letters_apart(found[0].label, plain), 1)
     outside = scores.max(1).sum() + np.log(OUTSIDE_SHARE) - slips * np.log(SLIPS)
     total = np.logaddexp.reduce([outside, *(each.score for each in found)])
-    legible = np.exp(scores).sum(1).clip(0, 1).prod()
+    allowed = np.exp(scores).sum(1).clip(0, 1)
+    legible = np.prod(allowed / (allowed + (1 - allowed) / SLIPS))
     return [Candidate(c.label, c.score, float(legible * np.exp(c.score - total))) for c in found]

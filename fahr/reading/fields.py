@@ -9,7 +9,7 @@ from fahr.forms.template import Field
 from fahr.imaging.dust import without_dust
 from fahr.imaging.ink import Ink
 from fahr.models.calibration import OUTSIDE_SHARE
-from fahr.reading.cells import CellReader
+from fahr.reading.cells import CellReader, letters_apart
 from fahr.reading.protocols import Scorer
 from fahr.reading.reader import Reader
 from fahr.reading.results import Candidate
@@ -17,7 +17,8 @@ from fahr.segmentation.from_image import segment_image
 from fahr.text.checks import CHECKS, Check
 
 CANDIDATES = 50  # among which a check chooses, and over which the cells' chances are summed
-FORCED = 0.5  # the most confidence of a value that a check has put before a likelier reading
+FORCED = 0.5  # the most confidence of a value that a check or a list put before a likelier one
+CLEAR = 0.8  # the confidence of a reading without the list, from which on it counts against it
 SUREST = 0.999  # of an empty field or a tick box
 
 # Lengths of strokes, in heights of the box.
@@ -43,6 +44,7 @@ class FieldReader:
             pattern=pattern or None,
             language=language,
         )
+        self._unlisted = Reader(recognizer, 1, free=True, language=language)
         self._cells = CellReader(self._reader, field.cells) if field.cells else None
 
     @property
@@ -65,10 +67,21 @@ class FieldReader:
             found = self._cells([cell.mask if cell else None for cell in image.cells])
         elif not self._cells:
             with suppress(ImageError):  # it is all dust
-                [found] = self._candidates([Ink.of(without_dust(image.ink.mask))])
+                [found] = self._candidates([ink := Ink.of(without_dust(image.ink.mask))])
+                if found and self._field.lexicon and self._says_otherwise(ink, found[0]):
+                    return found[0].label, FORCED
         if not found:
             return "", 0.0
         return checked(found, self._check) if self._check else (found[0].label, found[0].confidence)
+
+    def _says_otherwise(self, ink: Ink, entry: Candidate) -> bool:
+        """Whether the entry looks sure, though the writing reads clearly as something else."""
+        if entry.confidence <= FORCED:
+            return False
+        [free] = self._unlisted.read_quietly([ink])
+        if isinstance(free, ImageError) or free[0].confidence < CLEAR:
+            return False
+        return letters_apart(entry.label, free[0].label) > 0
 
     def _text(self, ink: Ink) -> Value:
         """Its lines are joined by spaces, and it is right only if all of them are."""

@@ -14,7 +14,7 @@ from fahr.forms.collation import collate
 from fahr.forms.results import MIN_CONFIDENCE, Answer, Form
 from fahr.forms.segmenter import FieldImage, FormPage, FormSegmenter
 from fahr.forms.template import Template
-from fahr.imaging.files import file_of, find_images
+from fahr.imaging.files import file_of
 from fahr.imaging.ink import ImageSource
 from fahr.imaging.scan import path_of
 from fahr.reading.fields import FieldReader
@@ -75,7 +75,7 @@ class FormReader:
     def read_all(self, scans: Iterable[ImageSource] | ImageSource) -> list[Form]:
         """Of files, folders or images. Bad scans are named: in a warning, or if all are, raised."""
         given: Iterable[Any] = [scans] if is_one_image(scans) or hasattr(scans, "read") else scans
-        found = (find_images([x]) if isinstance(x, str | PathLike) else [x] for x in given)
+        found = (self.template.scans_in(x) if isinstance(x, str | PathLike) else [x] for x in given)
         forms = list(self.read(source for sources in found for source in sources))
         if failures := [
             f"{f.path or f'image {n}'}: {f.error}" for n, f in enumerate(forms) if f.error

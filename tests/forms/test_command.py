@@ -46,7 +46,7 @@ def test_the_example_is_read(form):
 
 def test_a_bad_scan_is_named_and_the_others_are_read(here, capsys):
     (here / "broken.png").write_bytes(b"no image")
-    assert main(["form", "form.yaml", ".", "--format", "jsonl"]) == 1
+    assert main(["form", "form.yaml", "--format", "jsonl", "."]) == 1
     out, err = capsys.readouterr()
     broken, good = map(json.loads, out.splitlines())  # and not the blank form in that folder
     assert list(broken) == ["path", "error"] and list(good) == ["path", "fields"]

@@ -10,6 +10,7 @@ from fahr.forms.template import Field
 from fahr.reading.cells import CellReader
 from fahr.reading.fields import FieldReader, checked
 from fahr.reading.forms import FormReader
+from fahr.reading.reader import Reader
 from fahr.reading.results import Candidate
 from fahr.text.checks import CHECKS
 from fahr.text.units import written as units_of
@@ -92,6 +93,18 @@ def test_a_check_follows_bayes_rule():
     assert value((VALID, 0.6), (INVALID, 0.2)) == (VALID, pytest.approx(expected))
     assert value((INVALID, 0.6), (VALID, 0.39)) == (VALID, 0.5)
     assert value((INVALID, 0.99)) == (INVALID, 0)
+
+
+def test_a_list_does_not_make_other_writing_sure(model, segmenter, filled, monkeypatch):
+    def read(entry, free):
+        readings = [[Candidate(entry, 0, 0.99)], [free]]
+        monkeypatch.setattr(Reader, "read_quietly", lambda *_: [readings.pop(0)])
+        return FieldReader(image.field, model, "fa")(image)
+
+    image = segmenter(filled(city="کرمان")).fields[0]
+    assert read("کرمان", Candidate("درمان", 0, 0.95)) == ("کرمان", 0.5)
+    assert read("کرمان", Candidate("درمان", 0, 0.3)) == ("کرمان", 0.99)
+    assert read("کرمان", Candidate("کر مان", 0, 0.95)) == ("کرمان", 0.99)
 
 
 def test_marks_and_near_misses(template, model, filled):
