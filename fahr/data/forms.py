@@ -1,9 +1,10 @@
 """A corrected table of `fahr form`, as the writing of each field with its value."""
 
+import re
 import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cache
-from itertools import zip_longest
 from pathlib import Path
 
 import cv2
@@ -32,12 +33,8 @@ def read_answers(rows: list[Row], path: Path) -> Iterator[Sample | Problem]:
 
     A field gives one sample, a row of cells one for each character, and a tick box none.
     """
-    header = [from_text(cell).casefold() for cell in rows[0].cells]
-    records = {
-        row.line: dict(zip_longest(header, map(from_text, row.cells[: len(header)]), fillvalue=""))
-        for row in rows
-        if row.cells != rows[0].cells
-    }
+    header = [from_text(cell) for cell in rows[0].cells]
+    records = {row.line: _Cells(header, row) for row in rows if row.cells != rows[0].cells}
     records = {line: cells for line, cells in records.items() if cells[PATH] or cells[TEMPLATE]}
     usual = next(filter(None, (cells[TEMPLATE] for cells in records.values())), "")
     locate, scans = Locator(path), [cells[PATH] for cells in records.values() if cells[PATH]]
@@ -47,8 +44,8 @@ def read_answers(rows: list[Row], path: Path) -> Iterator[Sample | Problem]:
     @cache
     def segmenter_of(name: str) -> FormSegmenter:
         template = load_template(_template_file(name, path))
-        known = {"", *(column.casefold() for column in Table(template).header)}
-        if unknown := [column for column in header if column not in known]:
+        known = {_place(header, column) for column in Table(template).header}
+        if unknown := [name for place, name in enumerate(header) if name and place not in known]:
             message = f"{path}: {template.path} has no field for the columns {some_of(unknown)}"
             warnings.warn(message, FahrWarning, stacklevel=2)
         return FormSegmenter(template)
@@ -60,15 +57,33 @@ def read_answers(rows: list[Row], path: Path) -> Iterator[Sample | Problem]:
                 field.name: text
                 for field in segmenter.template.fields
                 if field.page == page and not field.tick
-                if letter_key(text := cells.get(field.name.casefold(), ""))
+                if letter_key(text := cells[field.name])
             }
-            if values and (scan := cells.get(column)):
+            if values and (scan := cells[column]):
                 found = str(locate(scan)) if _exists(str(locate(scan))) else scan
                 yield from _page(
                     segmenter, found, page, values, f"{path}, line {line}", cells[PATH]
                 )
             elif values:
                 yield Problem(f"{path}, line {line}", f"it names no scan of page {page}")
+
+
+@dataclass(frozen=True)
+class _Cells:
+    header: list[str]
+    row: Row
+
+    def __getitem__(self, column: str) -> str:
+        place = _place(self.header, column)
+        return from_text(self.row.cells[place]) if 0 <= place < len(self.row.cells) else ""
+
+
+def _place(header: list[str], column: str) -> int:
+    """Of that very name, or else of one that differs in case and spaces; -1 if there is none."""
+    if column in header:
+        return header.index(column)
+    *keys, key = (re.sub(r"[\s_]", "", name.casefold()) for name in (*header, column))
+    return keys.index(key) if key in keys else -1
 
 
 def _exists(scan: str) -> bool:

@@ -134,7 +134,8 @@ def _on_lines(printed: Mask, boxes: list[Box]) -> Iterator[Field]:
             continue
         if len(cells := printed_cells(printed[y - DIVIDER_ZONE : y, left:right])) > 1:
             above = printed[y - DIVIDER_ZONE : y - SIDE, left:right]
-            if not opened(above.max(0, keepdims=True), SIDE, 1).any():  # or else they are letters
+            letters = opened(above.max(0, keepdims=True), SIDE, 1).any()
+            if not letters and _has_ends(above):
                 height = max(round(1.1 * np.ptp(cells[0])), DIVIDER_ZONE)
                 yield Field("", (left, y - height, right, y), cells=len(cells))
                 continue
@@ -142,6 +143,13 @@ def _on_lines(printed: Mask, boxes: list[Box]) -> Iterator[Field]:
         for _, start, end in zip(*runs(~taken), strict=True):
             if end - start >= SHORTEST_LINE:
                 yield Field("", (left + int(start), y - ABOVE, left + int(end), y + BELOW))
+
+
+def _has_ends(above: Mask) -> bool:
+    """A row of cells has a divider at each end, or else several. A printed word may have one."""
+    [inked] = np.nonzero(above.any(0))
+    at_ends = len(inked) and inked[0] < SIDE and inked[-1] >= above.shape[1] - SIDE
+    return bool(at_ends or np.count_nonzero(np.diff(inked) > SIDE) > 1)
 
 
 def _is_side(box: Box, left: int, right: int, y: int) -> bool:

@@ -111,8 +111,11 @@ def test_a_corrected_workbook_is_training_data_and_is_never_lost(here):
     book = openpyxl.load_workbook("out/answers.xlsx")
     for cell, text in zip(book.active[2][1:], ANSWERS.values(), strict=False):
         cell.value = text
+    book.active["E1"], book.active["M1"], book.active["M2"] = "National ID", "Remarks", "seen"
     book.save("out/answers.xlsx")
-    city, date, *cells, remarks = read_samples("out/answers.xlsx")
+    with pytest.warns(fahr.FahrWarning, match="no field for the columns Remarks"):
+        city, date, *cells, remarks = read_samples("out/answers.xlsx")
+    assert remarks.label.split() == ANSWERS["remarks"].split()
     assert (city.label, date.label) == (ANSWERS["city"], ANSWERS["date"])
     assert "".join(cell.label for cell in cells) == "زاریش" + ANSWERS["national_id"]
     alef, zero, one = (load_ink(cells[place].image).mask.shape for place in (1, 5, 7))
