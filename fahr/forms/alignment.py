@@ -24,14 +24,15 @@ FEWEST_MATCHES = 8
 INLIER = 1 / 200  # of the longer side
 MOST_FORESHORTENED = 4  # the longest edge of the page over the shortest, each by its true length
 
-# The reduction, the search radius in its pixels, and whether the fit is close enough by then to
-# tell one dot of a line from the next.
-PASSES = (4, 12, False), (4, 6, False), (2, 4, False), (2, 2, True), (2, 2, True)
+# The reduction of the images, and their blur. Only the last tells one dot of a line from the next.
+COARSE, MEDIUM, FINE = (4, 1.4), (2, 2.4), (2, 0.8)
+# Each pass has one of those, and a search radius in its pixels.
+PASSES = (COARSE, 12), (COARSE, 6), (MEDIUM, 7), (MEDIUM, 4), (FINE, 2), (FINE, 2)
 HOPELESS = 0.25  # of the patches: if the first pass matches fewer, the others are spared
 
 # Shares of the print.
 LEAST_IN_VIEW = 0.5
-LEAST_FOUND = 0.75  # of what is in view
+LEAST_FOUND = 0.8  # of what is in view
 ALL_FOUND = 0.97  # with this much, no other page or homography is tried
 
 SMALLEST_SCAN = 100  # pixels, of the shorter side
@@ -104,8 +105,8 @@ class _Page:
         self._grey, self._bends = grey, Bends((grey.shape[1], len(grey)))
         self.corners = _corners(*self._bends.size)
         self._keypoints: dict[int, Keypoints] = {}
-        half = halved(grey)
-        self._patches = {2: Patches(half, 2), 4: Patches(halved(half), 4)}
+        reduced = {2: halved(grey), 4: halved(halved(grey))}
+        self._patches = {view: Patches(reduced[view[0]], *view) for view in (COARSE, MEDIUM, FINE)}
         self._heights = {n: self._bends.at(each.places) for n, each in self._patches.items()}
 
     def matched(
@@ -132,13 +133,13 @@ class _Page:
 
     def refined(self, page: int, homography: np.ndarray, pyramid: list[Pixels]) -> Alignment | None:
         warp = Warp.flat(self._bends, homography)
-        for reduction, radius, close in PASSES:
-            patches = self._patches[reduction]
+        for view, radius in PASSES:
+            patches, (reduction, _) = self._patches[view], view
             matched, shifts, covariances = patches.search(warp.pulled(pyramid, reduction), radius)
             if matched.mean() < HOPELESS:
                 return None
-            covariances += 0 if close else patches.ambiguity[matched]
-            warp = warp.refitted(self._heights[reduction][matched], shifts, covariances)
+            covariances += 0 if view == FINE else patches.ambiguity[matched]
+            warp = warp.refitted(self._heights[view][matched], shifts, covariances)
         found, places = patches.found_in(warp.pulled(pyramid, reduction)), warp(patches.places)
         in_view = ((places >= 0) & (places < pyramid[0].shape[::-1])).all(1)
         if in_view.mean() < LEAST_IN_VIEW:

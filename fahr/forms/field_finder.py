@@ -130,7 +130,8 @@ def _on_lines(printed: Mask, boxes: list[Box]) -> Iterator[Field]:
     # A form's lines are shorter than those of ruled paper, so they are measured by a finer pen.
     for line in find_ruling(printed, dotted, SHORTEST_LINE / RULE_LENGTHS[1]).horizontal:
         left, right, y = line.start, line.start + line.length, int(np.median(line.y))
-        if y < DIVIDER_ZONE or any(_is_side(box, left, right, y) for box in boxes):
+        is_side = any(_is_side(box, left, right, y) for box in boxes)
+        if is_side or y < DIVIDER_ZONE or line.length < SHORTEST_LINE:
             continue
         if len(cells := printed_cells(printed[y - DIVIDER_ZONE : y, left:right])) > 1:
             above = printed[y - DIVIDER_ZONE : y - SIDE, left:right]

@@ -9,15 +9,15 @@ from fahr.forms.darkness import darkness
 # In the pixels of the reduced image.
 SIDE = 32
 PAPER_REACH = 8
-BLUR = 0.8
 LEAST_DEVIATION = 0.15  # of a measured shift
 FEWEST_PIXELS = 8  # of print in a patch
 
-MOST_PATCHES, FEWEST_PATCHES = 500, 4
-FAINTEST_PRINT = 20  # darkness, in 255ths
+MOST_PATCHES, FEWEST_PATCHES = 400, 4
+RIM = 0.01  # of the longer side: a scanned blank may show the edge of its paper there
+FAINTEST_PRINT = 20  # darkness, in 255ths; less where blur spreads it
 LEAST_CORRELATION = 0.4
 TEMPERATURE = 0.03  # a shift whose correlation is so much lower is e times less likely
-TWIN_RADIUS, TWIN_CORRELATION = 14, 0.8  # a patch may be taken for print so near and so alike
+TWIN_RADIUS, TWIN_CORRELATION = 14, 0.92  # a patch may be taken for print so near and so alike
 UNIQUE = 10  # square pixels: the most variance of such places for a patch that has no twin
 
 # Whether a patch is there.
@@ -27,11 +27,17 @@ LEAST_SHARE = 0.8  # of those pixels
 
 
 class Patches:
-    """`grey` is the blank form, made smaller by `reduction`. Results are in its full size."""
+    """`grey` is the blank form, made smaller by `reduction`. Results are in its full size.
 
-    def __init__(self, grey: np.ndarray, reduction: int) -> None:
-        self._reduction, dark = reduction, _smooth_darkness(grey)
-        self._corners = _corners_of_print(dark)
+    `blur` is a standard deviation in reduced pixels. Enough of it makes a dotted line a solid one.
+    """
+
+    def __init__(self, grey: np.ndarray, reduction: int, blur: float) -> None:
+        self._reduction, self._blur = reduction, blur
+        dark = self._darkness(grey)
+        rim = round(RIM * max(dark.shape)) + 1
+        inner = np.pad(dark[rim:-rim, rim:-rim], rim) if min(dark.shape) > 2 * rim else 0 * dark
+        self._corners = _corners_of_print(inner, FAINTEST_PRINT / max(blur * reduction / 2, 1))
         if len(self._corners) < FEWEST_PATCHES:
             raise FahrError("the blank form has too little print to align a scan by")
         self._pixels = self._cut(dark, 0)  # (patches, SIDE, SIDE)
@@ -50,7 +56,7 @@ class Patches:
 
         A line matches all along itself, so its covariance is long in that direction.
         """
-        scores = self._scores(_smooth_darkness(grey), radius)
+        scores = self._scores(self._darkness(grey), radius)
         matched = scores.max(1) > LEAST_CORRELATION
         chances = np.exp((scores[matched] - scores[matched].max(1, keepdims=True)) / TEMPERATURE)
         return matched, *self._moments(chances, radius)
@@ -69,13 +75,14 @@ class Patches:
             -1, 2, 2
         )
         spread = squares - means[:, :, None] * means[:, None]
-        # The window cuts a long ridge short, so a wide spread is wider than it looks.
-        covariances = spread + spread @ spread @ spread + LEAST_DEVIATION**2 * np.eye(2)
+        # The window cuts a long ridge short, so a spread that fills it is wider than it looks.
+        filling = spread / (steps.var() / 4)
+        covariances = spread + spread @ filling @ filling + LEAST_DEVIATION**2 * np.eye(2)
         return self._reduction * means, self._reduction**2 * covariances
 
     def found_in(self, grey: np.ndarray) -> np.ndarray:
         """(patches,) whether an aligned scan is dark where the print is. Writing does no harm."""
-        seen = self._cut(_smooth_darkness(grey), 0)
+        seen = self._cut(self._darkness(grey), 0)
         seen -= np.quantile(seen, 0.25, axis=(1, 2), keepdims=True)  # the paper's grain
         usual = np.median(seen[self._cores] / self._pixels[self._cores])
         dark = seen > np.maximum(PALEST * usual * self._pixels, FAINTEST_PRINT / 4)
@@ -86,21 +93,26 @@ class Patches:
         windows = np.lib.stride_tricks.sliding_window_view(np.pad(image, margin), (side, side))
         return windows[self._corners[:, 1], self._corners[:, 0]].astype(np.float32)
 
+    def _darkness(self, grey: np.ndarray) -> np.ndarray:
+        """Without the little that the paper's grain has everywhere."""
+        dark = cv2.GaussianBlur(darkness(grey, PAPER_REACH).astype(np.float32), (0, 0), self._blur)
+        return dark - np.median(dark[::7, ::7])
 
-def _smooth_darkness(grey: np.ndarray) -> np.ndarray:
-    return cv2.GaussianBlur(darkness(grey, PAPER_REACH), (0, 0), BLUR)
 
-
-def _corners_of_print(dark: np.ndarray) -> np.ndarray:
-    """(n, 2) top left corners: for each square of a grid, a patch centred on its print."""
-    y, x = np.nonzero(dark > FAINTEST_PRINT)
+def _corners_of_print(dark: np.ndarray, faintest: float) -> np.ndarray:
+    """(n, 2) top left corners: of a patch on the print in each square of a grid, and of patches
+    on corners and on the ends of lines, which fix both directions.
+    """
+    y, x = np.nonzero(dark > faintest)
     if min(dark.shape) < SIDE or not len(x):
         return np.zeros((0, 2), int)
     _, squares, counts = np.unique(
         y // SIDE * dark.shape[1] + x // SIDE, return_inverse=True, return_counts=True
     )
     centres = np.stack([np.bincount(squares, along) / counts for along in (x, y)], 1)
-    corners = np.rint(centres[counts >= FEWEST_PIXELS] - SIDE / 2).astype(int)
-    if len(corners) > MOST_PATCHES:
-        corners = np.random.default_rng(0).permutation(corners)[:MOST_PATCHES]
+    centres = np.random.default_rng(0).permutation(centres[counts >= FEWEST_PIXELS])[:MOST_PATCHES]
+    shape = np.minimum(dark, 2 * faintest).clip(faintest / 2)  # so that pale print counts as much
+    ends = cv2.goodFeaturesToTrack(shape, MOST_PATCHES // 4, 0.1, SIDE * 0.75, blockSize=5)
+    centres = np.concatenate([centres, np.reshape(() if ends is None else ends, (-1, 2))])
+    corners = np.rint(centres - SIDE / 2).astype(int)
     return corners.clip(0, np.array(dark.shape[::-1]) - SIDE)

@@ -21,6 +21,7 @@ FRINGE = 13  # the side of the square around print in which its look is sampled
 CORE_WINDOW = 7  # the side of the square in which a stroke's darkest pixel is looked for
 LONGEST_WALK = 14  # from a hidden pixel to the stroke that shows
 SMALLEST_PIECE = 4  # in all, of what shows of a stroke clear of the print
+SLIVER = 2  # the most mean width of what is left of a printed line
 SAMPLES, FEWEST_SAMPLES = 60_000, 20  # in all, and for one level of darkness
 
 # Darkness, in 255ths.
@@ -49,6 +50,8 @@ class PrintRemover:
 
     def __init__(self, blank: np.ndarray, reach: int) -> None:
         self._reach, self.printed = reach, darkness(blank, reach)
+        # On a dark banner, noise would pass for writing.
+        self._writable = (blank > np.median(blank[::7, ::7]) / 2) | (self.printed > FAINTEST)
         near = np.flatnonzero(dilated(self.printed > FAINTEST, FRINGE, FRINGE))
         self._samples = np.sort(np.random.default_rng(0).choice(near, SAMPLES))
         self._levels = [self._blurred(blur).ravel()[self._samples] for blur in BLURS]
@@ -58,7 +61,7 @@ class PrintRemover:
         expected, most, paper, floor = self._print_in(dark)
         # Ink lets a share of the light through, on print as on paper.
         own = cv2.divide(cv2.subtract(dark, expected), cv2.bitwise_not(expected), scale=255)
-        own *= dark > most
+        own *= (dark > most) & self._writable
         core = cv2.dilate(own, np.ones((CORE_WINDOW,) * 2, np.uint8))
         strokes = (own > cv2.convertScaleAbs(core, alpha=EDGE)) & (core > floor)
         printed = expected > paper + PRINT_FRINGE
@@ -68,7 +71,10 @@ class PrintRemover:
         firm = strokes & (core > int(PALEST_CORE * np.quantile(own[clear], 0.8)))
         pieces = ConnectedComponents.of(firm)
         showing = np.bincount(pieces.labels[firm & clear], minlength=len(pieces) + 1)[1:]
-        visible = pieces.mask_of(showing >= SMALLEST_PIECE)
+        # Where the fit is a pixel off, a line leaves a sliver beside it.
+        slivers = pieces.areas < SLIVER * pieces.sizes.max(1)
+        slivers &= ~pieces.meeting(firm & ~dilated(printed, 3, 3))
+        visible = pieces.mask_of((showing >= SMALLEST_PIECE) & ~slivers)
         pen = max(pen_width(visible), 1.0)
         hidden = _hidden_strokes(visible, printed, dark, own, pen)
         return Writing(visible | hidden, clear & ~firm, pen)

@@ -14,7 +14,7 @@ import numpy as np
 GRIDS = (1, 60.0), (4, 5.0), (12, 1.0)
 NODE_STEP = 32  # pixels: the map is linear between nodes
 OUTLIER = 3  # standard deviations off the fit: such a patch keeps a quarter of its weight
-# In each round of the fit, this share of the usual shift is added to every patch's deviation.
+# In each round of the fit, this share of a large shift is added to every patch's deviation.
 # So the page first moves as a whole, and a wrong match is left behind before it can bend it.
 ANNEALING = 1, 0.5, 0.25, 0.1
 
@@ -68,9 +68,9 @@ class Warp:
         The (n, 2, 2) covariances let a piece of a line fix only the direction across it.
         """
         targets, weights, count = heights @ self.weights + shifts, self.weights, len(self.bends)
-        usual = np.median(np.linalg.norm(shifts, axis=1))
+        large = np.quantile(np.linalg.norm(shifts, axis=1), 0.9)
         for share in ANNEALING:
-            precisions = np.linalg.inv(covariances + (share * usual) ** 2 * np.eye(2))
+            precisions = np.linalg.inv(covariances + (share * large) ** 2 * np.eye(2))
             misses = heights @ weights - targets
             squares = np.einsum("na,nab,nb->n", misses, precisions, misses)
             trusted = precisions / (1 + squares / OUTLIER**2)[:, None, None] ** 2
