@@ -24,7 +24,7 @@ from benchmarks.filled_forms import FIELDS, draw_blank, fill, photographed, save
 from benchmarks.form_writing import Writers, by_label
 from benchmarks.timing import cores
 from fahr.errors import ImageError
-from fahr.forms.segmenter import FieldImage, FormPage
+from fahr.forms.segmenter import FieldImage
 from fahr.forms.template_file import load_template
 from fahr.imaging.ink import Ink, load_ink
 from fahr.reading.forms import FormReader
@@ -100,21 +100,21 @@ def measure(reader: FormReader, forms, originals: Originals | None) -> None:
     for scan, texts, writing in forms:
         started = time.process_time()
         try:
-            page = reader.segmenter(scan)
+            images = reader.segmenter(scan).fields
         except ImageError:
-            page = FormPage(0, (), np.zeros(0), 1)
-        answers = reader.answers(page)
+            images = ()
+        answers = {image.field.name: reader.answer(image) for image in images}
         seconds.append(time.process_time() - started)
         memory.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
         aligned, clean = aligned + bool(answers), []
-        for image in (image for image in page.fields if not image.field.tick):
+        for image in (image for image in images if not image.field.tick):
             name = image.field.name
             own = originals(image, texts[name]) if originals else (writing or {}).get(name)
             if not texts[name]:
                 clean.append(replace(image, ink=None, stray=0, seen=True))
             elif own is not None:
                 clean.append(cleanly(image, own))
-        alone = reader.answers(replace(page, fields=tuple(clean)))
+        alone = {image.field.name: reader.answer(image) for image in clean}
         for field in reader.template.fields:
             name, answer = field.name, answers.get(field.name)
             results[name].append((texts[name], answer, answer if field.tick else alone.get(name)))
