@@ -106,11 +106,12 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--model", default="pretrained")
     parser.add_argument("--lines", help="a table of lines and their writers")
     parser.add_argument("--layouts", type=Path, help="a folder of transcribed ALTO or PAGE files")
-    parser.add_argument("--language", default="ar")
+    parser.add_argument("--language", default="ar", choices=("ar", "fa", "auto"))
     parser.add_argument("--every", type=int, default=1, metavar="N", help="use each Nth writer")
     options = parser.parse_args(arguments)
 
-    reader = PageReader(fahr.load(options.model), options.language)
+    language = None if options.language == "auto" else options.language
+    reader = PageReader(fahr.load(options.model), language)
     if options.lines:
         stacked_pages(reader, read_samples(options.lines), options.every)
     if options.layouts:
