@@ -1,6 +1,7 @@
 """The built-in data: a few labels, written by the synthesiser in neat, seeded hands."""
 
 import zlib
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Literal
@@ -60,5 +61,10 @@ def _write(text: str, writer: int, seed: int) -> Ink:
     hand = Hand(seed << 32 | writer, _HASTE)
     hand.digits = "persian"
     hand.vary((seed << 32 | writer) << 32 | zlib.crc32(text.encode()))
-    package, name = _FONTS[writer % len(_FONTS)]
-    return write(visual_text(text), hand, Font(Path(str(files(package) / name))))
+    fonts = built_in_fonts()
+    return write(visual_text(text), hand, Font(fonts[writer % len(fonts)]))
+
+
+@cache
+def built_in_fonts() -> tuple[Path, ...]:
+    return tuple(Path(str(files(package) / name)) for package, name in _FONTS)

@@ -38,6 +38,12 @@ class Font:
         marks = [mark for name, place in dots for mark in write_mark(name, place, hand)]
         return [*strokes, *marks]
 
+    def typeset(self, word: str, pixels: float) -> np.ndarray | None:
+        """A mask of the word as it is printed, at `pixels` to a unit; None if a letter lacks."""
+        font, scale = _open(self.path)
+        outlines = [outline * -scale * pixels for outline in _shaped(font, word)]
+        return _filled(outlines)[0] if outlines else None
+
 
 @cache
 def _open(path: Path) -> tuple[hb.Font, float]:
