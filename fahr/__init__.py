@@ -31,15 +31,17 @@ def read(
     model: str | PathLike[str] | Recognizer = "pretrained",
     language: str | None = None,
     device: str = "cpu",
+    page_network: str | PathLike[str] = "pretrained",
 ) -> list[Page]:
     """The pages of images, PDF, ALTO or PAGE files, or folders, each with its lines and `text`.
 
     A bad page is named in a warning and has its `error`; if no page is good, that is raised.
     """
     from fahr.reading.pages import PageReader
+    from fahr.segmentation.default import segmenter_with
 
     recognizer = load(model, device) if isinstance(model, str | PathLike) else model
-    return PageReader(recognizer, language).read_all(pages)
+    return PageReader(recognizer, language, segmenter_with(page_network)).read_all(pages)
 
 
 def read_forms(

@@ -41,7 +41,9 @@ def run(options: Namespace) -> int:
 
 
 def _page_or_writing(recognizer: Recognizer, options: Namespace) -> Image.Image:
-    source = options.image if is_layout_file(options.image) else Scan.of(options.image)
+    source = (
+        options.image if is_layout_file(options.image) else Scan.of(options.image, in_colour=True)
+    )
     ink = load_ink(source) if isinstance(source, Scan) else None
     if ink is None or has_several_lines(ink.mask):
         return _page(recognizer, source, options)

@@ -32,6 +32,7 @@ PACKAGE = Path(__file__).parents[1]
 CONF = PACKAGE / "conf" if (PACKAGE / "conf").is_dir() else PACKAGE.parent / "conf"
 RATES = {"top1": "top1", "top5": "top5", "top10": "top10", "character_error_rate": "CER"}
 TEXT_RATES = {"top1": "top1", "character_error_rate": "CER", "word_error_rate": "WER"}
+RATES |= {"recall": "recall", "precision": "precision"}  # of the page network's pixels
 
 
 def run(program: str, arguments: list[str]) -> None:
@@ -104,12 +105,14 @@ def is_first_task() -> bool:
 
 def _train(config: DictConfig) -> float:
     """Returns the share of labels or characters right on validation, for a sweeper to maximise."""
-    from fahr.training.run import train
-
     if config.resume:
         config = run_config.for_resuming(run_config.run_folder(config.resume), config.logger)
     elif run_config.stopped_by_other_release(_folder(), _overrides()):
         config = run_config.for_resuming(_folder(), config.logger)
+    if config.model.get("name") == "page_network":
+        from fahr.training.page_network.run import train
+    else:
+        from fahr.training.run import train
     return _launch(train, config).get("val", {}).get("objective", 0.0)
 
 

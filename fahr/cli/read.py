@@ -24,6 +24,7 @@ from fahr.errors import FahrError
 from fahr.files.outputs import Outputs
 from fahr.reading.doubt import marked
 from fahr.reading.pages import PageReader
+from fahr.segmentation.default import segmenter_with
 from fahr.segmentation.protocol import Segmentation
 
 
@@ -41,7 +42,9 @@ def run(options: Namespace) -> int:
         print(f"skipping {len(sources) - len(left)} of {len(sources)} pages", file=sys.stderr)
         if not (sources := left):
             return 0
-    reader = PageReader(fahr.load(options.model, checked_device(options.device)), options.language)
+    segmenter = segmenter_with(options.page_network)
+    recognizer = fahr.load(options.model, checked_device(options.device))
+    reader = PageReader(recognizer, options.language, segmenter)
     exporter: Any = partial(_exported, options)
     if format == "pdf":
         from fahr.cli import read_pdf  # loads pypdf

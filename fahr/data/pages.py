@@ -32,7 +32,7 @@ def line_inks(sample: Sample) -> tuple[list[Ink], bool]:
     if is_stated_page(sample):
         return [ink for image in images_of(sample) for ink in segment_image(image).inks], True
     image = sample.image
-    scan = image if callable(image) or isinstance(image, Ink) else Scan.of(image)
+    scan = image if callable(image) or isinstance(image, Ink) else Scan.of(image, in_colour=True)
     whole = load_ink(scan)
     if has_several_lines(whole.mask, strict=False) and len(inks := segment_image(scan).inks) > 1:
         return inks, len(inks) > 2 or has_several_lines(whole.mask)

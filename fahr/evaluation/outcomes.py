@@ -76,7 +76,7 @@ def read_labelled(
 def _line_or_page(reader: Reader, source: ImageSource) -> Ink | Prediction:
     """The ink of one line. Several lines are read at once, while their pixels are in memory."""
     if not (callable(source) or isinstance(source, Ink | RotatedImage)):
-        source = Scan.of(source)
+        source = Scan.of(source, in_colour=True)
     if not has_several_lines((ink := load_rotated(source)).mask):
         return ink
     if reader.recognizer.device.type != "cpu":  # this may be a worker, which cannot use a GPU

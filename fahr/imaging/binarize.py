@@ -5,13 +5,14 @@ import numpy as np
 
 from fahr.imaging.components import ConnectedComponents, Mask, pen_width
 from fahr.imaging.decode import Pixels
-from fahr.imaging.morphology import dilated, eroded
+from fahr.imaging.morphology import dilated, eroded, run_lengths
 
 # Sides of the image, in pixels.
 SOLID_DOT = 15  # a dark image with a side no longer than this is a tight crop of ink
 GLYPH_SIDES = 24, 48  # shorter and longer: a smaller image shows too little paper to judge by
 SMALLEST_PAGE = 400
 LARGEST_CRISP = 1e6  # pixels in all
+THINNEST_PEN = 1.5  # pixels
 
 # Contrasts, in grey levels.
 MIN_CONTRAST = 8  # an image with less has one tone
@@ -64,9 +65,17 @@ def binarize(grey: Pixels) -> Mask:
         glyph = min(grey.shape) <= GLYPH_SIDES[0] and max(grey.shape) <= GLYPH_SIDES[1]
         if not ((crisp and grey.size < LARGEST_CRISP) or (glyph and separation >= CRISP_GLYPH)):
             inverse = _quantile(counts, 0.5) <= DARK_GROUND and _strokes_are_light(grey)
-            return _against_paper(255 - grey if inverse else grey)
+            return dark_strokes(255 - grey if inverse else grey)
         dark = grey < int(np.ceil((dark_tone + light_tone) / 2))
     return dark if _is_ink(dark) else ~dark
+
+
+def median_pen_width(mask: Mask) -> float:
+    """The median thickness of the ink, down and across. What reaches a page's edge has no say."""
+    inner = min(mask.shape) >= SMALLEST_PAGE
+    lengths = run_lengths(mask[::3], inner), run_lengths(mask[:, ::3].T, inner)
+    medians = [np.median(each) for each in lengths if each.size]
+    return max(float(np.mean(medians)), THINNEST_PEN) if medians else THINNEST_PEN
 
 
 def _histogram(pixels: np.ndarray) -> np.ndarray:
@@ -116,11 +125,14 @@ def _strokes_are_light(grey: Pixels) -> bool:
     return float((difference * difference * difference).sum()) > 0
 
 
-def _against_paper(grey: Pixels) -> Mask:
-    """Dark strokes. Each look finds the pen's width, so that the next can follow shadows closer."""
-    smooth = cv2.GaussianBlur(grey, (0, 0), BLUR[0] + min(grey.shape) / BLUR[1])
+def dark_strokes(grey: Pixels, likely_pen: float = 0, blur: float = 0) -> Mask:
+    """Each look finds the pen's width, so that the next can follow shadows closer.
+
+    `likely_pen` saves the first looks. `blur` is a deviation in pixels, in place of the usual one.
+    """
+    smooth = cv2.GaussianBlur(grey, (0, 0), blur or BLUR[0] + min(grey.shape) / BLUR[1])
     first = min(pixels + min(grey.shape) // parts for pixels, parts in FIRST_PAPER_REACH)
-    reach = max(MIN_PAPER_REACH, first)
+    reach = max(MIN_PAPER_REACH, round(PAPER_REACH * likely_pen) or first)
     while True:
         darkness, floor = _darkness(smooth, reach)
         counts = _histogram(darkness)

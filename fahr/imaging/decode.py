@@ -1,4 +1,4 @@
-"""Files, PIL images, arrays and tensors as upright 8-bit grey pixels."""
+"""Files, PIL images, arrays and tensors as upright 8-bit pixels."""
 
 import math
 import os
@@ -16,16 +16,18 @@ from PIL import Image, ImageOps, UnidentifiedImageError
 from PIL.TiffImagePlugin import TiffImageFile
 
 from fahr.errors import ImageError, is_out_of_memory
-from fahr.imaging.limits import check_size, stretch_for
+from fahr.imaging.limits import check_size, colour_reduction, stretch_for
 from fahr.imaging.opening import CUT_SHORT, open_heif, open_with_pillow
 
 Pixels = NDArray[np.uint8]
+Decoded = tuple[Pixels, tuple[int, int], Pixels | None]  # grey, the original's size, colour
 
 WORKING_PIXELS = 16_000_000  # larger images are reduced first
 
 HEIF = re.compile(rb"....ftyp(he[iv][cxms]|m[is]f1)", re.DOTALL)  # how a HEIC file starts
 
 DEEP_MODES = ("I", "F", "I;16", "I;16L", "I;16B", "I;16N")
+_COLOUR_MODES = ("RGB", "RGBA", "RGBX", "P", "PA", "CMYK", "YCbCr")
 _SUBFILE_TYPE, _WIDTH, _HEIGHT, ORIENTATION = 254, 256, 257, 274  # TIFF tags
 
 
@@ -34,6 +36,15 @@ def decode(source: Any) -> tuple[Pixels, tuple[int, int]]:
 
     "scan.pdf#2" is the second page of a file.
     """
+    return _decoded(source, in_colour=False)[:2]
+
+
+def decode_in_colour(source: Any) -> Decoded:
+    """As `decode`, and then a smaller copy in red, green and blue; None if the image is grey."""
+    return _decoded(source, in_colour=True)
+
+
+def _decoded(source: Any, in_colour: bool) -> Decoded:
     with _explaining_failures():
         if isinstance(source, Image.Image):
             if (
@@ -43,11 +54,13 @@ def decode(source: Any) -> tuple[Pixels, tuple[int, int]]:
             ):
                 message = "the image has several pages: pass a copy() of each, or FILE#1"
                 raise ImageError(message)
-            return _grey(source)
+            return _pixels(source, in_colour)
         if not isinstance(source, str | bytes | os.PathLike) and not hasattr(source, "read"):
-            return _grey(_from_array(source))
+            return _pixels(_from_array(source), in_colour)
     with open_page(source) as (image, number):
-        return image.render(number, WORKING_PIXELS) if image.format == "PDF" else _grey(image)
+        if image.format == "PDF":
+            return image.render(number, WORKING_PIXELS, in_colour)
+        return _pixels(image, in_colour)
 
 
 @contextmanager
@@ -151,7 +164,7 @@ def _pages(image: Any) -> list[int]:
     return [page for page in pages if not is_preview(page)] or list(pages)
 
 
-def _grey(image: Image.Image) -> tuple[Pixels, tuple[int, int]]:
+def _pixels(image: Image.Image, in_colour: bool) -> Decoded:
     check_size(*image.size)
     stretch = square_pixels(image)  # before loading turns a TIFF
     if isinstance(image, TiffImageFile) and image.tile:  # or else Pillow applies its own limit
@@ -169,8 +182,15 @@ def _grey(image: Image.Image) -> tuple[Pixels, tuple[int, int]]:
     factor = math.ceil(math.sqrt(width * height / WORKING_PIXELS))
     if stretch != (1, 1):
         size = math.ceil(width / factor), math.ceil(height / factor)
-        return np.asarray(grey.resize(size, Image.Resampling.BICUBIC)), image.size
-    return np.asarray(grey.reduce(factor) if factor > 1 else grey), image.size
+        grey = grey.resize(size, Image.Resampling.BICUBIC)
+    elif factor > 1:
+        grey = grey.reduce(factor)
+    if not in_colour or image.mode not in _COLOUR_MODES:
+        return np.asarray(grey), image.size, None
+    if image.mode != "RGB":
+        image = opaque(image, "RGB") if image.has_transparency_data else image.convert("RGB")
+    colour = image.reduce(factor * colour_reduction(*grey.size))
+    return np.asarray(grey), image.size, np.asarray(colour)
 
 
 def square_pixels(image: Image.Image) -> tuple[float, float]:

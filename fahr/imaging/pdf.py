@@ -1,4 +1,4 @@
-"""The pages of a PDF as grey pixels, and what else PDFium knows of them."""
+"""The pages of a PDF as pixels, and what else PDFium knows of them."""
 
 import ctypes
 import math
@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from pypdfium2 import raw
 
 from fahr.errors import ImageError
-from fahr.imaging.limits import MAX_PAGES, MAX_PIXELS, check_size, stretch_for
+from fahr.imaging.limits import MAX_PAGES, MAX_PIXELS, check_size, colour_reduction, stretch_for
 from fahr.imaging.pdf_images import Size, check_whole, mask_sizes
 
 Rectangle = tuple[float, float, float, float]  # left, bottom, right, top, in points
@@ -57,8 +57,10 @@ class Pdf:
             raise ImageError(f"the PDF has {count:,} pages, and the limit is {MAX_PAGES:,}")
         return list(range(1, count + 1))
 
-    def render(self, number: int, most_pixels: int) -> tuple[NDArray[np.uint8], tuple[int, int]]:
-        """Grey (height, width) pixels, and the page's (width, height) before any reduction."""
+    def render(
+        self, number: int, most_pixels: int, in_colour: bool = False
+    ) -> tuple[NDArray[np.uint8], tuple[int, int], NDArray[np.uint8] | None]:
+        """Grey pixels, the page's (width, height) before any reduction, and a smaller RGB copy."""
         if number not in self.pages():
             raise ImageError(f"the file has no page {number}")
         with _LOCK, closing(self._document[number - 1]) as page, ExitStack() as stack:
@@ -79,7 +81,12 @@ class Pdf:
             if grey.min() == grey.max():  # an image that cannot be decoded is drawn as nothing
                 for image in images:
                     image.get_bitmap().close()
-            return grey, (width, height)
+            small = (math.ceil(side / colour_reduction(*grey.shape)) for side in grey.shape[::-1])
+            return (
+                grey,
+                (width, height),
+                _drawn(page, *small, in_colour=True) if in_colour else None,
+            )
 
     def frame(self, number: int) -> tuple[Rectangle, int]:
         """The part of the page that `render` draws, and its turn in degrees clockwise."""
@@ -176,11 +183,13 @@ def _sides(image: Any) -> tuple[float, float]:
     return math.hypot(matrix.a, matrix.b), math.hypot(matrix.c, matrix.d)
 
 
-def _drawn(page: Any, width: int, height: int) -> NDArray[np.uint8]:
+def _drawn(page: Any, width: int, height: int, *, in_colour: bool = False) -> NDArray[np.uint8]:
     """A hair inside the pixels' edges: PDFium rounds outwards, and would resample a scan."""
     x, y = (width - 0.02) / page.get_width(), (height - 0.02) / page.get_height()
     matrix, clip = raw.FS_MATRIX(x, 0, 0, y, 0.01, 0.01), raw.FS_RECTF(0, 0, width, height)
-    with closing(pdfium.PdfBitmap.new_native(width, height, raw.FPDFBitmap_Gray)) as bitmap:
+    kind = raw.FPDFBitmap_BGR if in_colour else raw.FPDFBitmap_Gray
+    with closing(pdfium.PdfBitmap.new_native(width, height, kind)) as bitmap:
         bitmap.fill_rect((255, 255, 255, 255), 0, 0, width, height)
         raw.FPDF_RenderPageBitmapWithMatrix(bitmap, page, matrix, clip, raw.FPDF_ANNOT)
-        return bitmap.to_numpy().reshape(height, width).copy()
+        pixels = bitmap.to_numpy()
+        return (pixels[..., ::-1] if in_colour else pixels.reshape(height, width)).copy()

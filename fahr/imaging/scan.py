@@ -6,7 +6,7 @@ from typing import Any
 
 from fahr.imaging.binarize import binarize
 from fahr.imaging.components import Mask
-from fahr.imaging.decode import Pixels, decode
+from fahr.imaging.decode import Pixels, decode, decode_in_colour
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,14 +15,15 @@ class Scan:
     mask: Mask  # like `grey`: all that is darker than the paper, as yet uncleaned
     size: tuple[int, int]  # width and height of the upright original
     path: str = ""
+    colour: Pixels | None = None  # a smaller copy in RGB, if one was asked for and it is not grey
 
     @classmethod
-    def of(cls, source: Any) -> "Scan":
+    def of(cls, source: Any, *, in_colour: bool = False) -> "Scan":
         """From all that `decode` takes. A scan comes back itself."""
         if isinstance(source, Scan):
             return source
-        grey, size = decode(source)
-        return cls(grey, binarize(grey), size, path_of(source))
+        grey, size, colour = decode_in_colour(source) if in_colour else (*decode(source), None)
+        return cls(grey, binarize(grey), size, path_of(source), colour)
 
 
 def path_of(source: Any) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 
 from fahr.document.page import Line, Region
 from fahr.errors import ImageError
+from fahr.imaging.binarize import median_pen_width
 from fahr.imaging.components import ConnectedComponents, Flags, Mask, bounding_box
 from fahr.imaging.ink import Ink
 from fahr.segmentation.assignment import UNASSIGNED, assign_pixels
@@ -15,7 +16,6 @@ from fahr.segmentation.centerlines import Centerline, find_centerlines
 from fahr.segmentation.component_kinds import SMALLEST_LETTER, letter_height
 from fahr.segmentation.deskew import PageTransform, turned
 from fahr.segmentation.line_images import cut_pixels
-from fahr.segmentation.page_cleaning import median_pen_width
 
 LARGEST_DOT = 2  # squared pen widths: what is no larger has no say in where the lines run
 SLOPING_LINE = 4  # width over height: a longer lone line gets a baseline that slopes

@@ -9,8 +9,7 @@ from fahr.errors import ImageError
 from fahr.imaging.components import Mask
 from fahr.imaging.dust import is_only_dust
 from fahr.imaging.ink import ImageSource, Ink, cleaned
-from fahr.imaging.ruled_lines import faint_lines, find_ruling
-from fahr.imaging.scan import Scan
+from fahr.imaging.ruled_lines import find_ruling
 from fahr.segmentation.blocks import Block, FoundLine, FoundRegion
 from fahr.segmentation.component_kinds import has_drawing
 from fahr.segmentation.deskew import PageTransform, quarter_turned, skew_of_ruling, turned
@@ -18,9 +17,10 @@ from fahr.segmentation.layout import lay_out
 from fahr.segmentation.multiline import has_several_lines
 from fahr.segmentation.orientation import NEARLY_LEVEL, line_angles, seems_upside_down
 from fahr.segmentation.page_cleaning import (
-    median_pen_width,
-    without_border,
-    without_desk,
+    Cleaner,
+    CleanPage,
+    clean_page,
+    thresholded_page,
     without_ruling,
 )
 from fahr.segmentation.protocol import Orientations, Segmentation
@@ -36,13 +36,13 @@ CROP_SKEW = 3  # degrees: a crop with less is not turned either
 INK_MARGIN = 8  # pixels of paper around ink that is cropped already
 
 
-def segment_image(source: ImageSource) -> Segmentation:
+def segment_image(source: ImageSource, clean: Cleaner = clean_page) -> Segmentation:
     """At the likeliest angle. Only reading tells for sure which way is up: see `orientations`."""
     source = source() if callable(source) else source
-    scan = Scan.of(np.pad(source.mask, INK_MARGIN) if isinstance(source, Ink) else source)
-    pen = median_pen_width(scan.mask)
-    mask = without_border(without_desk(scan.mask, scan.grey, pen), pen)
-    page = _CleanedScan(scan, mask, faint_lines(scan.grey, mask, pen), pen)
+    is_clean = isinstance(source, Ink)
+    found = thresholded_page(np.pad(source.mask, INK_MARGIN)) if is_clean else clean(source)
+    mask, pen = found.writing, found.pen
+    page = _CleanedScan(found, found.faint_lines())
     angles = line_angles(mask, pen)
     if np.count_nonzero(mask) < LEAST_TO_TURN * pen**2:
         angles.sort(key=abs)
@@ -56,18 +56,15 @@ def segment_image(source: ImageSource) -> Segmentation:
 class _CleanedScan:
     """All that does not depend on which way is up."""
 
-    scan: Scan
-    mask: Mask
+    clean: CleanPage
     faint: Mask
-    pen: float
 
     def segment(self, angle: float) -> Segmentation:
-        scan, pen, quarters = self.scan, self.pen, round(angle / 90)
-        skew, ruled = angle - 90 * quarters, quarter_turned(self.mask | self.faint, quarters)
+        scan, pen, quarters = self.clean.scan, self.clean.pen, round(angle / 90)
+        skew, ruled = angle - 90 * quarters, quarter_turned(scan.mask | self.faint, quarters)
         transform = PageTransform.of(scan, 90 * quarters + skew_of_ruling(ruled, skew))
-        mask = transform.deskewed(self.mask)
-        ruling = find_ruling(mask, transform.deskewed(self.faint), pen)
-        mask = without_ruling(mask, ruling, pen)
+        ruling = find_ruling(transform.deskewed(scan.mask), transform.deskewed(self.faint), pen)
+        mask = without_ruling(transform.deskewed(self.clean.writing), ruling, pen)
         rows, columns = ruled.shape
         cropped = rows < LOWEST_PAGE * pen and (abs(skew) < CROP_SKEW or columns < LONG_CROP * pen)
         if cropped and not has_several_lines(mask, strict=False):
@@ -81,10 +78,11 @@ class _CleanedScan:
 
     def _as_one_line(self, quarters: int) -> Segmentation:
         """The ink is that which `load_ink` gives."""
-        transform = PageTransform.of(self.scan, 90 * quarters)
-        grey, mask = (quarter_turned(each, quarters) for each in (self.scan.grey, self.scan.mask))
+        scan = self.clean.as_for_a_word()
+        transform = PageTransform.of(scan, 90 * quarters)
+        grey, mask = (quarter_turned(each, quarters) for each in (scan.grey, scan.mask))
         try:
-            ink = cleaned(replace(self.scan, grey=grey, mask=mask))
+            ink = cleaned(replace(scan, grey=grey, mask=mask))
         except ImageError:
             return self._segmentation(transform, [])
         return self._segmentation(transform, [FoundRegion([FoundLine.alone(ink, transform)])])
@@ -92,7 +90,8 @@ class _CleanedScan:
     def _segmentation(
         self, transform: PageTransform, found: list[FoundRegion], doubts: tuple[str, ...] = ()
     ) -> Segmentation:
-        page = Page(self.scan.path, self.scan.size, doubts=doubts)
+        scan = self.clean.scan
+        page = Page(scan.path, scan.size, doubts=self.clean.doubts + doubts)
         page = replace(page, rotation=round(transform.angle, 2)).with_regions(
             replace(each.region, lines=tuple(line.outlined() for line in each.lines))
             for each in found
@@ -100,4 +99,4 @@ class _CleanedScan:
         )
         lines = [line for each in found for line in each.lines]
         inks, transforms = tuple(x.ink for x in lines), tuple(x.transform for x in lines)
-        return Segmentation(page, inks, self.scan, transforms)
+        return Segmentation(page, inks, scan, transforms)

@@ -14,17 +14,11 @@ from fahr.document.structure import within_half_turn
 from fahr.errors import ImageError
 from fahr.imaging.components import Mask
 from fahr.imaging.ink import Ink
-from fahr.imaging.ruled_lines import faint_lines, find_ruling
-from fahr.imaging.scan import Scan
+from fahr.imaging.ruled_lines import find_ruling
 from fahr.segmentation.deskew import PageTransform, quarter_turned, skew_of_ruling, turned
 from fahr.segmentation.given_angles import SAME_WAY, Outline, angles_of, groups
 from fahr.segmentation.given_lines import cut_lines
-from fahr.segmentation.page_cleaning import (
-    median_pen_width,
-    without_border,
-    without_desk,
-    without_ruling,
-)
+from fahr.segmentation.page_cleaning import Cleaner, CleanPage, clean_page, without_ruling
 from fahr.segmentation.protocol import Orientations, Segmentation
 
 NO_LINES = "the file has no lines: to have them found, give the image itself"
@@ -35,13 +29,13 @@ SURROUNDINGS = 40  # pen widths around the lines, in which their ink is looked f
 Size = tuple[int, int]  # width, height
 
 
-def segment_xml(path: str | PathLike[str]) -> Segmentation:
+def segment_xml(path: str | PathLike[str], clean: Cleaner = clean_page) -> Segmentation:
     """If the file does not say which way is up, reading may tell: see `orientations`."""
     file = LayoutFile.open(path)
-    scan, size = _open_image(file.image, file.page.size)
+    cleaned, size = _open_image(file.image, file.page.size, clean)
     page = file.page.with_lines(replace(x, text="", confidence=0.0) for x in file.page.lines)
     page = replace(page, size=size, doubts=() if page.lines else (NO_LINES,))
-    cut = partial(_segmentation, file, page, scan)
+    cut = partial(_segmentation, file, page, cleaned)
     found = cut(file.rotations)
     if any(file.rotations) or any(len(line.baseline) > 1 for line in page.lines):
         return found
@@ -68,10 +62,10 @@ class LazyPage:
 def _last_page(lazy: LazyPage) -> list[Ink | ImageError]:
     """A failure too is found only once."""
     try:
-        scan, size = _open_image(lazy.image, lazy.page.size)
+        cleaned, size = _open_image(lazy.image, lazy.page.size, clean_page)
     except ImageError as error:
         return [ImageError(str(error))] * len(lazy.page.lines)
-    found = _segmentation(None, replace(lazy.page, size=size), scan, lazy.rotations)
+    found = _segmentation(None, replace(lazy.page, size=size), cleaned, lazy.rotations)
     return [
         replace(image, box=_box_of(image, transform)) if isinstance(image, Ink) else image
         for image, transform in zip(found.line_images, found.transforms, strict=True)
@@ -79,16 +73,15 @@ def _last_page(lazy: LazyPage) -> list[Ink | ImageError]:
 
 
 def _segmentation(
-    file: LayoutFile | None, page: Page, scan: Scan, rotations: Sequence[float]
+    file: LayoutFile | None, page: Page, cleaned: CleanPage, rotations: Sequence[float]
 ) -> Segmentation:
+    scan, mask, pen = cleaned.scan, cleaned.writing, cleaned.pen
     scale = np.divide(page.size, scan.grey.shape[::-1])
     outlines = [
         _outline(*each, scale, page.size) for each in zip(page.lines, rotations, strict=True)
     ]
-    pen = median_pen_width(scan.mask)
-    mask = without_border(without_desk(scan.mask, scan.grey, pen), pen)
     ways = list(groups(angles_of(outlines, mask, pen), outlines))
-    mask, whole = _unruled(scan, mask, pen, ways[0][0] if ways else 0)
+    mask, whole = _unruled(cleaned, ways[0][0] if ways else 0)
     whole = replace(whole, scale=scale, size=page.size)
     images: list[Ink | ImageError] = list(map(_fault, page.lines))
     transforms = [whole] * len(outlines)
@@ -102,15 +95,15 @@ def _segmentation(
     return Segmentation(page, tuple(images), scan, tuple(transforms), True, file)
 
 
-def _unruled(scan: Scan, mask: Mask, pen: float, angle: float) -> tuple[Mask, PageTransform]:
+def _unruled(cleaned: CleanPage, angle: float) -> tuple[Mask, PageTransform]:
     """The writing without ruled lines, in a view in which lines at this angle are about level."""
-    faint, quarters = faint_lines(scan.grey, mask, pen), round(angle / 90)
-    skew = skew_of_ruling(quarter_turned(mask | faint, quarters), angle - 90 * quarters)
+    scan, mask, pen = cleaned.scan, cleaned.writing, cleaned.pen
+    faint, quarters = cleaned.faint_lines(), round(angle / 90)
+    skew = skew_of_ruling(quarter_turned(scan.mask | faint, quarters), angle - 90 * quarters)
     view = PageTransform.of(scan, 90 * quarters + skew)
-    level = view.deskewed(mask)
-    ruling = find_ruling(level, view.deskewed(faint), pen)
+    ruling = find_ruling(view.deskewed(scan.mask), view.deskewed(faint), pen)
     if ruling.horizontal or ruling.vertical or abs(skew) > SLIGHT_SKEW:
-        return without_ruling(level, ruling, pen), view
+        return without_ruling(view.deskewed(mask), ruling, pen), view
     return quarter_turned(mask, quarters), PageTransform.of(scan, 90 * quarters)
 
 
@@ -171,12 +164,13 @@ def _box_of(ink: Ink, transform: PageTransform) -> Box:
     return transform.box(np.hstack(edges).T + ink.box[:2])
 
 
-def _open_image(image: str, stated: Size) -> tuple[Scan, Size]:
+def _open_image(image: str, stated: Size, clean: Cleaner) -> tuple[CleanPage, Size]:
     """With the page's size in the file's unit. The image may have been rescaled, but no more."""
     try:
-        scan = Scan.of(image)
+        cleaned = clean(image)
     except ImageError as error:
         raise ImageError(f"{image}: {error}") from error
+    scan = cleaned.scan
     width, height = stated if all(stated) else scan.size
     ratios = scan.size[0] / scan.size[1], scan.grey.shape[1] / len(scan.grey)  # a fax's differ
     if all(abs(np.log(ratio * height / width)) > ASPECT_TOLERANCE for ratio in ratios):
@@ -184,4 +178,4 @@ def _open_image(image: str, stated: Size) -> tuple[Scan, Size]:
             f"{image} is {scan.size[0]} x {scan.size[1]} pixels, "
             f"but the lines are for a page of {width} x {height}"
         )
-    return scan, (width, height)
+    return cleaned, (width, height)

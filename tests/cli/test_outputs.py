@@ -3,7 +3,6 @@
 import csv
 import json
 import shutil
-from functools import partial
 from pathlib import Path
 
 import pytest
@@ -13,7 +12,6 @@ from fahr.cli.main import main
 from fahr.document.folders import find_pages
 from fahr.errors import FahrWarning
 from fahr.imaging.files import find_images
-from fahr.reading.pages import PageReader
 from fahr.segmentation.default import segment
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "format1"
@@ -35,8 +33,9 @@ def scans(tmp_path, monkeypatch):
 def seen(monkeypatch):
     """The sources that have been read."""
     sources = []
-    noting = partial(PageReader, segmenter=lambda x: sources.append(x) or segment(x))
-    monkeypatch.setattr("fahr.cli.read.PageReader", noting)
+    monkeypatch.setattr(
+        "fahr.cli.read.segmenter_with", lambda _: lambda x: sources.append(x) or segment(x)
+    )
     return sources
 
 

@@ -13,8 +13,9 @@ from fahr.cli.main import main
 from fahr.document import markup
 from fahr.document.layout_file import LayoutFile
 from fahr.document.page_json import from_json
-from fahr.imaging import scan
+from fahr.imaging import decode
 from fahr.imaging.ink import load_ink
+from fahr.segmentation import page_network
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "format1"
 MODEL = str(FIXTURES / "neural_hmm.safetensors")
@@ -101,7 +102,7 @@ def test_nothing_is_decoded_or_parsed_twice(command, given, page, monkeypatch, c
         read(page, "--format", "alto")
         xml = re.sub(r'(<Page [^>]*) WIDTH="\d+"', r"\1", capsys.readouterr().out)
         (page := page.with_suffix(".xml")).write_text(xml, "utf-8")
-    spies = {(scan, "decode"): 1, (scan, "binarize"): 1, (markup, "parse"): int(given)}
+    spies = {(decode, "_decoded"): 1, (page_network, "inputs_of"): 1, (markup, "parse"): int(given)}
     for module, name in spies:
         monkeypatch.setattr(module, name, Mock(wraps=getattr(module, name)))
     arguments = [word.format(page.parent) for word in command.split()] + [MODEL]

@@ -13,8 +13,8 @@ from fahr.document.folders import find_pages
 from fahr.document.layout_file import LayoutFile, to_xml
 from fahr.document.page import Line, Page, Word
 from fahr.errors import FahrError, FahrWarning, ImageError
-from fahr.imaging import scan
 from fahr.imaging.ink import load_ink
+from fahr.segmentation import page_cleaning
 from fahr.segmentation.from_xml import segment_xml
 
 # Two sloping lines whose boxes overlap, so that only a cut along the polygon parts them.
@@ -75,8 +75,8 @@ def test_what_is_written_is_read_back(kind, lines, folder):
 @both
 def test_samples_are_cut_along_their_polygons_from_one_decoding(kind, folder, monkeypatch):
     opened(folder, to_xml(PAGE, kind), "page/a.xml")
-    decoded, decode = [], scan.decode
-    monkeypatch.setattr(scan, "decode", lambda image: decoded.append(image) or decode(image))
+    decoded, decode = [], page_cleaning.decode_in_colour
+    monkeypatch.setattr(page_cleaning, "decode_in_colour", lambda x: decoded.append(x) or decode(x))
     samples = read_samples(folder)
     assert not decoded
     for sample, line, top in zip(samples, LINES, (10, 42), strict=True):

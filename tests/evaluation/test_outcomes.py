@@ -12,8 +12,10 @@ FIXTURES = Path(__file__).parents[1] / "fixtures" / "format1"
 
 
 def test_an_image_of_several_lines_is_read_as_a_page_and_decoded_once(monkeypatch):
-    decode, decoded = scan.decode, []
-    monkeypatch.setattr(scan, "decode", lambda source: decoded.append(source) or decode(source))
+    decode, decoded = scan.decode_in_colour, []
+    monkeypatch.setattr(
+        scan, "decode_in_colour", lambda source: decoded.append(source) or decode(source)
+    )
     word = Image.open(FIXTURES / "word-1.png")
     page = Image.new("L", (6 * word.width, 5 * word.height), 255)
     for row in range(3):

@@ -12,6 +12,7 @@ from fahr.imaging.ink import Ink, load_ink
 from fahr.imaging.scan import Scan
 from fahr.segmentation.from_image import DRAWING, segment_image
 from fahr.segmentation.multiline import has_several_lines
+from fahr.segmentation.page_cleaning import thresholded_page
 
 TEXTS = [
     "باران پاییزی بر شیشه پنجره می بارید و شب",
@@ -136,13 +137,14 @@ def test_noise_of_any_size_breaks_nothing(shape):
         assert all(0 <= line.box[0] < line.box[2] <= shape[1] for line in found.page.lines)
 
 
-def test_a_picture_is_left_out_with_a_warning():
+def test_a_picture_that_cleaning_keeps_is_left_out_with_a_warning():
     page = page_of()
     drawing = np.zeros((500, page.shape[1]), np.uint8)
     turns = np.linspace(0, 40, 900)
     spiral = 250 + 6 * turns[:, None] * np.stack((np.cos(turns), np.sin(turns)), 1)
     cv2.polylines(drawing, [spiral.astype(int)], False, 1, 3)
-    found = segment_image(on_paper(np.vstack((page, drawing))))
+    image = on_paper(np.vstack((page, drawing)))
+    found = segment_image(image, thresholded_page)
     assert (len(found.page.lines), found.page.doubts) == (len(TEXTS), (DRAWING,))
 
 

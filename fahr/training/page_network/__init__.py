@@ -1,0 +1,1 @@
+"""Training the page network: on synthetic pages, and on those of a user."""
