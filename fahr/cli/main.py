@@ -67,15 +67,15 @@ def parser() -> argparse.ArgumentParser:
 
     pages = argparse.ArgumentParser(add_help=False, parents=[reading, streaming])
     pages.add_argument("paths", nargs="+", metavar="PATH", help="images, PDF, ALTO, PAGE, folders")
-
-    read = add("read", parents=[pages], help="turn pages into text")
-    read.add_argument("--model", default="pretrained", help=f"{MODELS} (default pretrained)")
-    read.add_argument(
+    pages.add_argument(
         "--page-network",
         default="pretrained",
         metavar="NETWORK",
         help="finds the writing on a page: a file, a run folder, pretrained (the default) or none",
     )
+
+    read = add("read", parents=[pages], help="turn pages into text")
+    read.add_argument("--model", default="pretrained", help=f"{MODELS} (default pretrained)")
     read.add_argument("--format", choices=PAGE_FORMATS, default="text")
     read.add_argument(
         "-o", "--output", type=Path, metavar="FOLDER", help="a file for each page or PDF"

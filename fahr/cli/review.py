@@ -41,7 +41,8 @@ def settings(arguments: Namespace) -> tuple[Path, Options]:
     folder, paths = _folder_and_scans(arguments.paths, arguments.output)
     earlier = _earlier_choices(folder)
     name = _checked(arguments.model or earlier.get("model", "pretrained"))
-    model = Model(name, arguments.language or earlier.get("language"), arguments.device)
+    language = arguments.language or earlier.get("language")
+    model = Model(name, language, arguments.device, arguments.page_network)
     workers = max(arguments.workers or min((os.cpu_count() or 1) - 1, MOST_WORKERS), 1)
     if not (form := arguments.form or earlier.get("form")):
         if arguments.min_confidence is not None:

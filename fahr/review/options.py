@@ -16,6 +16,7 @@ class Model:
     name: str = "pretrained"  # as `fahr.load` takes it
     language: str | None = None
     device: str = "cpu"
+    page_network: str = "pretrained"
     form: str | None = None  # the file of a template
     min_confidence: float = MIN_CONFIDENCE  # a field with less is doubtful
 

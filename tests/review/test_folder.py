@@ -121,6 +121,11 @@ def test_a_damaged_model_stops_the_reading_but_not_the_correcting(review):
         assert client.until_read()["problem"] is None
 
 
+def test_the_page_network_is_that_of_the_option(review):
+    with review("scans", "--page-network", "nowhere") as client:
+        assert "nowhere" in client.ask("state")["problem"]
+
+
 def test_a_newer_or_damaged_folder_is_refused_and_left_alone(here, capsys):
     file = Path("work/review.sqlite")
     with closing(sqlite3.connect(file)) as database:

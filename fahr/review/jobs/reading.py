@@ -26,7 +26,8 @@ from fahr.review.lines import NewLine, StoredLine
 from fahr.review.options import Model
 from fahr.review.pages import ReadPage, StoredPage
 from fahr.review.pictures import cut
-from fahr.segmentation.protocol import Segmentation
+from fahr.segmentation.default import segmenter_with
+from fahr.segmentation.protocol import Segmentation, Segmenter
 from fahr.text.normalize import label_key
 
 LINE_READINGS, WORD_READINGS = 24, 6
@@ -39,13 +40,19 @@ def recognizer(model: Model) -> Recognizer:
     return fahr.load(model.name, model.device)
 
 
+@lru_cache(maxsize=1)
+def _segmenter(page_network: str) -> Segmenter:
+    return segmenter_with(page_network)
+
+
 def load(model: Model) -> None:
     """So that a fault of the model is not taken for a page's."""
     recognizer(model)
+    _segmenter(model.page_network)
 
 
 def read_page(model: Model, source: str) -> ReadPage:
-    reader = PageReader(recognizer(model), model.language)
+    reader = PageReader(recognizer(model), model.language, _segmenter(model.page_network))
     [(page, read)] = reader.export([source], _with_inks)
     return read or ReadPage(page)
 
