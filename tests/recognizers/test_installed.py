@@ -53,6 +53,19 @@ def test_a_published_name_stands_for_its_model(site, capsys):
         fahr.load("tinny")
 
 
+def test_a_published_name_starts_a_run_and_is_evaluated(site, small_run, trained):
+    publish(site, "one", "tiny", f"MODEL = {str(trained('neural_hmm') / 'model.safetensors')!r}")
+    settings = small_run("neural_hmm")
+    data = [setting for setting in settings if setting.startswith("data")]
+    assert main(["evaluate", "checkpoint=tiny", *data, "hydra.run.dir=evaluated"]) == 0
+    assert main(["train", *settings, "init=tiny", "model.epochs=1", "hydra.run.dir=run"]) == 0
+    own, evaluated, run = (
+        json.loads(Path(folder, "metrics.json").read_text("utf-8"))
+        for folder in (trained("neural_hmm"), "evaluated", "run")
+    )
+    assert own["test"]["top1"] == evaluated["test"]["top1"] == run["test_before"]["top1"]
+
+
 def test_no_package_takes_a_built_in_name(site):
     publish(site, "one", "pretrained")
     assert fahr.load("pretrained").name == "neural_hmm"

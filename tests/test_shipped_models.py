@@ -1,7 +1,8 @@
-"""The shipped model, as it is."""
+"""The shipped models, as they are."""
 
 from pathlib import Path
 
+import jiwer
 import pytest
 
 import fahr
@@ -11,16 +12,22 @@ from fahr.imaging.ink import load_ink
 from fahr.recognizers.model_file import PRETRAINED
 from fahr.synthesis.writing import FOREIGN, UNITS
 
-DOCS = Path(__file__).parents[1] / "docs"
+ROOT = Path(__file__).parents[1]
+DOCS = ROOT / "docs"
+PERSIAN = ROOT / "models/persian/fahr_persian/persian.safetensors"
 
 
-@pytest.fixture(scope="module")
-def model():
-    return fahr.load("pretrained")
+@pytest.fixture(scope="module", params=[PRETRAINED, PERSIAN], ids=lambda path: path.stem)
+def model(request):
+    return fahr.load(request.param)
 
 
-def test_it_is_small_and_whole(model):
+def test_they_are_small():
     assert PRETRAINED.stat().st_size <= 15_000_000
+    assert PERSIAN.stat().st_size <= 25_000_000
+
+
+def test_it_is_whole(model):
     assert set(model.alphabet.units) >= set(UNITS) - set(FOREIGN)
     assert model.decoder.free_text.languages.known == ["fa", "ar"]
     assert model.calibrated_for(free=True)
@@ -39,8 +46,8 @@ def test_it_reads_a_neat_line_and_boxes_its_words(model, text, language):
     assert lefts == sorted(lefts, reverse=True)
 
 
-def test_it_reads_the_page_of_the_demo():
-    [page] = fahr.read(DOCS / "page.png")
+def test_it_reads_the_page_of_the_demo(model):
+    [page] = fahr.read(DOCS / "page.png", model)
     assert len(page.lines) == 3
     assert "مدرسه" in page.text
 
@@ -51,6 +58,13 @@ def test_it_reads_real_words(model, shared_data):
     readings = model.predict([sample.image for sample in samples], 1, lexicon)
     right = sum(best.label == s.label for [best], s in zip(readings, samples, strict=True))
     assert right > 0.8 * len(samples)
+
+
+def test_persian_reads_real_sentences(shared_data):
+    samples = read_samples(shared_data / "poh/sentences-val.csv")[::25]
+    pages = fahr.read([sample.image for sample in samples], fahr.load(PERSIAN))
+    texts = [" ".join(page.text.split()) for page in pages]
+    assert jiwer.cer([sample.label for sample in samples], texts) < 0.08
 
 
 def test_calling_it_needs_a_lexicon(model):
