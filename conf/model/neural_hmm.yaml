@@ -6,7 +6,7 @@ network_args: {}         # for your own network (docs/extending.md); it ignores 
 channels: 24             # in the first convolution; later ones have two and four times as many
 hidden: 192              # features of each frame
 dilations: [1, 2, 4, 8]  # of the convolutions that give each frame its context along the line
-context_dropout: 0.65    # the probability of skipping each of those in training; it helps with unseen words
+context_dropout: null    # the probability of skipping each of those in training; null: 0.65 for a closed vocabulary, else 0
 ruqaa_three: false       # with data.compose=text: learn Ruqaa's ۳ as its own class; Persian reads it as ۲
 direction: auto          # rtl, ltr, or auto: decided by the script of the labels
 dropout: 0.1

@@ -38,6 +38,7 @@ from fahr.recognizers.neural_settings import (
     NeuralSettings,
     build_network,
     letter_bonus,
+    with_context_dropout,
     with_outputs,
 )
 from fahr.recognizers.shared.base import Recognizer
@@ -76,6 +77,7 @@ class NeuralHMM(Recognizer):
     )
 
     def __init__(self, settings: NeuralSettings, labels: Lexicon) -> None:
+        settings = with_context_dropout(settings)
         super().__init__(settings, labels)
         tokenizer = Tokenizer(self.labels, settings.direction, settings.letters)
         self.alphabet, self.right_to_left = tokenizer.alphabet, tokenizer.right_to_left

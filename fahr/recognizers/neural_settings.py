@@ -17,6 +17,7 @@ from fahr.recognizers import plugins
 from fahr.recognizers.shared.settings import Amount, Distortion, Positive, Settings, Share, Size
 
 USUAL_BONUS = 1.5
+WORD_LIST_DROPOUT = 0.65
 # From the model to start from.
 INHERITED = (
     "network",
@@ -40,7 +41,7 @@ class NeuralSettings(Settings, frozen=True):
     hidden: Size = 192
     dilations: tuple[Size, ...] = (1, 2, 4, 8)
     dropout: Share = 0.1
-    context_dropout: Share = 0.0
+    context_dropout: Share | None = 0.0
     images: Size | None = None
     epochs: Size | None = None
     batch_size: Size = 48
@@ -51,6 +52,15 @@ class NeuralSettings(Settings, frozen=True):
     rehearsal: Share = 0.0
     ruqaa_three: bool = False
     ngrams: Size = MOST_NGRAMS
+
+
+def with_context_dropout(settings: NeuralSettings) -> NeuralSettings:
+    """A network learns a word list by heart through its context. Running text needs all of it."""
+    if settings.context_dropout is not None:
+        return settings
+    open_vocabulary = bool(settings.letters)  # its letters are given apart from its labels
+    dropout = 0.0 if open_vocabulary else WORD_LIST_DROPOUT
+    return msgspec.structs.replace(settings, context_dropout=dropout)
 
 
 def letter_bonus(settings: NeuralSettings) -> float:
@@ -69,7 +79,7 @@ def build_network(
             raise FahrError(f"model.network_args is for a network of your own, not for {name!r}")
         if name == "words":
             return FrameNetwork(outputs, *sizes)
-        context = settings.dilations, settings.context_dropout
+        context = settings.dilations, settings.context_dropout or 0.0
         return LineNetwork(outputs, *sizes, line.HEIGHT, *context)
     kind = plugins.networks.find(name)
     try:

@@ -1,6 +1,9 @@
+import pytest
 import torch
 from scipy.ndimage import gaussian_filter
 
+import fahr
+from fahr.cli.main import main
 from fahr.data.synthetic import draw_text
 from fahr.imaging.ink import load_ink
 from fahr.models.line_network import LineNetwork
@@ -36,3 +39,10 @@ def test_context_dropout_reads_with_the_mean_of_what_training_sees():
         trained, read = network.train()(ink).values, network.eval()(ink).values[0]
     assert len(trained.round(decimals=2).unique(dim=0)) == 2
     assert (trained.mean(0) - read).abs().max() < 0.1 * (trained[0] - read).abs().max()
+
+
+@pytest.mark.parametrize(("vocabulary", "expected"), [("closed", 0.65), ("open", 0)])
+def test_only_a_word_list_drops_context_by_default(vocabulary, expected, small_run, tmp_path):
+    settings = [*small_run("neural_hmm"), "model.epochs=1", "data.test=null"]
+    assert main(["train", *settings, f"vocabulary={vocabulary}", f"hydra.run.dir={tmp_path}"]) == 0
+    assert fahr.load(tmp_path).settings.context_dropout == expected
