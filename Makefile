@@ -28,6 +28,7 @@ demo: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev lint-page
 	@$(has_chromium) || $(call as_root,chromium)
+	@command -v pdftotext >/dev/null || $(call as_root,poppler-utils)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
