@@ -1,6 +1,7 @@
 import json
 import shutil
 
+import msgspec
 import pytest
 from hydra import compose, initialize_config_dir
 from omegaconf import OmegaConf
@@ -13,6 +14,7 @@ from fahr.cli.main import main
 from fahr.recognizers.registry import build
 from fahr.text.lexicon import Lexicon
 from fahr.training.config import checked
+from fahr.training.page_network.run import Settings as PageNetworkSettings
 
 CHOICES = sorted(f"{path.parent.name}={path.stem}" for path in CONF.glob("*/*.yaml"))
 
@@ -25,8 +27,11 @@ def metrics(run):
 def test_every_config_composes(choice):
     with initialize_config_dir(str(CONF), version_base="1.3"):
         config = checked(OmegaConf.to_container(compose("train", [choice])))
-    name = config.model.pop("name")
-    assert build(name, config.model, Lexicon(["با", "نا"])).name == name
+    if (name := config.model["name"]) == "page_network":  # it is no recogniser
+        assert msgspec.convert(config.model, PageNetworkSettings).steps == config.model["steps"]
+    else:
+        del config.model["name"]
+        assert build(name, config.model, Lexicon(["با", "نا"])).name == name
 
 
 def test_tensorboard_shows_the_training(trained):
