@@ -22,6 +22,7 @@ from fahr.document.page import Page
 from fahr.document.page_json import to_json
 from fahr.errors import FahrError
 from fahr.files.outputs import Outputs
+from fahr.files.paths import seen_from
 from fahr.reading.doubt import marked
 from fahr.reading.pages import PageReader
 from fahr.segmentation.default import segmenter_with
@@ -119,12 +120,6 @@ def as_text(
         return "".join(f"{line}\n" for line in page.text_lines())
     if format == "jsonl":
         return to_json(page) + "\n"
-    return (given.filled if given else to_xml)(page, format, _seen_from(folder, image)).decode()
-
-
-def _seen_from(folder: Path | None, image: str) -> str | None:
-    """Other tools look for the image relative to the XML file."""
-    try:
-        return Path(os.path.relpath(image, folder)).as_posix() if folder else None
-    except ValueError:  # another drive
-        return Path(image).absolute().as_posix()
+    # Other tools look for the image relative to the XML file.
+    name = seen_from(folder, Path(image)) if folder else None
+    return (given.filled if given else to_xml)(page, format, name).decode()
