@@ -19,7 +19,7 @@ model:
 
 data:
   train: [poh/train, poh/digits]
-  val: poh/val
+  val: [poh/val, poh/val-numbers]
   compose: [text, numbers]
   composed: 25000
   text:

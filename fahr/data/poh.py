@@ -26,7 +26,7 @@ TABLES = (
     *("sentences-test.csv", "words-test.csv", "numbers-test.csv"),
     *("lines-val.csv", "words-val.csv", "numbers-val.csv"),
 )
-_PARTS = ("train", "val", "digits", "images", *TABLES, "text.txt")
+_PARTS = ("train", "val", "digits", "val-numbers", "images", *TABLES, "text.txt")
 _VAL_PADS = {"Text": 12, "WordGroup": 4}  # at most, of each writer
 _TEST_WORD_PADS = 4
 _SPELLING = str.maketrans("يىكۀة", "ییکهه", "".join(map(chr, range(0x064B, 0x0660))) + "\u0670")
@@ -73,6 +73,9 @@ def _lay_out(pads: list[Pad], sentences: list[str], folder: Path) -> None:
         if _lot(pad, 8) >= 2:
             digits = [digit for number in pad.groups() for digit in cut_digits(number)]
             _write_ink(pad, digits, folder / "digits")
+        else:
+            plain = [number for number in pad.groups() if _is_plain(pad, number.truth)]
+            _write_ink(pad, plain, folder / "val-numbers")
     test = [pad for pad in outside if _lot(pad, 8) == 1]
     tables = (
         [pad for pad in test if pad.kind == "Text"],
@@ -131,6 +134,11 @@ def _first(pads: Iterable[Pad], limits: dict[str, int]) -> list[Pad]:
     return chosen
 
 
+def _is_plain(pad: Pad, label: str) -> bool:
+    """Of numbers, no sums and no signs are kept."""
+    return pad.kind != "NumberGroup" or bool(re.fullmatch(r"[\d/]+", label))
+
+
 def _write_ink(pad: Pad, groups: list[Group], folder: Path) -> None:
     if groups:
         folder.mkdir(parents=True, exist_ok=True)
@@ -138,11 +146,11 @@ def _write_ink(pad: Pad, groups: list[Group], folder: Path) -> None:
 
 
 def _drawn(pads: Iterable[Pad], folder: Path) -> Iterator[tuple[str, str, str]]:
-    """Rows for images that are drawn with a clean pen. Of numbers, no sums and no signs."""
+    """Rows for images that are drawn with a clean pen."""
     (folder / "images").mkdir(parents=True, exist_ok=True)
     for pad in pads:
         for place, (label, lines) in enumerate(pad.groups()):
-            if pad.kind != "NumberGroup" or re.fullmatch(r"[\d/]+", label):
+            if _is_plain(pad, label):
                 mask = TraceImage([stroke for line in lines for stroke in line], SIZE)().mask
                 path = f"images/{pad.name}_{place}.png"
                 ImageOps.expand(Image.fromarray(~mask), 20, 1).save(folder / path)

@@ -122,6 +122,11 @@ def test_validation_and_test(root):
     assert lines < val
 
 
+def test_numbers_validate_only_if_their_digits_are_not_trained_on(root):
+    numbers = read_samples(root / "poh/val-numbers")
+    assert [(sample.label, int(sample.writer)) for sample in numbers] == [("۱/۱", 9)]
+
+
 def test_the_text_has_nothing_that_is_measured_on(root):
     lines = (root / "poh/text.txt").read_text("utf-8").splitlines()
     assert lines == [SENTENCES["trained"], SENTENCES["uncopied"]]
