@@ -1,4 +1,4 @@
-"""Mistakes that the user can mend. The command line prints them as one line."""
+"""Mistakes that the user can correct. The command line prints them as one line."""
 
 import errno
 import re
@@ -23,7 +23,7 @@ class ImageError(FahrError):
 
 
 class FahrWarning(UserWarning):
-    """Part of the input was passed over."""
+    """Part of the input was skipped, or a result needs checking."""
 
 
 def some_of(names: Sequence[str]) -> str:

@@ -14,4 +14,4 @@ model:
 data:
   train: ???
   root: null
-  fonts: null  # the four that come with fahr will do
+  fonts: null  # null: only the four fonts that come with fahr

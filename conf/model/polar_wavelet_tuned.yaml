@@ -1,4 +1,4 @@
-# Keeps where the ink's edges lie and which way they face. Finds the word's angle by trying every turn.
+# Keeps the position and direction of the ink's edges. Finds the word's angle by trying every rotation.
 defaults: [polar_wavelet, _self_]
 
 disc: ellipse

@@ -1,7 +1,7 @@
 # Moradi, Eshghi and Shahbazi: skeleton strokes and letter tables. Nothing is trained.
 name: primitives
 tables: null       # a folder whose letter tables replace the built-in ones of the same name
-matching: templates  # ours, by the pen's whole path; or names, the paper's: names and dots alone
+matching: templates  # templates (ours): compare the pen's path; names (the paper's): only primitives and dots
 edition: 2         # table entries of a later edition are left out
 outline: 0.55      # the outline's share in the cost of a single letter; the strokes have the rest
 wiggle: 0.4        # the widest wiggle that a line ignores, in pen widths
@@ -10,13 +10,13 @@ letter_cost: 0.01  # and again for each of them
 good_match: 0.6    # free spelling tries subwords only if every single letter costs more
 copies: 0          # no effect: there is nothing to train
 
-# What a difference from a rule weighs; the pen's direction weighs 1.
+# The weight of each kind of difference from a rule. The pen's direction has weight 1.
 alone:             # digits and isolated letters
-  cells: 24        # equal parts in which a letter is compared
+  cells: 24        # a letter's path is compared in this many equal parts
   place: 1.0
   primitive: 0.2
   loop: 0.6
-  swell: 0.6       # thickness, the trace of a filled loop or tooth
+  swell: 0.6       # stroke thickness, which shows a filled loop or tooth
   stretch: 0.25    # one part matched with two
   dots: 0.25
   size: 0.5

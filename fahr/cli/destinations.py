@@ -22,9 +22,9 @@ def plan(
     if not output:
         if (pdf or format in FORMATS) and len(groups) > 1:
             kind = "documents" if pdf else "pages"
-            raise FahrError(f"{len(groups)} {kind} need a file each: name a folder with -o")
+            raise FahrError(f"{len(groups)} {kind} need one file each: give a folder with -o")
         if pdf and sys.stdout.isatty():
-            raise FahrError("a PDF cannot be shown here: name a folder or a .pdf file with -o")
+            raise FahrError("a terminal cannot show a PDF: give a folder or a .pdf file with -o")
         return [(group, None) for group in groups]
     if pdf and output.suffix.lower() == ".pdf" and not output.is_dir():
         groups, files = [sources], [output]
@@ -33,7 +33,7 @@ def plan(
     given = {os.path.realpath(file_and_page(source)[0]) for source in sources}
     for file in files:
         if os.path.realpath(file) in given:
-            raise FahrError(f"{file} would be overwritten: name another folder with -o")
+            raise FahrError(f"{file} would be overwritten: give another folder with -o")
     return list(zip(groups, files, strict=True))
 
 

@@ -56,7 +56,7 @@ def _form(recognizer: Recognizer, options: Namespace) -> Image.Image:
     from fahr.reading.forms import FormReader
 
     if options.lexicon or options.pattern or options.free or options.language:
-        raise FahrError("a form takes its lexicons, patterns and language from its template")
+        raise FahrError("with a form, put the lexicons, patterns and language in its template")
     reader = FormReader(load_template(options.form), recognizer)
     answers = reader.answers(page := reader.segmenter(options.image))
     lines = (f"{each.confidence:6.1%}   {name}   {each.text}" for name, each in answers.items())
@@ -66,7 +66,7 @@ def _form(recognizer: Recognizer, options: Namespace) -> Image.Image:
 
 def _page(recognizer: Recognizer, source: ImageSource, options: Namespace) -> Image.Image:
     if options.lexicon or options.pattern:
-        raise ImageError("it has several lines, and a lexicon or a pattern is for one")
+        raise ImageError("it has several lines, and --lexicon and --pattern work only on one line")
     reader = PageReader(recognizer, options.language)
     [(page, drawn)] = reader.export([source], lambda page, found: with_lines(found.scan.grey, page))
     if drawn is None:

@@ -30,7 +30,7 @@ def run(options: Namespace) -> int:
     if not output and format == "xlsx":
         raise FahrError("a workbook needs a file: add -o answers.xlsx")
     if not options.paths:
-        raise FahrError(f"{options.template} has no mistakes; now name the scans after it")
+        raise FahrError(f"{options.template} has no mistakes; give the scans after the template")
     sources = [scan for path in options.paths for scan in template.scans_in(path)]
     # Torch loads only now, so that a mistake in the template is named at once.
     from fahr.cli.devices import checked_device
@@ -97,7 +97,7 @@ def _summary(counts: Counter[str], output: Path | None) -> str:
     )
     parts = [
         f"{'stopped after' if counts['stopped'] else 'read'} {forms}: "
-        f"{counts['doubtful']} of {counts['fields']} fields need a look",
+        f"{counts['doubtful']} of {counts['fields']} fields need checking",
         f"{bad} could not be read" if counts["bad"] else "",
         f"the answers are in {output}" if output else "",
     ]

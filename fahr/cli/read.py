@@ -32,9 +32,9 @@ from fahr.segmentation.protocol import Segmentation
 def run(options: Namespace) -> int:
     folder, format, outputs = options.output, options.format, Outputs()
     if options.skip_existing and not folder:
-        raise FahrError("--skip-existing looks for each page's file: name their folder with -o")
+        raise FahrError("--skip-existing needs the output folder: give it with -o")
     if options.mark_doubtful and format != "text":
-        raise FahrError(f"--mark-doubtful is for plain text, and cannot go with --format {format}")
+        raise FahrError(f"--mark-doubtful is only for plain text, not for --format {format}")
     sources = list(find_pages(options.paths, partial(_is_earlier_output, options, outputs)))
     tasks = plan(sources, format, folder)
     if options.skip_existing:

@@ -43,7 +43,7 @@ def write(
         for page, sheet in results:
             sheet = sheet or sheet_of(page)
             if file and os.path.realpath(file) == os.path.realpath(file_of(sheet.image)):
-                raise ImageError("it is the image of a page that is being read")
+                raise ImageError("the new PDF would replace this page's image: give another -o")
             if sheet.page.error and not page.error:
                 report(f"{page.path}: {sheet.page.error}")
             yield sheet

@@ -50,7 +50,7 @@ def settings(arguments: Namespace) -> tuple[Path, Options]:
         formats = *PAGE_FORMATS, MARKED
         return folder, Options(paths, formats, f"{EXPORTS}.export_pages", model, workers)
     if earlier and "form" not in earlier:
-        raise FahrError(f"{folder} holds pages of text, and no forms: name another folder with -o")
+        raise FahrError(f"{folder} holds pages of text, not forms: give another folder with -o")
     from fahr.forms.template_file import load_template  # loads OpenCV
     from fahr.forms.writers import FORMATS
 

@@ -49,7 +49,7 @@ def for_resuming(folder: Path, logger: Any) -> DictConfig:
         checked(plain)
     except (yaml.YAMLError, OmegaConfBaseException, OSError, ValueError) as error:
         raise FahrError(
-            f"{path}: damaged or cut short ({' '.join(str(error).split())}). To go on, give the "
+            f"{path}: damaged or truncated ({' '.join(str(error).split())}). To resume, give the "
             f"run's first command again, with hydra.run.dir={folder}"
         ) from error
     added = {"resume": str(folder)} | ({} if "logger" in saved else {"logger": logger})

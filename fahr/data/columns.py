@@ -46,7 +46,7 @@ def find_columns(
             file = 0
         if file is not None and label is not None:
             if sum(cell.casefold() == cells[label].casefold() for cell in cells) > 1:
-                raise FahrError(f"{path}: two columns are headed {cells[label]!r}")
+                raise FahrError(f"{path}: two columns are named {cells[label]!r}; rename one")
             _name_a_rival(cells, label, rows[place + 1 : place + _TOP], path)
             writer, width = find_column(cells, WRITER_NAMES), max(len(cells), file + 1)
             return Columns(file, label, writer, width, place + 1, cells)
@@ -112,7 +112,7 @@ def _has_commas(rows: list[Row], others: list[int], path: Path) -> bool:
     if len(others) == 2:
         line, cells, _ = doubtful[0]
         advice = (
-            "if it is a part of the label, quote that; if not, add the header path,label,writer"
+            "if it is part of the label, quote the label; if not, add the header path,label,writer"
         )
         warnings.warn(
             f"{path}, line {line}: {cells[2]} is taken as a writer; {advice}", FahrWarning, 2

@@ -52,10 +52,10 @@ def fetch(url: str, path: Path, is_right: Callable[[Path], bool]) -> None:
             partial.replace(path)
             return
         partial.unlink()
-        cause = "what arrived does not match its checksum"
+        cause = "the downloaded file does not match its checksum"
         if not resumed:  # else the older part may have been at fault
             raise FahrError(f"{url}: {cause}")
-    raise FahrError(f"{url}: {cause}; run the command again to go on from here")
+    raise FahrError(f"{url}: {cause}; run the command again to resume")
 
 
 def _asked_wait(error: HTTPError) -> float:
@@ -89,5 +89,5 @@ def _continue(url: str, partial: Path) -> bool:
     ):
         shutil.copyfileobj(response, shown)
         if response.length:
-            raise ConnectionError("the connection broke off")
+            raise ConnectionError("the connection was lost")
     return have > 0

@@ -94,7 +94,7 @@ def _template_file(name: str, table: Path) -> Path:
     """As seen from the table, or else from here, where a piped table may have been made."""
     places = [table.parent / name, Path(name), table.parent / Path(name).name]
     if not (found := next(filter(Path.is_file, places), None)):
-        raise FahrError(f"{table}: cannot find the template {name!r}; mend the column {TEMPLATE}")
+        raise FahrError(f"{table}: cannot find the template {name!r}; fix the column {TEMPLATE}")
     return found
 
 

@@ -73,20 +73,20 @@ def _cdb_records(data: bytes) -> Iterator[Record]:
             raise FahrError(f"record {number} of {layout.count}: {error}") from error
         yield record
     if data[place:].strip(b"\0"):
-        raise FahrError(f"record {layout.count + 1}: the header promises only {layout.count}")
+        raise FahrError(f"record {layout.count + 1}: the header counts only {layout.count}")
 
 
 def _cdb_record(data: bytes, place: int, layout: _Layout) -> tuple[Record, int]:
     """The record at a place, and the place of the next one."""
     start = place + layout.fields.size
     if start > len(data):
-        raise FahrError("the file is cut short")
+        raise FahrError("the file is truncated")
     marker, label, *size, length = layout.fields.unpack_from(data, place)
     width, height = layout.size or size
     if marker != layout.marker:
         raise FahrError("the start marker is missing")
     if start + length > len(data):
-        raise FahrError("the file is cut short")
+        raise FahrError("the file is truncated")
     if not width * height * length or (layout.grey and length != width * height):
         raise FahrError(f"{length} bytes cannot hold {width} x {height} pixels")
     pixels = np.frombuffer(data, np.uint8, length, start)
@@ -111,13 +111,13 @@ def _mat_records(data: bytes) -> Iterator[Record]:
     variables = read_variables(data, {"Data", "labels"})
     images, labels = variables.get("Data"), variables.get("labels")
     if not isinstance(images, list) or not isinstance(labels, np.ndarray):
-        raise FahrError("needs a cell array 'Data' and an array 'labels'; is it cut short?")
+        raise FahrError("needs a cell array 'Data' and an array 'labels'; is it truncated?")
     if len(images) != labels.size:
         raise FahrError(f"has {len(images)} images but {labels.size} labels")
     for number, (image, label) in enumerate(zip(images, labels.ravel().tolist(), strict=True), 1):
         try:
             if image.ndim != 2:
-                raise FahrError(f"an array of {image.shape} is no image")
+                raise FahrError(f"an array of {image.shape} is not an image")
             yield _ink(np.ascontiguousarray(image > 0)), _label(label, DIGITS)
         except FahrError as error:
             raise FahrError(f"record {number}: {error}") from error

@@ -187,7 +187,7 @@ def _points(text: str, trace_format: Element) -> Trace:
     except ValueError:
         values = np.stack([_decoded(points, column) for column in columns], 1)
     if not (abs(values) < 1e12).all():
-        raise FahrError("a trace has a point that is no usable number")
+        raise FahrError("a trace has a coordinate that is not a usable number")
     if channels:
         values *= [-1 if channels[n].get("orientation") == "-ve" else 1 for n in columns]
     return (values[:, 0] + 1j * values[:, 1]).astype(np.complex64)

@@ -47,4 +47,4 @@ def read_layouts(files: list[Path], images: list[Path]) -> Iterator[Sample | Pro
 
 def _warn(passed: list[Path], kind: str) -> None:
     if passed:
-        warnings.warn(f"passing over {kind}: {len(passed)}, such as {passed[0]}", FahrWarning, 2)
+        warnings.warn(f"skipping {kind}: {len(passed)}, such as {passed[0]}", FahrWarning, 2)

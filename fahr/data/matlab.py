@@ -47,7 +47,7 @@ def _unpacked(data: memoryview) -> Iterator[Element]:
             raise FahrError("the compressed records are damaged") from error
         yield from _elements(memoryview(plain))  # first, to learn at which record a cut file ends
         if not stream.eof:
-            raise FahrError("the compressed records are cut short, or too large")
+            raise FahrError("the compressed records are truncated, or too large")
 
 
 def _elements(data: memoryview) -> Iterator[Element]:
@@ -68,7 +68,7 @@ def _open(kind: int, content: memoryview) -> tuple[int, tuple[int, ...], str, It
     parts = _elements(content)
     flags, sizes, name = (next(parts, (0, b""))[1] for _ in range(3))
     if kind != _MATRIX or not flags or len(sizes) not in range(8, 129, 4):
-        raise FahrError("cut short, or not a matrix")
+        raise FahrError("truncated, or not a matrix")
     shape = struct.unpack(f"<{len(sizes) // 4}I", sizes)
     return flags[0], shape, str(name, "latin-1"), parts
 
@@ -76,7 +76,7 @@ def _open(kind: int, content: memoryview) -> tuple[int, tuple[int, ...], str, It
 def _array(category: int, shape: tuple[int, ...], rest: Iterator[Element]) -> np.ndarray:
     kind, content = next(rest, (0, b""))
     if category not in _NUMERIC or kind not in _DTYPES or 0 in shape:
-        raise FahrError("cut short, or holds no numbers")
+        raise FahrError("truncated, or holds no numbers")
     dtype = np.dtype(_DTYPES[kind])
     if len(content) != math.prod(shape) * dtype.itemsize:
         raise FahrError(f"{len(content)} bytes do not fill an array of {shape}")

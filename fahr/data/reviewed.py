@@ -30,7 +30,7 @@ def read_reviewed(folder: Path) -> Iterator[Sample]:
     if not rows:
         raise FahrError(f"{folder}: no line is checked yet; {unchecked} are model-labelled")
     if unchecked:
-        message = f"{folder}: taking {len(rows)} checked lines, and not {unchecked} model-labelled"
+        message = f"{folder}: using {len(rows)} checked lines, skipping {unchecked} model-labelled"
         warnings.warn(message, FahrWarning, stacklevel=2)
     for (id, name, text, png), own in zip(rows, cells, strict=True):
         yield from samples_of(f"{os.fsdecode(name)}#line{id}", text, png, own)

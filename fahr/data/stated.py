@@ -34,7 +34,9 @@ def read_stated_labels(folder: Path, files: list[Path]) -> Entries:
         entries = [entry for listed in tables.values() for entry in listed]
         named = {os.path.realpath(file_of(entry.name)) for entry in entries}
         if left := [image for image in pairs if os.path.realpath(image) not in named]:
-            _warn(f"{folder}: {len(left)} images are in no table and left out, such as {left[0]}")
+            _warn(
+                f"{folder}: {len(left)} images are in no table and are skipped, such as {left[0]}"
+            )
         return entries
     if texts and (2 * len(texts) >= len(pairs) or all(x.parent == folder for x in pairs)):
         entries = list(read_transcribed(files, PLAIN_TEXT))

@@ -93,7 +93,7 @@ def _fields(row: Row, columns: Columns, locate: Locator) -> tuple[str, str, str 
         elif not (label := whole_label(row) or ""):
             return f"more cells than columns; {_COMMA}"
     elif writer and columns.writer == 2 and not WRITER_ID.fullmatch(writer) and whole_label(row):
-        return f"is {writer} a writer? Take away the space before it, or {_COMMA}"
+        return f"is {writer} a writer? Remove the space before it, or {_COMMA}"
     # In a table of readings, a correction may have been typed after the old label's apostrophe.
     label = label.removeprefix("'") if "confidence" in header else from_text(label)
     if "\n" in file or _holds_rows(file, label, locate):
@@ -105,7 +105,7 @@ def _fields(row: Row, columns: Columns, locate: Locator) -> tuple[str, str, str 
     if is_spoilt(cells[columns.label]):
         return f"a spreadsheet turned the label into {label}; type it again after an apostrophe"
     if label.startswith('[{"'):
-        return "boxes for finding text, not a text; give the file for recognition"
+        return "the label holds boxes for text detection; give the label file for recognition"
     return file, label, writer
 
 

@@ -24,7 +24,9 @@ def put_aside(path: Path) -> Path | None:
     try:
         path.rename(aside)
     except OSError as error:
-        raise FahrError(f"{path}: cannot move it aside: {error.strerror or error}") from error
+        raise FahrError(
+            f"{path}: cannot rename it to make room: {error.strerror or error}"
+        ) from error
     warnings.warn(f"{path} was there already, and is kept as {aside}", FahrWarning, stacklevel=2)
     return aside
 

@@ -84,7 +84,7 @@ def _word_column(rows: list[Row], path: Path, notes: list[str]) -> list[str]:
         filled = [(at, cell) for row in rows for at, cell in enumerate(row.cells) if cell]
         columns = {at for at, cell in filled if not _NUMBER.fullmatch(cell)} or dict(filled).keys()
         if len(columns) > 1:
-            raise FahrError(f"{path}: several columns; head the one with the words 'label'")
+            raise FahrError(f"{path}: several columns; give the column of words the header 'label'")
         (column,), width = columns, max(len(row.cells) for row in rows)
         if len(rows) > 2 and rows[1].line - rows[0].line > rows[2].line - rows[1].line:
             message = f"{path}, line {rows[0].line}: taken as an entry; if it is a title, delete it"
@@ -104,7 +104,7 @@ def _without_totals(rows: list[Row], path: Path, notes: list[str]) -> list[Row]:
     for row in rows:
         name = next((cell for cell in row.cells if _TOTAL.fullmatch(label_key(cell))), None)
         if name and kept and _adds_up(row, name, kept):
-            notes.append(f"{path}, line {row.line}: passing over the row {name}")
+            notes.append(f"{path}, line {row.line}: skipping the row {name}")
             continue
         if name and kept and row is rows[-1]:
             message = f"{path}, line {row.line}: {name} is taken as an entry, and not as a total"

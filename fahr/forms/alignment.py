@@ -38,7 +38,7 @@ ALL_FOUND = 0.97  # with this much, no other page or homography is tried
 SMALLEST_SCAN = 100  # pixels, of the shorter side
 BLANK_DARKNESS, BLANK_SHARE = 40, 2e-4  # a page is blank if a smaller share of it is this dark
 BLANK_PAGE = "the page is blank"
-OTHER_FORM = "it is not this form: the print of the blank form was not found in it"
+OTHER_FORM = "it is not this form: the blank form's printed text was not found in it"
 
 Keypoints = tuple[np.ndarray, np.ndarray]  # (n, 2) places and their descriptors
 

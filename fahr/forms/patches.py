@@ -39,7 +39,9 @@ class Patches:
         inner = np.pad(dark[rim:-rim, rim:-rim], rim) if min(dark.shape) > 2 * rim else 0 * dark
         self._corners = _corners_of_print(inner, FAINTEST_PRINT / max(blur * reduction / 2, 1))
         if len(self._corners) < FEWEST_PATCHES:
-            raise FahrError("the blank form has too little print to align a scan by")
+            raise FahrError(
+                "the blank form has too little print: fahr needs printed text to align a scan"
+            )
         self._pixels = self._cut(dark, 0)  # (patches, SIDE, SIDE)
         self._cores = self._pixels > CORE * self._pixels.max((1, 2), keepdims=True)
         self.places = reduction * (self._corners + SIDE / 2)  # (patches, 2)

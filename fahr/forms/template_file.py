@@ -130,7 +130,7 @@ def _box(node: Node, size: tuple[int, int]) -> tuple[int, int, int, int]:
         cause = f"the box is {right - left} wide and {bottom - top} high"
         raise _Mistake(node, f"{cause}; give [left, top, right, bottom] in pixels")
     if min(left, top) < 0 or right > size[0] or bottom > size[1]:
-        raise _Mistake(node, f"the box leaves the blank form, of {size[0]} x {size[1]} pixels")
+        raise _Mistake(node, f"the box goes outside the blank form ({size[0]} x {size[1]} pixels)")
     return left, top, right, bottom
 
 

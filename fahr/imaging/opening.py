@@ -9,7 +9,7 @@ from PIL import Image, UnidentifiedImageError
 
 from fahr.errors import ImageError
 
-CUT_SHORT = "the image is damaged or cut short"
+CUT_SHORT = "the image is damaged or truncated"
 
 _FORMATS = ("BMP", "PNG", "JPEG", "TIFF", "GIF", "WEBP", "PPM", "AVIF", "JPEG2000")
 

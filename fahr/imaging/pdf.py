@@ -44,7 +44,7 @@ class Pdf:
         except pdfium.PdfiumError as error:
             if error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY):
                 raise ImageError("the PDF is protected: save a copy with no password") from error
-            raise ImageError("the PDF is damaged, cut short or without pages") from error
+            raise ImageError("the PDF is damaged, truncated or has no pages") from error
 
     def close(self) -> None:
         with _LOCK:

@@ -87,7 +87,7 @@ def _converge(
     """Run rounds until all machines are optimal, on fewer points whenever most are settled."""
     while (gap := dual.gap().max()) > tolerance:
         if next(rounds, None) is None:
-            raise FahrError("the SVMs do not converge: lower their cost")
+            raise FahrError("the SVMs do not converge: lower their cost (model.cost)")
         near = (dual.violation() > -_NEAR * gap.clamp(0.2, 1)).any(0)
         if len(points) <= size or 3 * near.sum() > 2 * len(points):
             _round(points, dual, tolerance, size)

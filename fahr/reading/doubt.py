@@ -9,7 +9,7 @@ from fahr.document.page import DOUBTFUL_LINE, Line, Page, Word, mean_confidence
 from fahr.errors import some_of
 
 WRONG_PAGE = (
-    "the text is probably wrong: the model is unsure of most words. Check that the page is sharp "
+    "the text is probably wrong: most words have a low confidence. Check that the page is sharp "
     "and in Persian or Arabic, or adapt a model to this writing"
 )
 
@@ -49,7 +49,7 @@ def without_stray_marks(page: Page) -> Page:
             )
     if all(kept):
         return page
-    doubt = f"illegible marks apart from the text were left out: {kept.count(None)}"
+    doubt = f"unreadable marks outside the text were left out: {kept.count(None)}"
     return replace(page.with_lines(kept), doubts=(*page.doubts, doubt))
 
 

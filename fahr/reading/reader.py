@@ -29,7 +29,7 @@ POOL, BATCH = 192, 48
 SCORES_AT_ONCE = 2**22
 COLUMNS_AT_ONCE = 2**14  # of normalised ink: lines go in smaller batches than words
 NO_FIT = "the writing is too short for any entry of the lexicon"
-NO_MATCH = "no reading of the writing fits"
+NO_MATCH = "the model found no text that fits the writing"
 UNCALIBRATED = (
     "this model was trained without validation data, so its confidences are not calibrated: "
     "a wrong answer can show 100 %"

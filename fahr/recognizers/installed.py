@@ -28,7 +28,7 @@ def installed_model(name: str) -> Path | None:
         return None
     path = load_entry_point(GROUP, name)
     if not isinstance(path, str | PathLike):
-        raise FahrError(f"the package {package} cannot give {name!r}: {path!r} is no path")
+        raise FahrError(f"the package {package} cannot load {name!r}: {path!r} is not a path")
     if not Path(path).is_file():
         raise FahrError(f"{path}: no such model file; install the package {package} again")
     return Path(path)

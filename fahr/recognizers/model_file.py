@@ -40,7 +40,7 @@ def load(model: str | PathLike[str]) -> Recognizer:
         path = installed_model(model) or path
     if not path.is_file():
         others = "".join(f"; {name!r} is installed" for name in installed_names())
-        known = f"built in are 'pretrained' and 'primitives'{others}"
+        known = f"the built-in models are 'pretrained' and 'primitives'{others}"
         raise FahrError(f"{path}: no such model file ({known})")
     try:
         header, tensors = storage.read(path)

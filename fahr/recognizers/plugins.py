@@ -75,7 +75,7 @@ def package_of(group: str, name: str) -> str | None:
     entries = {entry.value: entry for entry in metadata.entry_points(group=group, name=name)}
     packages = sorted(entry.dist.name if entry.dist else "?" for entry in entries.values())
     if len(packages) > 1:
-        raise FahrError(f"{' and '.join(packages)} each give {name!r}: uninstall all but one")
+        raise FahrError(f"{' and '.join(packages)} each define {name!r}: uninstall all but one")
     return packages[0] if packages else None
 
 
@@ -85,7 +85,7 @@ def load_entry_point(group: str, name: str) -> Any:
     try:
         return metadata.entry_points(group=group)[name].load()
     except Exception as error:  # another's code may fail in any way
-        raise FahrError(f"the package {package} cannot give {name!r}: {error}") from error
+        raise FahrError(f"the package {package} cannot load {name!r}: {error}") from error
 
 
 def _import_files() -> None:

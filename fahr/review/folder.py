@@ -62,7 +62,7 @@ class WorkFolder(ReadableFolder):
             self._lock.acquire(timeout=0)  # the system releases it if the process is killed
         except Timeout:
             raise FahrError(
-                f"{path} is open in another `fahr review`: go on there, or stop that one first"
+                f"{path} is open in another `fahr review`: continue there, or stop that one first"
             ) from None
         try:
             super().__init__(path, "rwc")

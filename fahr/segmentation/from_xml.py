@@ -21,7 +21,7 @@ from fahr.segmentation.given_lines import cut_lines
 from fahr.segmentation.page_cleaning import Cleaner, CleanPage, clean_page, without_ruling
 from fahr.segmentation.protocol import Orientations, Segmentation
 
-NO_LINES = "the file has no lines: to have them found, give the image itself"
+NO_LINES = "the file has no lines: give the image itself, and fahr finds them"
 ASPECT_TOLERANCE = 0.02  # the logarithm of the image's aspect ratio over the file's
 SLIGHT_SKEW = 4  # degrees: to turn a page by less would only roughen its strokes
 SURROUNDINGS = 40  # pen widths around the lines, in which their ink is looked for
@@ -138,7 +138,7 @@ def _outline(line: Line, rotation: float, scale: np.ndarray, size: Size) -> Outl
 def _fault(line: Line) -> ImageError:
     """Why a line would have an empty outline."""
     if len(set(line.polygon)) < 3 and len(set(line.baseline)) < 2:
-        return ImageError("the line has neither a polygon nor a box nor a baseline")
+        return ImageError("the line has no polygon, box or baseline")
     return ImageError("the line lies outside the image")
 
 

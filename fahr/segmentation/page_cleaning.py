@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from fahr.segmentation.page_network import PageNetwork
 
 ONLY_FAINT = (
-    "what looks like writing was taken for the other side showing through, and left out: "
+    "faint writing was left out as show-through from the other side of the paper: "
     "--page-network none reads it"
 )
 STRIP = "a strip of the facing page, cut by the image's edge, was left out"

@@ -35,7 +35,7 @@ def load_page_network(name: str | PathLike[str] = "pretrained") -> PageNetwork:
     if name == "pretrained" and not path.is_file():
         path = SHIPPED
     if not path.is_file():
-        raise FahrError(f"{path}: no such page network (built in is 'pretrained')")
+        raise FahrError(f"{path}: no such page network (the built-in one is 'pretrained')")
     try:
         with safe_open(path, "pt") as file:
             header = json.loads((file.metadata() or {})[_HEADER])

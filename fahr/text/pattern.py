@@ -20,10 +20,10 @@ _SPELLINGS = {character: group for group in _ALIKE for character in group}
 _CATEGORIES = {"DIGIT": r"\d", "SPACE": r"\s", "WORD": rf"[\w{ZWNJ}]"}
 _CLASS = re.compile(r"\[(\^?\]?[^\]]*)")
 _UNSUPPORTED = {
-    "ASSERT": "looking ahead or behind",
-    "ASSERT_NOT": "looking ahead or behind",
+    "ASSERT": "lookahead or lookbehind",
+    "ASSERT_NOT": "lookahead or lookbehind",
     "AT": r"\b, \B, or ^ and $ inside the text",
-    "GROUPREF": "references to groups",
+    "GROUPREF": "backreferences",
     "GROUPREF_EXISTS": "conditions",
     "POSSESSIVE_REPEAT": "possessive counts",
     "ATOMIC_GROUP": "atomic groups",
@@ -49,7 +49,7 @@ class Pattern:
         self._takes: dict[int, tuple[Node, int]] = {}
         self._end = self._lay(self._parse(), 0, first=True, last=True)
         if not self._takes:
-            raise self.refusal("it matches no writing")
+            raise self.refusal("it matches no text that can be written")
         self._start = self._closure([0])
         self._steps: dict[tuple[frozenset[int], str], frozenset[int]] = {}  # those taken so far
 
@@ -91,7 +91,7 @@ class Pattern:
         for key, (operation, code) in tests.items():
             if not any(passed[key]):
                 what = (
-                    repr(chr(code)) if operation.name == "LITERAL" else "any of one of its classes"
+                    repr(chr(code)) if operation.name == "LITERAL" else "any character of a class"
                 )
                 raise self.refusal(f"this model has not learned {what}")
         columns, kinds = np.unique(list(passed.values()), axis=1, return_inverse=True)

@@ -35,7 +35,7 @@ class _Scored(NamedTuple):
 def calibrate(recognizer: Recognizer, dataset: PreparedDataset, pattern: str | None = None) -> None:
     if not any(ranks.all_gather(bool(dataset.val))):
         if not recognizer.calibration.fitted:
-            testing.warn("with no validation data, confidences are not calibrated")
+            testing.warn("with no validation data, confidences are not calibrated: give data.val")
         return
     val = [
         (recognizer.extract(ink.to(recognizer.device)).to("cpu"), labels, torch.from_numpy(traits))

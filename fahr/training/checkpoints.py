@@ -111,8 +111,8 @@ def on_same_data(
     if saved["release"] == fahr.__version__:
         return _refuse(config, path)
     testing.warn(
-        f"{path} is from an earlier fahr, which may have cleaned the images otherwise: "
-        "going on without the check that the data is the same"
+        f"{path} is from an earlier fahr, which may have cleaned the images differently: "
+        "resuming without checking that the data is the same"
     )
     return saved
 
@@ -137,8 +137,8 @@ def _repair(path: Path, required: bool) -> None:
         except DamagedError:
             usable = False
         if required and not usable:
-            raise FahrError(f"{error}, and there is no sound {PREVIOUS} beside it") from error
-        testing.warn(f"{error}: {f'going on from {previous}' if usable else 'starting anew'}")
+            raise FahrError(f"{error}, and there is no usable {PREVIOUS} beside it") from error
+        testing.warn(f"{error}: {f'resuming from {previous}' if usable else 'restarting'}")
         put_aside(path)
         if usable:
             with replacing(path) as stream:
@@ -147,8 +147,8 @@ def _repair(path: Path, required: bool) -> None:
 
 def _refuse(config: Config, path: Path) -> Metadata | None:
     if config.resume:
-        raise FahrError(f"{path}: the settings or the data have changed since")
-    testing.warn(f"{path} is from a run with other settings or data: starting anew")
+        raise FahrError(f"{path}: the settings or the data have changed since; start a new run")
+    testing.warn(f"{path} is from a run with other settings or data: restarting")
     return None
 
 

@@ -116,7 +116,7 @@ def _check_ranks(trainer: Trainer, cluster: ClusterEnvironment) -> None:
 def _warn_of_other_tasks() -> None:
     tasks = os.environ.get("WORLD_SIZE") or os.environ.get("SLURM_STEP_NUM_TASKS") or "1"
     if tasks != "1":
-        message = f"each of this job's {tasks} tasks works alone: trainer=ddp would join them"
+        message = f"each of this job's {tasks} tasks works alone: give trainer=ddp to join them"
         warnings.warn(message, FahrWarning, stacklevel=2)
 
 

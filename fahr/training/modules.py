@@ -84,7 +84,7 @@ class StageModule(LightningModule):
         if broken and not self.best:
             raise FahrError(
                 f"training diverged in epoch {self.current_epoch + 1} of stage {self.stage.name}: "
-                "lower the rate, or bring the model's settings nearer to their defaults"
+                "lower the learning rate, or move the model's settings closer to their defaults"
             )
 
     def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:

@@ -53,7 +53,7 @@ class PageCutter:
         if labelled and not splits.train:
             names = "".join(f"\n  {page.name}" for page in self.pages[:20])
             raise FahrError(
-                "no line of the training pages fits its text. Is each text that of its page? If "
+                "no line of the training pages fits its text. Is each text on the right page? If "
                 f"so, start from a model that reads this writing better:{names}"
             )
         if self.pages and ranks.rank() == 0:

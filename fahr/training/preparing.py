@@ -43,7 +43,7 @@ def prepare(
         splits.unlabelled = [scan for scan in splits.unlabelled if scan.name not in unread]
         if not splits.unlabelled:
             raise FahrError(f"none of the unlabelled scans could be read:{_causes(unread)}")
-        testing.warn(f"passing over {len(unread)} unlabelled scans:{_causes(unread)}")
+        testing.warn(f"skipping {len(unread)} unlabelled scans:{_causes(unread)}")
     val = [sample for sample in splits.val if sample.name not in failures]
     dataset = PreparedDataset.load(recognizer.to(device), splits.train, val, config.seed, workers)
     dataset.checksum += zlib.crc32(b"".join(scan.image.bits for scan in splits.unlabelled))
@@ -53,7 +53,7 @@ def prepare(
         failures |= dict.fromkeys(dataset.too_long, TOO_LONG)
     elif dataset.too_long:
         count, names = len(dataset.too_long), _listed(dataset.too_long)
-        testing.warn(f"{count} samples teach nothing, as {TOO_LONG}:{names}")
+        testing.warn(f"the model learns nothing from {count} samples, as {TOO_LONG}:{names}")
     if not failures:
         return recognizer, dataset
 

@@ -78,7 +78,7 @@ def train(
 
     stages = recognizer.stages(len(splits.train)) if splits.train else []
     if stops_early and not (splits.val and any(isinstance(s, GradientStage) for s in stages)):
-        testing.warn("early stopping needs validation data and a stage that learns by gradient")
+        testing.warn("early stopping needs validation data and a gradient stage")
     if splits.train:
         _warn_if_unused(optimization, stages, bool(splits.val))
     _show_augmented(recognizer, stages, dataset, run_logger)
@@ -177,17 +177,17 @@ def _check(config: Config, kind: type[Recognizer]) -> None:
     if data.unlabelled and not (config.init or data.train or data.compose):
         raise FahrError("data.unlabelled needs a model to start from: add init=pretrained")
     if data.unlabelled and config.lexicon == "test":
-        raise FahrError("the lexicon guides the learning from data.unlabelled: name a file")
+        raise FahrError("lexicon=test cannot make pseudo-labels for data.unlabelled: give a file")
 
 
 def _warn_if_unused(optimization: Optimization, stages: list[Stage], has_val: bool) -> None:
     by_gradient = [stage for stage in stages if isinstance(stage, GradientStage)]
     if not (by_gradient or optimization.is_default):
-        testing.warn("optimizer= and scheduler= change nothing: no stage learns by gradient")
+        testing.warn("optimizer= and scheduler= change nothing: this model has no gradient stage")
     unvalidated = [stage.name for stage in by_gradient if not (stage.validate and has_val)]
     if unvalidated and (monitor := optimization.monitor or "").startswith("val/"):
         testing.warn(
-            f"stage {unvalidated[0]} has no {monitor}, so its rate stays constant; "
+            f"stage {unvalidated[0]} has no {monitor}, so its learning rate stays constant; "
             "scheduler.monitor=train/loss needs no validation"
         )
 

@@ -56,7 +56,7 @@ class SelfTraining:
             ]
             if not chosen:
                 testing.warn(
-                    "the model is sure of none of the unlabelled scans, so it learns no more"
+                    "no unlabelled scan is read with enough confidence, so self-training stops"
                 )
                 break
             own = PreparedDataset.load(self.recognizer, chosen, [], config.seed, self._workers)
@@ -115,8 +115,8 @@ class SelfTraining:
         before, after = (fmean(confidence for _, confidence in each) for each in (first, last))
         if changed > MOST_CHANGED or after < before - 0.01:
             testing.warn(
-                f"the model may have become worse: it changed {changed:.0%} of the readings that "
-                f"it was sure of, and its mean confidence went from {before:.0%} to {after:.0%}"
+                f"the model may have become worse: it changed {changed:.0%} of its confident "
+                f"readings, and its mean confidence went from {before:.0%} to {after:.0%}"
             )
         if not (self.splits.val or self.splits.test):
             testing.warn(

@@ -140,7 +140,7 @@ def _stopping_loudly(folder: Path) -> Iterator[None]:
         yield
     except SystemExit as stop:
         if ranks.rank() == 0:
-            print(f"\nstopped; go on with resume={folder}", file=sys.stderr)
+            print(f"\nstopped; continue with resume={folder}", file=sys.stderr)
         if isinstance(stop, SIGTERMException):
             raise SystemExit(143) from None
         if isinstance(stop.__context__, KeyboardInterrupt):

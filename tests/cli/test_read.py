@@ -124,7 +124,7 @@ def test_each_page_gets_a_file_of_its_own(page, tmp_path, capsys):
     Image.open(page).save(page.with_suffix(".tif"), append_images=[Image.open(page)], save_all=True)
     Image.open(page).save(page.with_suffix(".bmp"))
     assert read(tmp_path, "--format", "alto") == 1
-    assert "name a folder with -o" in capsys.readouterr().err
+    assert "give a folder with -o" in capsys.readouterr().err
     assert read(tmp_path, "-o", tmp_path / "out") == 0
     names = sorted(file.name for file in (tmp_path / "out").iterdir())
     assert names == ["page-0001.txt", "page-0002.txt", "page.txt", "page_2.txt"]

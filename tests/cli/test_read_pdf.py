@@ -73,7 +73,7 @@ def test_one_pdf_by_name_or_on_standard_output(scans, tmp_path, capsysbinary):
     [photo] = words_in(capsysbinary.readouterr().out)
     assert words_in(tmp_path / "all.pdf") == [photo, *words_of(f"{scans}/book.pdf#2")]
     assert read(scans) == 1
-    assert b"3 documents need a file each" in capsysbinary.readouterr().err
+    assert b"3 documents need one file each" in capsysbinary.readouterr().err
 
 
 def test_the_input_is_never_replaced(scans, capsys):

@@ -113,10 +113,10 @@ def test_every_cut_is_noticed(read, kind):
 def test_a_header_is_not_believed(read):
     digits, letters = bytearray(digit_file(THREE)), bytearray(letter_file(THREE))
     digits[6:10] = b"\xff" * 4
-    with pytest.raises(FahrError, match="record 4 of 4294967295: the file is cut short"):
+    with pytest.raises(FahrError, match="record 4 of 4294967295: the file is truncated"):
         read(digits)
     digits[6:10] = struct.pack("<I", 2)
-    with pytest.raises(FahrError, match="record 3: the header promises only 2"):
+    with pytest.raises(FahrError, match="record 3: the header counts only 2"):
         read(digits)
     letters[1286:1290] = b"\xff" * 4
     with pytest.raises(FahrError, match=r"record 1 of 3: .* 65535 x 65535"):

@@ -107,7 +107,7 @@ def test_marked_lines_are_kept_as_they_are(tmp_path):
         (TRUTH("ر"), "no strokes"),
         (TRUTH("ر") + "<trace>1 2, 3</trace>", "'3' in place of a point"),
         (TRUTH("ر") + "<trace>1 2, x3 4</trace>", "in place of a point"),
-        (TRUTH("ر") + "<trace>1 2, nan 4</trace>", "no usable number"),
+        (TRUTH("ر") + "<trace>1 2, nan 4</trace>", "not a usable number"),
         (TRUTH("ر") + channels("X", "T") + traces([CORNER]), "X and Y"),
         (TRUTH("ر") + '<traceView traceDataRef="b.inkml#t"/>', "not in this file"),
         (TRUTH("ر") + '<trace id="t">1 2</trace><traceView traceDataRef="t" to="1"/>', "whole"),

@@ -110,10 +110,10 @@ def test_a_match_is_found_however_badly_the_frames_fit(random_frames):
 @pytest.mark.parametrize(
     ("expression", "reason"),
     [
-        ("", "no writing"),
+        ("", "no text"),
         ("(۱", "missing"),
         (r"(\d)\1", "references"),
-        (r"(?=۱)\d", "looking ahead"),
+        (r"(?=۱)\d", "lookahead"),
         (r"۱\b۰", "not supported"),
         (r"۱^۰", "not supported"),
         (r"\d++", "possessive"),

@@ -124,7 +124,7 @@ def test_the_order_and_faults_of_given_lines(folder):
     assert regions == [("cell", "cell", 2), ("left", "text", 1)]
     good, shapeless, outside = segment_xml(folder / "a.xml").line_images
     assert good.mask.sum() == pytest.approx(load_ink(stroke(10)).mask.sum(), rel=0.05)
-    assert "neither a polygon" in str(shapeless)
+    assert "no polygon, box or baseline" in str(shapeless)
     assert "outside" in str(outside)
 
 

@@ -59,7 +59,7 @@ def test_a_parsed_table_warns_again_and_follows_its_file(tmp_path, monkeypatch):
     (path := tmp_path / "a.csv").write_text("label,n\nقم,2\nری,3\nTotal,5\n", "utf-8")
     with monkeypatch.context() as patch:
         for _ in range(2):
-            with pytest.warns(FahrWarning, match="passing over the row Total"):
+            with pytest.warns(FahrWarning, match="skipping the row Total"):
                 assert wordlists.read_words(path) == ["قم", "ری"]
             patch.setattr(wordlists, "read_sheets", None)
     path.write_text("label\nبم\n", "utf-8")

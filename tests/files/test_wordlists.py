@@ -87,7 +87,7 @@ def test_a_missing_file_is_named():
     ],
 )
 def test_a_row_of_totals_is_no_entry(text, tmp_path):
-    with pytest.warns(FahrWarning, match="passing over the row"):
+    with pytest.warns(FahrWarning, match="skipping the row"):
         assert read(tmp_path, text, "a.csv") == ("قم", "یزد")
 
 

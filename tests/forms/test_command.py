@@ -53,7 +53,7 @@ def test_a_bad_scan_is_named_and_the_others_are_read(here, capsys):
     assert list(good["fields"]["city"]) == ["text", "confidence", "rejected", "box"]
     assert all(each["rejected"] == (each["confidence"] < 0.9) for each in good["fields"].values())
     doubtful = sum(each["rejected"] for each in good["fields"].values())
-    assert "error: broken.png: damaged" in err and f"{doubtful} of 8 fields need a look" in err
+    assert "error: broken.png: damaged" in err and f"{doubtful} of 8 fields need checking" in err
 
 
 def test_forms_of_two_pages_come_many_to_a_pdf(here, model, filled):

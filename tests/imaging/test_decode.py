@@ -86,7 +86,7 @@ def test_the_box_of_a_reduced_image_is_in_its_own_pixels(monkeypatch):
         (header_only(15_000, 15_000), "too large"),
         (header_only(60_000, 60_000), "too large"),
         (header_only(30_000, 20), "too narrow"),
-        (header_only(16_320, 12_240), "cut short"),  # a phone's size passes the limits
+        (header_only(16_320, 12_240), "truncated"),  # a phone's size passes the limits
         *[(saved(RGB, kind)[:-150], "damaged") for kind in ("PNG", "JPEG", "BMP", "TIFF", "GIF")],
     ],
     ids=lambda value: value if isinstance(value, str) else "",

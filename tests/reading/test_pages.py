@@ -119,7 +119,7 @@ def test_illegible_marks_are_left_out_unless_they_touch_a_paragraph():
     others = Region((full, word), kind="margin"), Region((mark,), kind="cell")
     page = without_stray_marks(Page("", (9, 9)).with_regions((text, *others)))
     assert [x.lines for x in page.regions] == [(mark, full, full, mark, word), (word,), (mark,)]
-    assert page.doubts == ("illegible marks apart from the text were left out: 3",)
+    assert page.doubts == ("unreadable marks outside the text were left out: 3",)
     word_list = Page("", (9, 9), (mark, word, mark))
     assert without_stray_marks(word_list) == word_list
 

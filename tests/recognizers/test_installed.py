@@ -117,7 +117,7 @@ def test_it_says_how_to_install_persian(origin, source, site, monkeypatch, capsy
 
 @pytest.mark.parametrize(
     ("code", "cause"),
-    [("1 / 0", "division"), ("MODEL = None", "cannot give"), ("MODEL = 'gone'", "one again")],
+    [("1 / 0", "division"), ("MODEL = None", "cannot load"), ("MODEL = 'gone'", "one again")],
 )
 def test_a_broken_package_is_named(code, cause, site):
     publish(site, "one", "tiny", code)

@@ -34,7 +34,7 @@ def test_format_1_opens_whole(client):
 
 def test_only_checked_lines_are_training_data_and_need_no_scans(here):
     shutil.rmtree("scans")
-    with pytest.warns(FahrWarning, match="2 checked lines, and not 5 model-labelled"):
+    with pytest.warns(FahrWarning, match="2 checked lines, skipping 5 model-labelled"):
         samples = read_samples("work")
     assert [sample.label for sample in samples] == CHECKED
     assert load_ink(samples[0].image).mask.shape == (152 - 72, 1461 - 222)

@@ -58,7 +58,7 @@ def test_a_run_that_starts_anew_takes_the_real_weights(command, scans, tmp_path,
         stop_after_each_epoch(patch)
         assert train(*command, f"hydra.run.dir={tmp_path}/again") == 130
     next(data.glob("*/*.png")).unlink()
-    with pytest.warns(fahr.FahrWarning, match="starting anew"):
+    with pytest.warns(fahr.FahrWarning, match="restarting"):
         assert train(*command, f"hydra.run.dir={tmp_path}/again") == 0
     assert train(*command, f"hydra.run.dir={tmp_path}/fresh") == 0
     assert_same_model(tmp_path / "again", tmp_path / "fresh")

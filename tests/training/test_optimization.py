@@ -191,7 +191,7 @@ def test_fine_tuning_takes_them_and_a_run_without_gradients_warns(scans, tmp_pat
         small = {"max_epochs": 1, "map_side": 3, "logger": None, "folder": tmp_path}
         fahr.train("gradient_hmm", scans / "words/test", optimizer="rmsprop", **small, **settings)
 
-    with pytest.warns(fahr.FahrWarning, match="no stage learns by gradient"):
+    with pytest.warns(fahr.FahrWarning, match="has no gradient stage"):
         train()
     train(scheduler=None, callbacks=(rates := Rates()), **{"finetune.epochs": 1})
     assert rates.kind is torch.optim.RMSprop

@@ -164,7 +164,7 @@ def test_with_no_sound_checkpoint_only_a_requeued_job_starts_anew(stopped, tmp_p
         (tmp_path / name).write_bytes(b"")
     assert train(f"resume={tmp_path}") == 1
     assert "last.ckpt: damaged" in capsys.readouterr().err
-    with pytest.warns(fahr.FahrWarning, match="damaged.*starting anew"):
+    with pytest.warns(fahr.FahrWarning, match="damaged.*restarting"):
         assert train(*command) == 0
     assert_same_model(tmp_path, expected)
 
@@ -179,7 +179,7 @@ def test_a_config_that_is_cut_short_is_named_and_the_first_command_goes_on(
         path.write_bytes(data[:end])
         assert train(f"resume={tmp_path}") == 1
         [line] = capsys.readouterr().err.splitlines()
-        assert f"{path}: damaged or cut short" in line
+        assert f"{path}: damaged or truncated" in line
     epochs = stop_after_each_epoch(monkeypatch, 100)
     assert train(*stopped[0]) == 0
     assert epochs == [3, 4]

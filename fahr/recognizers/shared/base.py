@@ -272,7 +272,9 @@ class Recognizer(nn.Module, ABC):
             raise FahrError(f"{self.name} cannot start from a {earlier.name} model")
         other = [word for word in self.labels if word not in earlier.labels]
         if other := other + [word for word in earlier.labels if word not in self.labels]:
-            raise FahrError(f"{self.name} needs the same labels as init=; not so: {some_of(other)}")
+            raise FahrError(
+                f"{self.name} needs the same labels as init=; these differ: {some_of(other)}"
+            )
         model = type(self)(self.settings, earlier.labels)
         try:
             model.restore(earlier.state_dict())

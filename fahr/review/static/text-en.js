@@ -76,7 +76,7 @@ export const en = (n, percent) => ({
   lastPage: "This is the end of the last page.",
   readingLine: "Reading the line…",
 
-  fieldsWaiting: (count) => `Fields that need a look: ${n(count)}`,
+  fieldsWaiting: (count) => `Fields to check: ${n(count)}`,
   list: (entries) => `one of a list of ${n(entries)}`,
   tick: "1 is ticked, 0 is not; Space switches",
   fault: (cause) => `Not valid: ${cause}`,

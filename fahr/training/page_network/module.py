@@ -78,7 +78,9 @@ class PageNetworkModule(LightningModule):
 
     def on_train_epoch_end(self) -> None:
         if not all(parameter.isfinite().all() for parameter in self.parameters()):
-            raise FahrError(f"training diverged in epoch {self.current_epoch + 1}: lower the rate")
+            raise FahrError(
+                f"training diverged in epoch {self.current_epoch + 1}: lower model.rate"
+            )
 
     def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
         checkpoint["fahr"] = self.metadata

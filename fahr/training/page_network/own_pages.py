@@ -65,8 +65,8 @@ def _read(given: Paths, data: DataConfig) -> list[LabelledPage]:
             except FahrError as error:
                 cause = f"{file}: {str(error).removeprefix(f'{file}: ')}"
                 if not data.skip_bad:
-                    raise FahrError(f"{cause} (data.skip_bad=true passes over it)") from error
-                testing.warn(f"passing over {cause}")
+                    raise FahrError(f"{cause} (data.skip_bad=true skips it)") from error
+                testing.warn(f"skipping {cause}")
     if given and not pages:
         raise FahrError(f"{given}: no page can be used")
     return pages
@@ -78,7 +78,7 @@ def _page(file: Path) -> LabelledPage:
     if not polygons:
         raise FahrError("it has no lines")
     if any(len(polygon) < 3 for polygon in polygons):
-        raise FahrError("a line has no polygon, so its writing would be learnt as dirt")
+        raise FahrError("a line has no polygon, so its writing would be labelled as background")
     try:
         scan = Scan.of(layout.image, in_colour=True)
     except ImageError as error:
