@@ -90,7 +90,7 @@ export const en = (n, percent) => ({
   better: "The new model is better, and now reads the unchecked lines.",
   notBetter: "The new model is no better, so the old one stays.",
   errors: (lines, before, after) =>
-    `Wrong characters in ${n(lines)} held-back lines: ${percent(before, 1)} before, ${percent(after, 1)} after.`,
+    `Wrong characters in ${n(lines)} held-out lines: ${percent(before, 1)} before, ${percent(after, 1)} after.`,
   learningFailed: "Learning failed.",
   details: "Show the lines",
   yours: "Your text",
