@@ -1,5 +1,4 @@
 import json
-import signal
 
 import numpy as np
 import pytest
@@ -18,6 +17,7 @@ from fahr.training.config import DataConfig
 from fahr.training.page_network import data
 from fahr.training.page_network.module import PageNetworkModule
 from fahr.training.page_network.own_pages import own_pages
+from tests.training.command import train
 
 QUICK = ["trainer=cpu", "data.workers=0", "trainer.enable_progress_bar=false"]
 TINY = ["experiment=page_network", "data.fonts=null", "model.channels=[4,4,4,4]", "model.side=64"]
@@ -29,16 +29,6 @@ TEXT, GLOSS = np.s_[20:140], np.s_[170:290]  # rows of `annotated`'s page
 def few_images(monkeypatch):
     monkeypatch.setattr(lettering, "STYLES", 4)
     monkeypatch.setattr(data, "VALIDATION_IMAGES", 4)
-
-
-def train(*arguments):
-    handler = signal.getsignal(signal.SIGINT)  # Lightning ignores Ctrl-C after the first one
-    try:
-        return main(["train", *arguments])
-    except SystemExit as stop:
-        return stop.code
-    finally:
-        signal.signal(signal.SIGINT, handler)
 
 
 def annotated(folder, writer, kind="alto"):

@@ -13,12 +13,12 @@ import yaml
 from PIL import Image
 
 import fahr
-from fahr.cli.main import main
 from fahr.text.corpus import TextCorpus
 from fahr.text.lexicon import Lexicon
 from fahr.training import checkpoints
 from fahr.training.config import Config, DataConfig
 from fahr.training.modules import StageModule
+from tests.training.command import train
 
 
 def assert_same_model(run, other):
@@ -39,16 +39,6 @@ def stop_after_each_epoch(monkeypatch, every=1):
 
     monkeypatch.setattr(StageModule, "on_train_epoch_start", interrupted)
     return epochs
-
-
-def train(*arguments):
-    handler = signal.getsignal(signal.SIGINT)  # Lightning ignores Ctrl-C after the first one
-    try:
-        return main(["train", *arguments])
-    except SystemExit as stop:
-        return stop.code
-    finally:
-        signal.signal(signal.SIGINT, handler)
 
 
 @pytest.fixture(scope="session")
