@@ -20,6 +20,7 @@ data:
   val_fraction: null  # the share held out if there is no data.val; null: 5 to 15 %, at most 2,000 images
   skip_bad: false     # true: skip bad samples; false: stop with a list of them
   workers: null       # processes that prepare images; null: one for each core, at most 32 (none outside Linux)
+  loader_workers: null  # processes that make batches while a network trains; null: none on a CPU, up to 8 on a GPU
 
 turn:           # rotate and scale the test images
   angles: null  # paper (every 45 degrees), random, or a list of degrees

@@ -46,6 +46,21 @@ def precise(values: Tensor) -> Tensor:
     return (values if has_float64(values.device) else values.cpu()).double()
 
 
+def pins_memory(device: torch.device) -> bool:
+    """Whether the device can copy from pinned memory while the host goes on. Apple's cannot."""
+    if device.type in ("cpu", "mps"):
+        return False
+    accelerator = torch.accelerator.current_accelerator()
+    return accelerator is not None and accelerator.type == device.type
+
+
+def send(tensor: Tensor, device: torch.device | str) -> Tensor:
+    """`tensor.to(device)`, which on its own would wait until a GPU has done all its queued work."""
+    if tensor.is_cpu and pins_memory(torch.device(device)):
+        return tensor.contiguous().pin_memory().to(device, non_blocking=True)
+    return tensor.to(device)
+
+
 def at_once(device: torch.device, on_cpu: int) -> int:
     """How much work makes a tile: on a CPU what fits its cache, elsewhere enough to fill a GPU."""
     return on_cpu if device.type == "cpu" else 256 * on_cpu

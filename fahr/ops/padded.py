@@ -7,6 +7,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from fahr.ops.devices import send
+
 
 @dataclass
 class Padded:
@@ -31,7 +33,7 @@ class Padded:
     @classmethod
     def whole(cls, values: Tensor) -> "Padded":
         """A batch in which nothing is padding."""
-        shape = torch.tensor(values.shape[1:], device=values.device)
+        shape = send(torch.tensor(values.shape[1:], device="cpu"), values.device)
         return cls(values, shape.expand(len(values), -1))
 
     @classmethod
@@ -59,7 +61,11 @@ class Padded:
         return within(self.lengths, self.values.shape[1])
 
     def to(self, device: torch.device | str) -> "Padded":
-        return Padded(self.values.to(device), self.sizes.to(device))
+        return Padded(send(self.values, device), send(self.sizes, device))
+
+    def pin_memory(self) -> "Padded":
+        """A DataLoader calls this."""
+        return Padded(self.values.pin_memory(), self.sizes.pin_memory())
 
     def unbind(self) -> list[np.ndarray]:
         """The items without their padding; the inverse of `of`."""

@@ -1,5 +1,6 @@
 """Work spread over processes, in order and in bounded memory. It outlives a process that dies."""
 
+import gc
 import multiprocessing
 import pickle
 import signal
@@ -49,6 +50,13 @@ class Job(Generic[T, U]):
 
 def start_method() -> str:
     return "fork" if sys.platform == "linux" else "spawn"
+
+
+def set_up_worker() -> None:
+    gc.freeze()  # inherited garbage may hold GPU memory, which a forked process must not free
+    torch.set_num_threads(1)
+    cv2.setNumThreads(0)
+    hide_library_warnings()
 
 
 def in_workers(job: Job[T, U], chunks: Iterable[list[Any]], count: int) -> Iterator[U]:
@@ -144,9 +152,7 @@ def _serve(pipe: Connection, parents: Connection | None = None, job: Job | None 
         parents.close()  # so that the parent's death ends this process
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    torch.set_num_threads(1)
-    cv2.setNumThreads(0)
-    hide_library_warnings()
+    set_up_worker()
     with suppress(EOFError, ConnectionError):
         job = job or pickle.loads(pipe.recv_bytes())
         while True:

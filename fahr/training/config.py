@@ -38,6 +38,7 @@ class DataConfig(Struct, forbid_unknown_fields=True):
     val_fraction: float | None = None
     skip_bad: bool = False
     workers: Count | None = None
+    loader_workers: Count | None = None
 
     @property
     def composes(self) -> list[Composed]:

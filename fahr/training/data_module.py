@@ -10,16 +10,25 @@ import torch
 from pytorch_lightning import LightningDataModule
 from torch.utils.data import DataLoader
 
+from fahr.ops.devices import pins_memory
 from fahr.recognizers.shared.stages import GradientStage, SolverStage, Stage
 from fahr.training import ranks
-from fahr.training.dataset import Example, PreparedDataset, collate
+from fahr.training.config import DataConfig
+from fahr.training.dataset import Example, PreparedDataset
+from fahr.training.loader import BatchLoader
+from fahr.training.packing import StrokeInk
 from fahr.training.samplers import BucketBatchSampler
+
+MOST_LOADER_WORKERS = 8  # unless their number is set
+SHORT_EPOCH = 50  # steps: for fewer, starting the workers of an epoch costs more than they save
 
 
 class StageDataModule(LightningDataModule):
-    def __init__(self, dataset: PreparedDataset, stage: Stage) -> None:
+    def __init__(
+        self, dataset: PreparedDataset, stage: Stage, device: torch.device, config: DataConfig
+    ) -> None:
         super().__init__()
-        self.dataset = dataset
+        self.dataset, self.workers, self.pinned = dataset, 0, False
         self.examples: Sequence[Example]
         self.sampler: Any
         if isinstance(stage, SolverStage):
@@ -30,20 +39,28 @@ class StageDataModule(LightningDataModule):
         elif isinstance(stage, GradientStage):
             self.examples = ink = ranks.rebalance(dataset.ink)  # each step needs a batch from each
             self.sampler = BucketBatchSampler.of([packed.shape[-1] for packed, _ in ink], stage)
+            self.workers, self.pinned = self._loader_workers(device, config), pins_memory(device)
         else:
             examples: Sequence[Example] = dataset.ink if stage.on_ink else dataset.features
             self.examples = sorted(examples, key=lambda example: example[0].shape[0])
             steps = math.ceil(max(ranks.all_gather(len(examples))) / stage.batch_size)
             self.sampler = np.array_split(np.arange(len(examples)), steps)
 
-    def train_dataloader(self) -> DataLoader:
-        return _loader(self.examples, batch_sampler=self.sampler, collate_fn=collate)
+    def train_dataloader(self) -> BatchLoader:
+        return BatchLoader(self.examples, self.sampler, self.workers, self.pinned)
 
     def val_dataloader(self) -> DataLoader:
         pairs = zip(self.dataset.val, self.dataset.val_labels, strict=True)
         batches = [(*batch, labels) for batch, labels in pairs]
-        return _loader(batches or [()], batch_size=None, collate_fn=tuple)
+        items: Any = batches or [()]
+        spare = torch.Generator()  # or the loader would draw from the global one
+        return DataLoader(items, batch_size=None, collate_fn=tuple, generator=spare)
 
-
-def _loader(items: Any, **options: Any) -> DataLoader:
-    return DataLoader(items, generator=torch.Generator(), **options)  # spare the global generator
+    def _loader_workers(self, device: torch.device, config: DataConfig) -> int:
+        """On a CPU they would only take cores from the network."""
+        if config.loader_workers is not None:
+            return config.loader_workers
+        drawn = any(isinstance(ink, StrokeInk) for ink, _ in self.examples)  # slow, in any epoch
+        if device.type == "cpu" or (len(self.sampler) < SHORT_EPOCH and not drawn):
+            return 0
+        return min(ranks.workers(config.workers), MOST_LOADER_WORKERS)

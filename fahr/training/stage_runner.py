@@ -94,7 +94,7 @@ class StageRunner:
             # Under Slurm, Lightning loads any hpc_ckpt_* that it finds in this folder.
             default_root_dir=self.folder / "lightning",
         )
-        data = StageDataModule(dataset, stage)
+        data = StageDataModule(dataset, stage, self.device, self.config.data)
         plan = {"name": stage.name, "epochs": stage.epochs, "steps": len(data.sampler)}
         plan |= {"validation": (stage.validate, options.get("check_val_every_n_epoch"))}
         ranks.check_same(f"stage {self._stages + 1}", plan)
