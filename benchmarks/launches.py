@@ -50,8 +50,8 @@ def _reading(recognizer, masks) -> int:
 
 def _step(recognizer, masks) -> int:
     """Augmentation, the loss and its gradient."""
-    ink, stage = recognizer.batch(masks), recognizer.stages(len(masks))[-1]
-    targets = torch.arange(len(masks), device=SIM)
+    ink, stage = recognizer.batch(masks).to("cpu"), recognizer.stages(len(masks))[-1]
+    targets = torch.arange(len(masks))
     return _launches(lambda: stage.loss(ink, targets).backward())
 
 

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
-from fahr.ops.padded import Padded
+from fahr.ops.devices import send
 
 States = tuple[int, ...]
 
@@ -34,15 +34,18 @@ class CTCTargets:
         """For how many words' work a sample counts: 1, or more for lines."""
         return self._words / self._samples if self._samples else 1.0
 
-    def loss(self, frames: Padded, numbers: Tensor) -> Tensor:
-        """Minus the log likelihood for each letter, of (batch, time, states) log probabilities."""
+    def loss(self, frames: Tensor, numbers: Tensor) -> Tensor:
+        """Minus the log likelihood for each letter, of (batch, time, states) log probabilities.
+
+        No frame is padding. With `numbers` (batch,) on the CPU, only torch's kernel waits.
+        """
         own = [self._states[number] for number in numbers.tolist()]
         sizes = torch.tensor([len(states) for states in own], device="cpu")
-        values = frames.values.transpose(0, 1)
+        lengths, values = torch.full_like(sizes, frames.shape[1]), frames.transpose(0, 1)
         if values.is_mps or torch.are_deterministic_algorithms_enabled():
             values = values.cpu()  # torch has no such kernel for them
-        states = torch.tensor([state for states in own for state in states], device=values.device)
+        states = torch.tensor([state for states in own for state in states], device="cpu")
         total = F.ctc_loss(
-            values, states, frames.lengths.cpu(), sizes, reduction="sum", zero_infinity=True
+            values, send(states, values.device), lengths, sizes, reduction="sum", zero_infinity=True
         )
-        return total.to(numbers.device) / max(int(sizes.sum()), 1)
+        return total.to(frames.device) / max(int(sizes.sum()), 1)

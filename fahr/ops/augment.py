@@ -4,17 +4,19 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
+from fahr.ops.devices import send
 from fahr.ops.padded import Padded, within
 
 
 def distort(ink: Padded, strength: float = 1.0, widths: Tensor | None = None) -> Padded:
     """Slant, tilt, scale, shift and warp each image of (batch, height, width) on its own.
 
-    The images are redrawn `widths` (batch,) wide; by default as wide as they were.
+    The images are redrawn `widths` (batch,) wide; by default as wide as they were. Give `widths`
+    on the CPU, so that reading them does not wait for a GPU.
     """
     batch, height, padded_width = ink.values.shape
     width = padded_width if widths is None else int(widths.max())
-    widths = ink.widths if widths is None else widths
+    widths = ink.widths if widths is None else send(widths, ink.values.device)
     like = ink.values
 
     def uniform(limit: float, *shape: int) -> Tensor:

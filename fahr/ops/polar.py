@@ -10,7 +10,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
-from fahr.ops.devices import precise
+from fahr.ops.devices import precise, send
 from fahr.ops.gradients import orientation_planes, sobel
 
 Sampling = Literal["nearest", "bilinear", "bicubic"]
@@ -43,7 +43,8 @@ def polar_transform(
     points = disc.at(
         _middles(angles, images) * 2 * math.pi / angles, _middles(radii, images) / radii
     )
-    grid = points * points.new_tensor([2 / images.shape[2], 2 / images.shape[1]]) - 1
+    scale = points.new_tensor([2 / images.shape[2], 2 / images.shape[1]], device="cpu")
+    grid = points * send(scale, points.device) - 1
     return F.grid_sample(images[:, None], grid, sampling, align_corners=False)[:, 0]
 
 
@@ -111,7 +112,8 @@ def _outline(ink: Tensor) -> Tensor:
 def _support(points: Tensor) -> Tensor:
     """(batch, 3): which of (batch, n, 2) points fix the smallest circle round them all."""
     rows = torch.arange(len(points), device=points.device)[:, None]
-    triples = (torch.arange(4, device=points.device)[:, None] + rows.new_tensor([0, 1, 2])) % 4
+    four = torch.arange(4, device=points.device)
+    triples = (four[:, None] + four[:3]) % 4
     support, center = rows.new_zeros(len(points), 3), points[:, :1]
     for _ in range(EXCHANGES):  # the farthest point joins the three, and the best three stay
         farthest = (points - center).square().sum(2).argmax(1, keepdim=True)

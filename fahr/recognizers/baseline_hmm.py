@@ -18,6 +18,7 @@ from fahr.imaging.ink import Mask
 from fahr.models.hmm.gaussian import GaussianStates
 from fahr.models.moments import mean_and_covariance, moment_sums
 from fahr.models.projection import Projection
+from fahr.ops.devices import send
 from fahr.ops.padded import Padded
 from fahr.ops.stripes import stripes, with_context
 from fahr.reading.protocols import Abilities
@@ -221,7 +222,7 @@ class BaselineHMM(Recognizer):
         emissions, transitions = self._emit(self.extract(ink))
         with torch.no_grad():
             scores = self.decoder.score_variants(emissions, transitions, lexicon)
-            words = lexicon.words.to(self.device)
+            words = send(lexicon.words, self.device)
             rivals = with_rivals(scores.where(words != words[targets, None], -torch.inf), targets)
         scores = self.decoder.likelihood(emissions, transitions, lexicon.states(rivals))
         return scores, torch.zeros_like(targets)

@@ -25,7 +25,7 @@ from fahr.imaging.ink import Mask
 from fahr.models.calibration import Calibration
 from fahr.models.frame_network import HEIGHT
 from fahr.ops.augment import distort, vary_pen
-from fahr.ops.devices import cpu_has_bfloat16
+from fahr.ops.devices import cpu_has_bfloat16, send
 from fahr.ops.gradients import blur
 from fahr.ops.padded import Padded
 from fahr.ops.stripes import reverse
@@ -185,6 +185,7 @@ class NeuralHMM(Recognizer):
             settings.weight_decay,
             muon=True,
             batch_columns=settings.batch_size * COLUMNS_TO_A_WORD if self._lines else None,
+            batch_on_cpu=True,
         )
         return [stage]
 
@@ -236,7 +237,7 @@ class NeuralHMM(Recognizer):
         strength = self.settings.distortion
         stretch = math.exp(0.15 * min(strength, 4) * (2 * torch.rand(1, device="cpu").item() - 1))
         width = 8 * max(_coarsely(ink.widths.float().mean().item() * stretch / 8), 3)
-        bent = distort(ink, strength, torch.full_like(ink.widths, width))
+        bent = distort(ink.to(self.device), strength, torch.full_like(ink.widths, width))
         return Padded(vary_pen(bent.values, min(strength, 1)), bent.sizes)
 
     def _words(self, samples: int) -> float:
@@ -245,11 +246,11 @@ class NeuralHMM(Recognizer):
 
     def _loss(self, ink: Padded, targets: Tensor) -> Tensor:
         # A few images are left out or taken twice, so that batches have few sizes.
-        taken = torch.randperm(len(ink), device=targets.device).repeat(2)[: _coarsely(len(ink))]
-        ink, targets = Padded(ink.values[taken], ink.sizes[taken]), targets[taken]
-        with torch.autocast(targets.device.type, enabled=False):
-            bent = self.augment(ink)
-        return self._targets.loss(self.extract(bent), targets)
+        taken = torch.randperm(len(ink), device="cpu").repeat(2)[: _coarsely(len(ink))]
+        values = send(ink.values, self.device)[send(taken, self.device)]
+        with torch.autocast(self.device.type, enabled=False):
+            bent = self.augment(Padded(values, ink.sizes[taken]))
+        return self._targets.loss(self.extract(bent).values, targets[taken])
 
     @cached_property
     def _targets(self) -> CTCTargets:

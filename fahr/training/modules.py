@@ -156,8 +156,15 @@ class GradientModule(StageModule):
         if not (ended or self.monitor):
             scheduler.step()
 
+    def transfer_batch_to_device(self, batch: Any, device: torch.device, number: int) -> Any:
+        if self.stage.batch_on_cpu and self.trainer.training:
+            ink, targets = batch
+            return ink, targets.numpy()  # DDP would move a tensor by itself
+        return super().transfer_batch_to_device(batch, device, number)
+
     def training_step(self, batch: Batch, _: int) -> Tensor:
-        loss = self.stage.loss(*batch)
+        ink, targets = batch
+        loss = self.stage.loss(ink, torch.as_tensor(targets))
         self.pending.append((loss.detach(), self.trainer.optimizers[0].param_groups[0]["lr"]))
         if len(self.pending) >= STEPS_AT_ONCE:
             self._log_steps()

@@ -4,10 +4,13 @@ It refuses what CUDA refuses: mixed devices (but for CPU scalars in pointwise op
 indices), CPU generators, `.numpy()`, integer matrix products, operators with no CUDA kernel, and
 use after a fork. With `state.float64` off it refuses that type too, as Apple's GPUs do. With
 `state.too_old` it has no kernels at all.
+
+`state.waits` names each operator at which CUDA makes the host wait for all queued work. It cannot
+see those inside a kernel, such as that of the CTC loss.
 """
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import torch
@@ -20,6 +23,10 @@ FLOAT_ONLY = {"mm", "bmm", "addmm", "baddbmm", "mv", "addmv", "dot", "convolutio
 VIEWS = {"as_strided", "view", "_reshape_alias", "unfold", "view_as_real", "view_as_complex"}
 ONE_KERNEL = {"copy_", "convolution", "convolution_backward"}  # though the CPU has none of its own
 BARE_NUMBERS = ("remainder", "fmod", "bitwise_")  # are handed some, which only the packet takes
+# These give a Python number, or a result whose shape or validity depends on the values.
+READ_VALUES = {"_local_scalar_dense", "equal", "nonzero", "masked_select", "bincount", "histc"}
+READ_VALUES |= {"_unique", "_unique2", "unique_dim", "unique_consecutive", "repeat_interleave"}
+READ_VALUES |= {"_linalg_eigh", "_linalg_svd"}
 CPU_KEYS = torch._C.DispatchKeySet(torch._C.DispatchKey.CPU)
 
 
@@ -28,6 +35,7 @@ class State:
     float64: bool = True
     too_old: bool = False
     launches: int = 0
+    waits: list[str] = field(default_factory=list)
     process: int = os.getpid()
 
 
@@ -89,7 +97,19 @@ class _Kernel:
         if self.name in FLOAT_ONLY and not result.is_floating_point():
             raise RuntimeError(f'"{self.name}_cuda" not implemented for {result.dtype}')
         state.launches += not self.name.startswith("empty")
+        if self._waits(*arguments):
+            state.waits.append(self.name)
         return self._lift(result, given)
+
+    def _waits(self, *arguments):
+        if self.name == "copy_":
+            target, source, *non_blocking = arguments
+            return target.is_cpu or (source.is_cpu and not (any(non_blocking) and _pinned(source)))
+        if self.name in INDEXING:  # a mask is counted, and what is on the CPU is copied
+            tensors = [x for x in (*arguments[1], *arguments[2:]) if isinstance(x, Tensor)]
+            masks = (index.dtype == torch.bool for index in arguments[1] if index is not None)
+            return any(masks) or any(tensor.is_cpu for tensor in tensors)
+        return self.name in READ_VALUES
 
     def _lower(self, value, given, depth=0):
         """An argument for the CPU's kernel. `given` gathers the tensors with their twins."""
@@ -118,6 +138,21 @@ class _Kernel:
             if host is result:
                 return tensor if shape == result.shape else _on_device(result, tensor)
         return result if self.name == "copy_" else _on_device(result)
+
+
+def _pinned(tensor):
+    return hasattr(tensor.untyped_storage(), "pinned")
+
+
+def _pin(tensor):
+    if os.getpid() != state.process:
+        raise RuntimeError("Cannot re-initialize CUDA in forked subprocess")
+    if not _pinned(tensor):
+        tensor = torch.empty_strided(tensor.shape, tensor.stride(), dtype=tensor.dtype).copy_(
+            tensor
+        )
+        tensor.untyped_storage().pinned = True
+    return tensor
 
 
 def _resize(tensor, size, memory_format=None):
@@ -152,7 +187,8 @@ _register_kernels(_aten)
 _others.fallback(torch.library.fallthrough_kernel, "AutocastPrivateUse1")
 torch.autograd.set_multithreading_enabled(False)
 
-# Storages cannot be allocated from Python, so copying and pickling go round them.
+# Storages cannot be allocated from Python, so pinning, copying and pickling go round them.
+Tensor.pin_memory = _pin
 _deepcopy, _reduce = Tensor.__deepcopy__, Tensor.__reduce_ex__
 Tensor.__deepcopy__ = lambda t, memo: t.detach().clone() if t.is_sim else _deepcopy(t, memo)
 Tensor.__reduce_ex__ = lambda t, protocol: _reduce(t.detach().cpu() if t.is_sim else t, protocol)

@@ -12,7 +12,7 @@ IN_FLOAT64 = ["gradient_hmm", "baseline_hmm", "chaincode_svm", "polar_wavelet"]
 def run(module, *arguments):
     command = [sys.executable, "-m", module, *arguments]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8")
-    assert done.returncode == 0, done.stderr
+    assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
 
@@ -30,3 +30,7 @@ def test_a_gpu_gets_few_and_large_kernels():
     counts = re.findall(r"\| ([\d,]+) \|$", run("benchmarks.launches"), re.MULTILINE)
     for count, most in zip(counts, [600, 700, 500, 5000], strict=True):
         assert 0 < int(count.replace(",", "")) <= most
+
+
+def test_a_gpu_is_kept_busy():
+    run("pytest", "-q", *map(str, Path(__file__).parent.glob("check_*.py")))

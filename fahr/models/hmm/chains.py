@@ -13,6 +13,7 @@ from torch import Tensor
 from torch.nn import functional as F
 
 from fahr.models.hmm.recursion import ALL_PATHS, BEST_PATH, Semiring, band
+from fahr.ops.devices import send
 from fahr.ops.logspace import exp
 
 
@@ -26,7 +27,7 @@ def pad_words(words: Sequence[Sequence[int]]) -> Tensor:
 
 def pick_words(table: Tensor, words: Tensor) -> Tensor:
     """Some columns of `pad_words`, without the rows that only longer words need."""
-    states = table.to(words.device)[:, words]
+    states = send(table, words.device)[:, words]
     return states[: int((states >= 0).sum(0).max()) + 1] if words.is_cpu else states
 
 

@@ -49,6 +49,7 @@ class GradientStage:
     validate: bool = True
     muon: bool = False  # orthogonalise the steps of convolution kernels: it learns in fewer epochs
     batch_columns: int | None = None  # if set, a batch has about so many, in any number of images
+    batch_on_cpu: bool = False  # `loss` moves it, and so can read its sizes without a wait
 
 
 Stage = StatisticsStage | SolverStage | GradientStage
