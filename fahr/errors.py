@@ -3,7 +3,8 @@
 import errno
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from itertools import accumulate
 
 NO_MEMORY = "there is not enough memory to read it"
@@ -24,6 +25,19 @@ class ImageError(FahrError):
 
 class FahrWarning(UserWarning):
     """Part of the input was skipped, or a result needs checking."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, FahrWarning, stacklevel=3)
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Begin the message of a `FahrError` with the file, line or record where it arose."""
+    try:
+        yield
+    except FahrError as error:
+        raise FahrError(f"{place}: {error}") from error
 
 
 def some_of(names: Sequence[str]) -> str:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import os
 import sys
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -23,7 +22,7 @@ from fahr.cli import run_config
 from fahr.cli.importing import import_for_good
 from fahr.cli.overrides import quote_overrides
 from fahr.cli.plugin_configs import store_plugin_configs
-from fahr.errors import FahrError, FahrWarning
+from fahr.errors import FahrError, warn
 
 if TYPE_CHECKING:
     from fahr.training.config import Config
@@ -148,6 +147,5 @@ def _resuming(arguments: list[str]) -> list[str]:
     folder = run_config.run_folder(values["resume"])
     own = [a for a in quote_overrides(arguments) if not a.startswith(("resume=", "hydra", "-"))]
     if ignored := [a for a in own if a not in (run_config.overrides_of(folder) or [])]:
-        message = f"a resumed run keeps its own settings, and ignores {' '.join(ignored)}"
-        warnings.warn(message, FahrWarning, stacklevel=2)
+        warn(f"a resumed run keeps its own settings, and ignores {' '.join(ignored)}")
     return [*arguments, f"hydra.run.dir={folder}"]

@@ -1,13 +1,12 @@
 """`model=NAME` for a plug-in recogniser, which has no file in conf/model."""
 
-import warnings
 from typing import Any
 
 import msgspec
 from hydra.core.config_store import ConfigStore
 from omegaconf import MISSING
 
-from fahr.errors import FahrError, FahrWarning
+from fahr.errors import FahrError, warn
 from fahr.recognizers import plugins
 
 
@@ -19,7 +18,7 @@ def store_plugin_configs() -> None:
         try:
             fields = msgspec.structs.fields(recognizer_type(name).settings_type)
         except FahrError as error:  # a broken package must not stop other models
-            warnings.warn(str(error), FahrWarning, stacklevel=2)
+            warn(str(error))
             continue
         node = {"name": name} | {field.encode_name: _default(field) for field in fields}
         ConfigStore.instance().store(name, node, group="model", provider="fahr")

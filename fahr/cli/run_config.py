@@ -11,7 +11,7 @@ from omegaconf.errors import OmegaConfBaseException
 import fahr
 from fahr.errors import FahrError
 from fahr.files.aside import put_aside
-from fahr.files.atomic import replacing
+from fahr.files.atomic import write_atomically
 
 FOLDER = ".hydra"
 
@@ -31,8 +31,7 @@ def save(
         texts["hydra.yaml"] = OmegaConf.to_yaml({"hydra": hydra})
     for name, text in texts.items():
         if not (path := folder / FOLDER / name).exists() and (first or not _has_config(folder)):
-            with replacing(path) as stream:
-                stream.write(text.encode())
+            write_atomically(path, text.encode())
 
 
 def for_resuming(folder: Path, logger: Any) -> DictConfig:

@@ -1,13 +1,12 @@
 """Tell a table's columns: by its header, or else by where the images' names stand."""
 
 import re
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from fahr.data.listings import SUFFIX
-from fahr.errors import FahrError, FahrWarning
+from fahr.errors import FahrError, warn
 from fahr.files.sheets import LABEL_NAMES, Row, find_column
 
 PATH_NAMES = (
@@ -63,8 +62,7 @@ def _name_a_rival(header: list[str], label: int, rows: list[Row], path: Path) ->
         return
     pairs = [(cells[label], cells[rival]) for _, cells, _ in rows if len(cells) > max(label, rival)]
     if pairs and all(own.isdecimal() and not other.isdecimal() for own, other in pairs):
-        message = f"{path}: the labels are the numbers in {header[label]!r}, not {header[rival]!r}"
-        warnings.warn(message, FahrWarning, 2)
+        warn(f"{path}: the labels are the numbers in {header[label]!r}, not {header[rival]!r}")
 
 
 def _unnamed(rows: list[Row], first: int, file: int, path: Path) -> Columns | None:
@@ -85,7 +83,7 @@ def _unnamed(rows: list[Row], first: int, file: int, path: Path) -> Columns | No
         return None
     for row in rows[:start]:
         role, text = "the header" if row is above else "a title", ", ".join(filter(None, row.cells))
-        warnings.warn(f"{path}, line {row.line}: taken as {role}: {text}", FahrWarning, 2)
+        warn(f"{path}, line {row.line}: taken as {role}: {text}")
     writer = others[1] if len(others) > 1 else None
     return Columns(file, others[0], writer, max(file, *others) + 1, start, above and above.cells)
 
@@ -114,9 +112,7 @@ def _has_commas(rows: list[Row], others: list[int], path: Path) -> bool:
         advice = (
             "if it is part of the label, quote the label; if not, add the header path,label,writer"
         )
-        warnings.warn(
-            f"{path}, line {line}: {cells[2]} is taken as a writer; {advice}", FahrWarning, 2
-        )
+        warn(f"{path}, line {line}: {cells[2]} is taken as a writer; {advice}")
     return False
 
 

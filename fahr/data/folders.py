@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fahr.data.sample import Problem, Sample
 from fahr.errors import FahrError
-from fahr.files.decoding import decode_text, read_bytes
+from fahr.files.decoding import read_text
 from fahr.files.sheets import TABLE_SUFFIXES
 from fahr.imaging.files import is_image, pages
 from fahr.text.normalize import label_key, trimmed
@@ -79,7 +79,7 @@ def _ends(file: Path, suffix: str) -> bool:
 
 def _transcribed(image: Path, text: Path) -> Sample | Problem:
     try:
-        label = trimmed(decode_text(read_bytes(text), text))
+        label = trimmed(read_text(text))
     except FahrError as error:
         return Problem(str(image), str(error))
     if not label_key(label):

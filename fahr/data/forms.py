@@ -1,7 +1,6 @@
 """A corrected table of `fahr form`, as the writing of each field with its value."""
 
 import re
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -13,7 +12,7 @@ from tqdm import tqdm
 
 from fahr.data.locating import Locator
 from fahr.data.sample import Problem, Sample
-from fahr.errors import FahrError, FahrWarning, ImageError, some_of
+from fahr.errors import FahrError, ImageError, some_of, warn
 from fahr.files.cells import from_text, is_spoilt
 from fahr.files.sheets import Row
 from fahr.forms.segmenter import FieldImage, FormSegmenter
@@ -46,8 +45,7 @@ def read_answers(rows: list[Row], path: Path) -> Iterator[Sample | Problem]:
         template = load_template(_template_file(name, path))
         known = {_place(header, column) for column in Table(template).header}
         if unknown := [name for place, name in enumerate(header) if name and place not in known]:
-            message = f"{path}: {template.path} has no field for the columns {some_of(unknown)}"
-            warnings.warn(message, FahrWarning, stacklevel=2)
+            warn(f"{path}: {template.path} has no field for the columns {some_of(unknown)}")
         return FormSegmenter(template)
 
     for line, cells in tqdm(records.items(), unit="form", leave=False, disable=None):

@@ -10,7 +10,7 @@ from PIL import Image
 
 from fahr.data.matlab import read_variables
 from fahr.data.sample import Sample
-from fahr.errors import FahrError
+from fahr.errors import FahrError, naming
 from fahr.files.decoding import read_bytes
 from fahr.imaging.ink import ImageSource, Ink, Mask
 from fahr.text.normalize import DIGITS
@@ -24,11 +24,9 @@ def read_hoda(path: Path) -> list[Sample]:
     """The samples of a .cdb or .mat file, named "file#record" with records counted from 1."""
     read = _mat_records if path.suffix.lower() == ".mat" else _cdb_records
     data = read_bytes(path)
-    try:
+    with naming(path):
         records = enumerate(read(data), 1)
         return [Sample(f"{path}#{number}", *record) for number, record in records]
-    except FahrError as error:
-        raise FahrError(f"{path}: {error}") from error
 
 
 @dataclass(frozen=True)
@@ -67,10 +65,8 @@ def _cdb_records(data: bytes) -> Iterator[Record]:
     layout = _layout(data)
     place = layout.start
     for number in range(1, layout.count + 1):
-        try:
+        with naming(f"record {number} of {layout.count}"):
             record, place = _cdb_record(data, place, layout)
-        except FahrError as error:
-            raise FahrError(f"record {number} of {layout.count}: {error}") from error
         yield record
     if data[place:].strip(b"\0"):
         raise FahrError(f"record {layout.count + 1}: the header counts only {layout.count}")
@@ -115,12 +111,10 @@ def _mat_records(data: bytes) -> Iterator[Record]:
     if len(images) != labels.size:
         raise FahrError(f"has {len(images)} images but {labels.size} labels")
     for number, (image, label) in enumerate(zip(images, labels.ravel().tolist(), strict=True), 1):
-        try:
+        with naming(f"record {number}"):
             if image.ndim != 2:
                 raise FahrError(f"an array of {image.shape} is not an image")
             yield _ink(np.ascontiguousarray(image > 0)), _label(label, DIGITS)
-        except FahrError as error:
-            raise FahrError(f"record {number}: {error}") from error
 
 
 def _label(number: float, alphabet: str) -> str:

@@ -8,7 +8,6 @@ those whose number leaves 4 when divided by 9.
 import csv
 import hashlib
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from importlib.resources import files
@@ -20,8 +19,8 @@ import numpy as np
 from PIL import Image
 
 from fahr.data.pins import Files, Pin, files_in
-from fahr.errors import FahrError, FahrWarning, ImageError
-from fahr.files.atomic import replacing
+from fahr.errors import FahrError, ImageError, warn
+from fahr.files.atomic import write_atomically
 from fahr.files.sheets import read_sheets
 from fahr.imaging.decode import decode
 
@@ -71,8 +70,7 @@ def install(pin: Pin, host: str, folder: Path) -> None:
             images.mkdir(exist_ok=True)
             for entry, line in zip(listed, lines(found, right_cut(found)), strict=True):
                 Image.fromarray(line).save(images / f"{entry.name}.png")
-            with replacing(folder / TEXTS) as stream:
-                stream.write(found[TEXTS]())
+            write_atomically(folder / TEXTS, found[TEXTS]())
     _write_tables(listed, folder)
 
 
@@ -94,9 +92,7 @@ def _write_tables(listed: list[Entry], folder: Path) -> None:
         table.writerow(("path", "label", "writer"))
         own = (entry for entry in listed if entry.part == part)
         table.writerows((f"images/{name}.png", texts[name], writer) for name, writer, _ in own)
-        with replacing(folder / f"{part}.csv") as stream:
-            stream.write(text.getvalue().encode())
+        write_atomically(folder / f"{part}.csv", text.getvalue().encode())
     joined = "".join(f"{texts[entry.name]}\n" for entry in listed)
     if hashlib.sha256(joined.encode()).hexdigest() != TEXTS_DIGEST:
-        message = "the texts of khatt are not exactly those behind the published figures"
-        warnings.warn(message, FahrWarning, stacklevel=2)
+        warn("the texts of khatt are not exactly those behind the published figures")

@@ -1,14 +1,13 @@
 """ALTO and PAGE files: a sample for each transcribed line."""
 
 import os
-import warnings
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 from fahr.data.sample import Problem, Sample
 from fahr.document.layout_file import LayoutFile
-from fahr.errors import FahrError, FahrWarning
+from fahr.errors import FahrError, warn
 from fahr.imaging.files import file_of
 from fahr.segmentation.from_xml import LazyPage
 from fahr.text.normalize import label_key
@@ -47,4 +46,4 @@ def read_layouts(files: list[Path], images: list[Path]) -> Iterator[Sample | Pro
 
 def _warn(passed: list[Path], kind: str) -> None:
     if passed:
-        warnings.warn(f"skipping {kind}: {len(passed)}, such as {passed[0]}", FahrWarning, 2)
+        warn(f"skipping {kind}: {len(passed)}, such as {passed[0]}")

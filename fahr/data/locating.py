@@ -2,12 +2,11 @@
 
 import os
 import re
-import warnings
 from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise, takewhile
 from pathlib import Path, PureWindowsPath
 
-from fahr.errors import FahrError, FahrWarning
+from fahr.errors import FahrError, warn
 from fahr.imaging.files import IMAGE_SUFFIXES, file_of
 from fahr.text.normalize import label_key
 
@@ -63,7 +62,7 @@ class Locator:
             raise FahrError(f"{self.table}: its images' names occur in {places}; give their folder")
         folder = (named or folders)[0]
         if not named and folder.name.casefold() not in IMAGE_FOLDERS:
-            warnings.warn(f"{self.table}: taking its images from {folder}", FahrWarning, 2)
+            warn(f"{self.table}: taking its images from {folder}")
         return folder
 
     def _folders(self, name: str) -> Iterator[Path]:

@@ -6,7 +6,6 @@ A text pin's digest is of what is taken out of its source. Text that differs get
 import csv
 import hashlib
 import re
-import warnings
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from io import BytesIO
@@ -15,8 +14,8 @@ from xml.etree import ElementTree
 from zipfile import BadZipFile, ZipFile
 
 from fahr.data.pins import Files, Pin
-from fahr.errors import FahrWarning
-from fahr.files.atomic import replacing
+from fahr.errors import warn
+from fahr.files.atomic import write_atomically
 from fahr.text.language import LANGUAGES
 from fahr.text.typography import with_close_punctuation, with_half_spaces
 
@@ -42,7 +41,7 @@ def install_sentences(pin: Pin, host: str, folder: Path) -> None:
         host, folder, lambda found: all(_sentences(found, x) for x in LANGUAGES)
     ) as found:
         for path in paths:
-            _write(path, _typeset(_sentences(found, path.stem), path.stem))
+            write_atomically(path, _typeset(_sentences(found, path.stem), path.stem).encode())
     _check(pin, paths)
 
 
@@ -68,8 +67,8 @@ def install_font(pin: Pin, host: str, folder: Path) -> None:
 
     file = folder / FONT
     if not (file.exists() and pin.matches(file.read_bytes())):
-        with pin.archive(host, folder, lambda x: bool(font(x))) as found, replacing(file) as stream:
-            stream.write(font(found))
+        with pin.archive(host, folder, lambda x: bool(font(x))) as found:
+            write_atomically(file, font(found))
 
 
 def _install(
@@ -92,7 +91,7 @@ def _install(
         return
     files = [pin.fetch_file(host, source, path.parent, has_text) for source in sources]
     text = _once(line for file in files for line in parse(file.read_bytes()))
-    _write(path, _typeset(text, language) if language else text)
+    write_atomically(path, (_typeset(text, language) if language else text).encode())
     for file in files:
         file.unlink()
     _check(pin, [path])
@@ -133,11 +132,6 @@ def _typeset(text: str, language: str) -> str:
     return "".join(f"{with_half_spaces(line) if language == 'fa' else line}\n" for line in lines)
 
 
-def _write(path: Path, text: str) -> None:
-    with replacing(path) as stream:
-        stream.write(text.encode())
-
-
 def _are_pinned(pin: Pin, paths: Sequence[Path]) -> bool:
     data = b"".join(path.read_bytes() for path in paths if path.exists())
     return hashlib.sha256(data).hexdigest() == pin.digest
@@ -146,5 +140,4 @@ def _are_pinned(pin: Pin, paths: Sequence[Path]) -> bool:
 def _check(pin: Pin, paths: Sequence[Path]) -> None:
     if not _are_pinned(pin, paths):
         names = " and ".join(path.name for path in paths)
-        message = f"the lines of {names} are not exactly those that the shipped model learned from"
-        warnings.warn(message, FahrWarning, stacklevel=2)
+        warn(f"the lines of {names} are not exactly those that the shipped model learned from")

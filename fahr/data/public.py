@@ -2,7 +2,6 @@
 
 import hashlib
 import struct
-import warnings
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,8 +10,8 @@ from pathlib import Path
 
 from fahr.data import iranshahr, khatt, open_text, poh
 from fahr.data.pins import Files, Pin, files_in
-from fahr.errors import FahrWarning, ImageError
-from fahr.files.atomic import replacing
+from fahr.errors import ImageError, warn
+from fahr.files.atomic import write_atomically
 from fahr.imaging.decode import decode
 
 PINS = {
@@ -124,11 +123,9 @@ def _install_letters(host: str, folder: Path) -> None:
         counts, body = Counter(label for label, _ in chosen), b"".join(raw for _, raw in chosen)
         header = bytearray(data[:_LETTER_HEADER])
         _LETTER_COUNTS.pack_into(header, 15, len(chosen), 64, *(counts[n] for n in range(64)))
-        with replacing(folder / f"letters-{part}.cdb") as stream:
-            stream.write(header + body)
+        write_atomically(folder / f"letters-{part}.cdb", header + body)
         if hashlib.sha256(body).hexdigest() != digest:
-            message = f"letters-{part}.cdb is not the split behind the published figures"
-            warnings.warn(message, FahrWarning, stacklevel=2)
+            warn(f"letters-{part}.cdb is not the split behind the published figures")
 
 
 def _install_words(host: str, folder: Path) -> None:
@@ -148,8 +145,7 @@ def _install_words(host: str, folder: Path) -> None:
             for name in names:  # only these: the archive also holds pickles
                 (images / name).write_bytes(found[name]())
     for name, text in iranshahr.tables(listed).items():
-        with replacing(folder / name) as stream:
-            stream.write(text.encode())
+        write_atomically(folder / name, text.encode())
 
 
 def _install_lines(host: str, folder: Path) -> None:

@@ -1,6 +1,5 @@
 """Labelled images from a path, whatever its format."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -13,7 +12,7 @@ from fahr.data.stated import read_stated_labels
 from fahr.data.survey import Survey
 from fahr.data.tables import read_table
 from fahr.document.files import is_layout_file, layout_files
-from fahr.errors import FahrError, FahrWarning
+from fahr.errors import FahrError, warn
 from fahr.files.work_folder import is_work_folder
 from fahr.imaging.files import is_image, walk
 
@@ -33,8 +32,7 @@ def read_samples(paths: str | Path | Sequence[str | Path], skip_bad: bool = Fals
             f"{len(problems)} bad samples (data.skip_bad=true skips them):{_listing(problems)}"
         )
     if problems:
-        message = f"skipping {len(problems)} bad entries:{_listing(problems)}"
-        warnings.warn(message, FahrWarning, stacklevel=2)
+        warn(f"skipping {len(problems)} bad entries:{_listing(problems)}")
     return samples
 
 

@@ -1,14 +1,13 @@
 """The work folder of `fahr review`: a sample for each line that a person has checked."""
 
 import os
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from functools import partial
 from pathlib import Path
 
 from fahr.data.sample import Sample
-from fahr.errors import FahrError, FahrWarning, ImageError
+from fahr.errors import FahrError, ImageError, warn
 from fahr.files.work_folder import CELLS_OF_LINE, connect, from_png, naming_faults
 from fahr.imaging.ink import Ink
 from fahr.text.normalize import label_key
@@ -30,8 +29,7 @@ def read_reviewed(folder: Path) -> Iterator[Sample]:
     if not rows:
         raise FahrError(f"{folder}: no line is checked yet; {unchecked} are model-labelled")
     if unchecked:
-        message = f"{folder}: using {len(rows)} checked lines, skipping {unchecked} model-labelled"
-        warnings.warn(message, FahrWarning, stacklevel=2)
+        warn(f"{folder}: using {len(rows)} checked lines, skipping {unchecked} model-labelled")
     for (id, name, text, png), own in zip(rows, cells, strict=True):
         yield from samples_of(f"{os.fsdecode(name)}#line{id}", text, png, own)
 
@@ -46,7 +44,7 @@ def samples_of(name: str, text: str, png: bytes, cells: Sequence[bytes | None]) 
     try:
         return cell_samples([partial(ink_of, cell) for cell in cells if cell], text, name)
     except FahrError as error:
-        warnings.warn(f"passing over {name}: {error}", FahrWarning, stacklevel=2)
+        warn(f"passing over {name}: {error}")
         return []
 
 

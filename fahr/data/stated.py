@@ -9,7 +9,7 @@ from fahr.data.folders import PLAIN_TEXT, pair_up, read_transcribed
 from fahr.data.locating import SPLITS
 from fahr.data.sample import Problem, Sample
 from fahr.data.tables import NoTableError, read_table
-from fahr.errors import FahrError, FahrWarning
+from fahr.errors import FahrError, warn
 from fahr.files.sheets import TABLE_SUFFIXES
 from fahr.imaging.files import file_of
 from fahr.text.normalize import label_key
@@ -34,16 +34,14 @@ def read_stated_labels(folder: Path, files: list[Path]) -> Entries:
         entries = [entry for listed in tables.values() for entry in listed]
         named = {os.path.realpath(file_of(entry.name)) for entry in entries}
         if left := [image for image in pairs if os.path.realpath(image) not in named]:
-            _warn(
-                f"{folder}: {len(left)} images are in no table and are skipped, such as {left[0]}"
-            )
+            warn(f"{folder}: {len(left)} images are in no table and are skipped, such as {left[0]}")
         return entries
     if texts and (2 * len(texts) >= len(pairs) or all(x.parent == folder for x in pairs)):
         entries = list(read_transcribed(files, PLAIN_TEXT))
         labels = [entry.label for entry in entries if isinstance(entry, Sample)]
         return [] if labels and all(map(_BOX.fullmatch, labels)) else entries
     if texts:
-        _warn(f"{folder}: only {len(texts)} of {len(pairs)} images have a .txt, so none is used")
+        warn(f"{folder}: only {len(texts)} of {len(pairs)} images have a .txt, so none is used")
     return []
 
 
@@ -59,7 +57,7 @@ def _usual_tables(folder: Path, files: list[Path]) -> dict[Path, Entries]:
             try:
                 tables[file] = list(read_table(file))
             except NoTableError as error:
-                _warn(f"{error}. It is not used")
+                warn(f"{error}. It is not used")
         parts = {SPLITS.get(file.relative_to(folder).parts[0].casefold()) for file in tables}
         if len({file.parent for file in tables}) < len(tables) or len(parts - {None}) > 1:
             raise _several(folder, list(tables))
@@ -79,7 +77,7 @@ def _other_tables(folder: Path, files: list[Path]) -> dict[Path, Entries]:
                 samples = [entry for entry in read_table(file) if isinstance(entry, Sample)]
         except FahrError as error:
             if file.suffix.lower() in TABLE_SUFFIXES and not isinstance(error, NoTableError):
-                _warn(f"{error}. It is not used")
+                warn(f"{error}. It is not used")
             continue
         inside = [s for s in samples if s.image.is_relative_to(folder) and s.image.exists()]
         classes = [label_key(sample.image.relative_to(folder).parts[0]) for sample in inside]
@@ -89,14 +87,10 @@ def _other_tables(folder: Path, files: list[Path]) -> dict[Path, Entries]:
     if len(tables) > 1:
         raise _several(folder, list(tables))
     for file in tables:
-        _warn(f"{folder}: taking the labels from {file.name}")
+        warn(f"{folder}: taking the labels from {file.name}")
     return {file: list(read_table(file)) for file in tables}
 
 
 def _several(folder: Path, tables: list[Path]) -> FahrError:
     tables.sort(key=lambda t: ("train" not in str(t.relative_to(folder)).casefold(), len(t.name)))
     return FahrError(f"{folder}: holds {len(tables)} tables of labels; did you mean {tables[0]}?")
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, FahrWarning, stacklevel=3)

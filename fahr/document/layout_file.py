@@ -1,7 +1,7 @@
 """ALTO and PAGE files: write a page as one, or take one's lines and fill in their text."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,7 +15,7 @@ from fahr.document.files import find_image
 from fahr.document.markup import Element
 from fahr.document.page import Line, Page, Points, Region, RegionKind, bounds
 from fahr.document.structure import completed, with_sound_tables
-from fahr.errors import FahrError
+from fahr.errors import FahrError, naming
 from fahr.text.normalize import trimmed
 
 FORMATS = {"alto": alto, "page": page_xml}
@@ -43,7 +43,7 @@ class LayoutFile:
     @classmethod
     def open(cls, path: str | PathLike[str]) -> "LayoutFile":
         root = markup.parse(Path(path))
-        with _naming(str(path)):
+        with naming(path):
             dialect = _dialect(root)
             name, size = trimmed(dialect.image_name(root)), dialect.size(root)
             page = Page(str(path), size if min(size) > 0 else (0, 0))
@@ -99,7 +99,7 @@ def _regions(dialect: ModuleType, elements: list[Element]) -> Iterator[Region]:
 
 
 def _line(dialect: ModuleType, element: Element) -> Line:
-    with _naming(f"line {element.sourceline}"):
+    with naming(f"line {element.sourceline}"):
         polygon, baseline = dialect.outline(element), dialect.baseline(element)
     text = " ".join(trimmed(dialect.text(element)).split())
     return Line(text, 1.0, bounds(polygon), polygon, baseline, id=element.get(dialect.ID))
@@ -120,11 +120,3 @@ def _with_true_words(line: Line) -> Line:
     """After a correction, its words may be those of the old text."""
     true = [word.text for word in line.words] == line.text.split()
     return line if true else replace(line, words=())
-
-
-@contextmanager
-def _naming(place: str) -> Iterator[None]:
-    try:
-        yield
-    except FahrError as error:
-        raise FahrError(f"{place}: {error}") from error

@@ -31,7 +31,7 @@ from fahr.evaluation.text_errors import (
     errors_by_writer,
     marked_rows,
 )
-from fahr.files.atomic import replacing
+from fahr.files.atomic import write_atomically
 from fahr.files.cells import as_text
 from fahr.files.sheets import write_csv
 
@@ -122,8 +122,7 @@ def _render(path: Path, pages: Sequence[AlignedPage], **values: Any) -> None:
         unplaced=[page for page in pages if page.skipped],
         **values,
     )
-    with replacing(path) as stream:
-        stream.write(html.encode("utf-8", "replace"))
+    write_atomically(path, html.encode("utf-8", "replace"))
 
 
 def _thumbnail(sample: Sample, width: int) -> str:

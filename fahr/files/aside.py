@@ -2,11 +2,10 @@
 
 import os
 import re
-import warnings
 from itertools import count
 from pathlib import Path
 
-from fahr.errors import FahrError, FahrWarning
+from fahr.errors import FahrError, warn
 
 # After the suffix, so that no reader takes the old file for a transcription or a table.
 _ASIDE = re.compile(r"\.old-\d+$")
@@ -27,7 +26,7 @@ def put_aside(path: Path) -> Path | None:
         raise FahrError(
             f"{path}: cannot rename it to make room: {error.strerror or error}"
         ) from error
-    warnings.warn(f"{path} was there already, and is kept as {aside}", FahrWarning, stacklevel=2)
+    warn(f"{path} was there already, and is kept as {aside}")
     return aside
 
 

@@ -32,6 +32,10 @@ def read_bytes(path: Path) -> bytes:
         raise FahrError(f"{path}: cannot read: {error.strerror or error}") from error
 
 
+def read_text(path: Path) -> str:
+    return decode_text(read_bytes(path), path)
+
+
 def decode_text(data: bytes, path: Path) -> str:
     """UTF-8, UTF-16, UTF-32 or cp1256, with "\\n" for every line end. Garbled text is refused."""
     encoding = _encoding(data)

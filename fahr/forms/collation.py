@@ -1,10 +1,9 @@
 """Put single pages together into forms."""
 
-import warnings
 from collections.abc import Iterable, Iterator
 from itertools import chain, groupby, islice
 
-from fahr.errors import FahrWarning
+from fahr.errors import warn
 from fahr.forms.results import Answer, Form
 from fahr.forms.template import Template
 from fahr.imaging.files import file_of
@@ -52,8 +51,7 @@ def _joined(pages: list[Form], template: Template) -> Form:
     paths = {_number(page): page.path for page in pages}
     answers = {name: answer for page in pages for name, answer in page.fields.items()}
     if missing := sorted({field.page for field in template.fields} - set(paths)):
-        message = f"{pages[0].path or 'image'}: its form lacks page {', '.join(map(str, missing))}"
-        warnings.warn(message, FahrWarning, stacklevel=2)
+        warn(f"{pages[0].path or 'image'}: its form lacks page {', '.join(map(str, missing))}")
     fields = {field.name: answers.get(field.name, MISSING) for field in template.fields}
     return Form(
         pages[0].path, fields, None, tuple(map(paths.get, range(1, len(pages[0].pages) + 1)))

@@ -1,13 +1,12 @@
 """The fields that a PDF form states itself."""
 
-import warnings
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from pypdf import PdfReader
 
-from fahr.errors import FahrWarning
+from fahr.errors import warn
 from fahr.forms.template import Blank, Field
 from fahr.imaging.files import file_of, first_bytes
 
@@ -28,8 +27,7 @@ def stated_fields(blank: Blank) -> list[Field]:
         widgets = (note.get_object() for note in page.annotations or ())
         return [field for widget in widgets for field in _field(widget, page, blank.size)]
     except Exception as error:  # pypdf raises nearly every built-in kind
-        message = f"{blank.path}: its own fields cannot be read ({error})"
-        warnings.warn(message, FahrWarning, stacklevel=2)
+        warn(f"{blank.path}: its own fields cannot be read ({error})")
         return []
 
 

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from fahr.document.page import Points, corners
-from fahr.errors import FahrError
+from fahr.errors import naming
 from fahr.forms.alignment import Aligner, Alignment
 from fahr.forms.assignment import SMALLEST_STROKE, UNASSIGNED, assign_to_boxes
 from fahr.forms.dividers import cell_boxes
@@ -64,10 +64,8 @@ class FormSegmenter:
             _Page(blank, [field for field in template.fields if field.page == number])
             for number, blank in enumerate(template.blanks, 1)
         ]
-        try:
+        with naming(template.path):
             self._align = Aligner([page.grey for page in self._pages])
-        except FahrError as error:
-            raise FahrError(f"{template.path}: {error}") from error
 
     def __call__(self, source: ImageSource) -> FormPage:
         """An ImageError says why a scan cannot be used, such as that it shows another form."""

@@ -13,8 +13,8 @@ import yaml
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 from yaml.constructor import SafeConstructor
 
-from fahr.errors import FahrError, ImageError
-from fahr.files.decoding import decode_text, read_bytes
+from fahr.errors import FahrError, naming
+from fahr.files.decoding import read_text
 from fahr.files.wordlists import read_words
 from fahr.forms.template import DOUBTFUL, ERROR, PATH, TEMPLATE, Blank, Field, Template
 from fahr.imaging.decode import decode
@@ -68,17 +68,15 @@ def load_template(path: str | PathLike[str]) -> Template:
 
 
 def open_blank(page: str) -> Blank:
-    try:
+    with naming(page):
         return Blank(page, *decode(page))
-    except ImageError as error:
-        raise FahrError(f"{page}: {error}") from error
 
 
 def _parsed(path: Path) -> Node:
     """Nodes know their lines, and keep a text such as 007 or `no` as it was typed."""
     if path.is_dir() or is_image(path):
         raise FahrError(f"{path}: not a template; `fahr form --draft BLANK` writes one")
-    text = decode_text(read_bytes(path), path)
+    text = read_text(path)
     try:
         root = yaml.compose(text, yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:

@@ -8,7 +8,7 @@ from typing import Any
 import cv2
 
 from fahr.document.page import bounds
-from fahr.errors import FahrError, FahrWarning, ImageError
+from fahr.errors import FahrError, FahrWarning, ImageError, warn
 from fahr.forms.alignment import BLANK_PAGE
 from fahr.forms.collation import collate
 from fahr.forms.results import MIN_CONFIDENCE, Answer, Form
@@ -54,7 +54,7 @@ class FormReader:
         if mistakes:
             raise FahrError("\n".join(mistakes))
         if not all(reader.calibrated for reader in self._fields.values()):
-            warnings.warn(UNCALIBRATED, FahrWarning, stacklevel=2)
+            warn(UNCALIBRATED)
         self.segmenter = FormSegmenter(template)
 
     def read(self, sources: Iterable[ImageSource], workers: int | None = 0) -> Iterator[Form]:
@@ -68,7 +68,7 @@ class FormReader:
             self.page, list, sources, 1, workers, FEWEST_TO_SHARE, _failed, warm_up=False
         ):
             if page.error == BLANK_PAGE and file_of(page.path) != page.path:
-                warnings.warn(f"{page.path}: {BLANK_PAGE}", FahrWarning, stacklevel=2)
+                warn(f"{page.path}: {BLANK_PAGE}")
             else:
                 yield page
 

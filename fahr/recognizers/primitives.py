@@ -25,7 +25,7 @@ from fahr.features.strokes.sweeps import (
     tabulate,
     with_outline,
 )
-from fahr.files.decoding import decode_text, read_bytes
+from fahr.files.decoding import read_text
 from fahr.imaging.ink import Mask
 from fahr.models.calibration import Calibration
 from fahr.models.chart import Chart
@@ -256,7 +256,7 @@ def _read_folder(folder: Path) -> dict[str, str]:
     if not folder.is_dir():
         raise FahrError(f"{folder}: no such folder of letter tables")
     files = (folder / f"{form}.yaml" for form in ALONE + JOINED)
-    return {file.name: decode_text(read_bytes(file), file) for file in files if file.exists()}
+    return {file.name: read_text(file) for file in files if file.exists()}
 
 
 def _forms(length: int) -> list[str]:

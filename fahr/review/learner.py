@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fahr.errors import FahrError
-from fahr.files.atomic import replacing
+from fahr.files.atomic import write_atomically
 from fahr.review import lines
 from fahr.review.folder import WorkFolder
 from fahr.review.options import Model
@@ -118,8 +118,7 @@ class Learner:
         if result["after"] < result["before"]:
             names = (f"models/adapted-{number}.safetensors" for number in count(1))
             state["file"] = file = next(x for x in names if not (folder.path / x).exists())
-            with replacing(folder.path / file) as stream:
-                stream.write((run / "model.safetensors").read_bytes())
+            write_atomically(folder.path / file, (run / "model.safetensors").read_bytes())
             folder.set("adapted", folder.get("adapted", {}) | {self._given.name: file})
         folder.set("learning", state)
         return state

@@ -1,6 +1,5 @@
 """Write pages as one searchable PDF."""
 
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from io import BytesIO
@@ -16,7 +15,7 @@ from fahr.document.pdf.objects import Importer, ObjectFile
 from fahr.document.pdf.pictures import Picture
 from fahr.document.pdf.sheets import Sheet, from_pixels, sheet_of
 from fahr.document.pdf.text_layer import NAME, add_form, add_text_layer
-from fahr.errors import FahrError, FahrWarning, ImageError, is_out_of_memory
+from fahr.errors import FahrError, ImageError, is_out_of_memory, warn
 from fahr.imaging.decode import file_and_page, open_page
 from fahr.imaging.pdf import Pdf
 
@@ -60,7 +59,7 @@ class _Writer:
 
     def add(self, sheet: Sheet) -> None:
         if sheet.warning:
-            warnings.warn(f"{sheet.image}: {sheet.warning}", FahrWarning, stacklevel=3)
+            warn(f"{sheet.image}: {sheet.warning}")
         self.unread += bool(sheet.page.error)
         if sheet.picture:
             self.pages.append(self._scanned(sheet.page, sheet.picture))
@@ -160,8 +159,7 @@ def _opened(path: str, stream: BinaryIO) -> PdfReader:
                 reader.strict = False
                 return reader
         if document.is_encrypted():
-            message = f"{path} is encrypted, and the new PDF is not"
-            warnings.warn(message, FahrWarning, stacklevel=2)
+            warn(f"{path} is encrypted, and the new PDF is not")
         return PdfReader(document.saved())
 
 

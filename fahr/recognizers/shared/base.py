@@ -1,6 +1,5 @@
 """The interface of all recognisers: ink mask, normalised ink, features, scores, candidates."""
 
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from os import PathLike
@@ -15,7 +14,7 @@ from torch import Tensor, nn
 from fahr.decoding.decoder import Decoder
 from fahr.decoding.results import Decoded, LetterSpan
 from fahr.drawing.pictures import with_letters
-from fahr.errors import FahrError, FahrWarning, some_of
+from fahr.errors import FahrError, some_of, warn
 from fahr.files.wordlists import read_words
 from fahr.imaging.ink import ImageSource, Mask
 from fahr.models.calibration import Calibration
@@ -180,8 +179,7 @@ class Recognizer(nn.Module, ABC):
             raise FahrError(f"this {self.name} model can read none of the lexicon's entries")
         if left_out:
             named = some_of(left_out)
-            message = f"this model cannot read {len(left_out)} of the lexicon's entries: {named}"
-            warnings.warn(message, FahrWarning, stacklevel=2)
+            warn(f"this model cannot read {len(left_out)} of the lexicon's entries: {named}")
         return lexicon
 
     def _readable(self, words: tuple[str, ...]) -> tuple[Lexicon, list[str]]:

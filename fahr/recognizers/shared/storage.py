@@ -10,7 +10,7 @@ import safetensors.torch
 from torch import Tensor
 
 from fahr.errors import FahrError
-from fahr.files.atomic import replacing
+from fahr.files.atomic import write_atomically
 
 FORMAT = 2
 FILE_NAME = "model.safetensors"
@@ -25,8 +25,7 @@ def write(path: Path, header: Header, state: dict[str, Tensor], half: bool) -> N
         tensors = {key: _halved(value) for key, value in tensors.items()}
     header = header | {"trained_on": _without_folders(header["trained_on"])}
     header = {"format": FORMAT, **header, "checksum": _checksum(header, tensors)}
-    with replacing(path) as stream:
-        stream.write(safetensors.torch.save(tensors, {"fahr": json.dumps(header)}))
+    write_atomically(path, safetensors.torch.save(tensors, {"fahr": json.dumps(header)}))
 
 
 def read(path: Path) -> tuple[Header, dict[str, Tensor]]:
