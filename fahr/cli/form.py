@@ -1,19 +1,16 @@
 """`fahr form`: stream filled forms to a row each, or draft a template."""
 
-import os
-import stat
 import sys
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from pathlib import Path
 
 from tqdm import tqdm
 
 import fahr
+from fahr.cli.terminal import page_bar, start_csv
 from fahr.errors import FahrError
-from fahr.files.cells import as_piped_text, as_text
 from fahr.files.outputs import Outputs
 from fahr.forms.collation import collate
 from fahr.forms.results import Form
@@ -38,10 +35,8 @@ def run(options: Namespace) -> int:
 
     recognizer = fahr.load(options.model, checked_device(options.device))
     reader, counts = FormReader(template, recognizer, options.min_confidence), Counter[str]()
-    quiet = len(sources) < 2 or None  # None: unless a terminal shows it
-    pages = reader.read_pages(sources, options.workers)
-    bar = tqdm(pages, total=len(sources), unit="page", disable=quiet, leave=False)
-    forms = _counted(collate(bar, template), counts)
+    pages = page_bar(reader.read_pages(sources, options.workers), len(sources))
+    forms = _counted(collate(pages, template), counts)
     if output:
         write_forms(forms, template, output, format)
     else:
@@ -77,14 +72,8 @@ def _counted(forms: Iterable[Form], counts: Counter[str]) -> Iterator[Form]:
 
 
 def _print(forms: Iterable[Form], template: Template, format: str | None) -> None:
-    """CSV in a file is for Excel, and in a pipe for a program."""
-    lines, guard = json_lines(forms, template), as_piped_text
-    if format != "jsonl":
-        with suppress(OSError):  # a stream in memory
-            if stat.S_ISREG((status := os.fstat(sys.stdout.fileno())).st_mode):
-                guard = as_text
-                sys.stdout.write("" if status.st_size else "\ufeff")
-        lines = csv_lines(forms, template, guard=guard)
+    jsonl = format == "jsonl"
+    lines = json_lines(forms, template) if jsonl else csv_lines(forms, template, guard=start_csv())
     for line in lines:
         tqdm.write(line, sys.stdout, end="")
         sys.stdout.flush()

@@ -2,8 +2,6 @@
 
 import csv
 import json
-import os
-import stat
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
@@ -13,8 +11,8 @@ from typing import Any
 
 import fahr
 from fahr.cli.devices import checked_device
+from fahr.cli.terminal import start_csv
 from fahr.errors import ImageError
-from fahr.files.cells import as_piped_text, as_text
 from fahr.imaging.files import find_images
 from fahr.imaging.ink import Ink, load_ink
 from fahr.reading.reader import Reader
@@ -98,12 +96,7 @@ def _print_text(records: Iterable[Record]) -> None:
 
 
 def _print_csv(records: Iterable[Record]) -> None:
-    """A file is for Excel, which takes it for UTF-8 only by a mark that would trip up a program."""
-    status = _output_status()
-    to_file = status is not None and stat.S_ISREG(status.st_mode)
-    if status and to_file and not status.st_size:
-        sys.stdout.write("\ufeff")
-    guard = as_text if to_file else as_piped_text
+    guard = start_csv()
     columns = ["path", "rank", "label", "score", "confidence", "rejected", "error"]
     table = csv.DictWriter(sys.stdout, columns, extrasaction="ignore", lineterminator="\n")
     table.writeheader()
@@ -114,10 +107,3 @@ def _print_csv(records: Iterable[Record]) -> None:
         for rank, candidate in enumerate(record.get("candidates", []), 1):
             row = {"path": path, "rank": rank, "rejected": int(record.get("rejected", False))}
             table.writerow(row | candidate | {"label": guard(candidate["label"])})
-
-
-def _output_status() -> os.stat_result | None:
-    try:
-        return os.fstat(sys.stdout.fileno())
-    except OSError:  # a stream in memory
-        return None

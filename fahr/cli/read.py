@@ -15,6 +15,7 @@ import fahr
 from fahr.cli.destinations import is_done, plan
 from fahr.cli.devices import checked_device
 from fahr.cli.main import MARKED
+from fahr.cli.terminal import page_bar
 from fahr.document.files import is_by_fahr
 from fahr.document.folders import find_pages
 from fahr.document.layout_file import FORMATS, LayoutFile, to_xml
@@ -51,9 +52,7 @@ def run(options: Namespace) -> int:
         from fahr.cli import read_pdf  # loads pypdf
 
         exporter = read_pdf.exported
-    exported = reader.export(sources, exporter, options.workers)
-    quiet = len(sources) < 2 or None  # None: unless a terminal shows it
-    bar = tqdm(exported, total=len(sources), unit="page", disable=quiet, leave=False)
+    bar = page_bar(reader.export(sources, exporter, options.workers), len(sources))
     errors: list[str] = []
 
     def report(error: str) -> None:

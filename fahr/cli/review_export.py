@@ -12,12 +12,10 @@ from fahr.document.layout_file import FORMATS, LayoutFile
 from fahr.document.page import Page
 from fahr.errors import FahrError
 from fahr.files.outputs import Outputs
-from fahr.forms.alignment import BLANK_PAGE
-from fahr.forms.collation import collate
+from fahr.forms.collation import collate, is_blank_side
 from fahr.forms.results import Form
 from fahr.forms.template_file import load_template
 from fahr.forms.writers import write_forms
-from fahr.imaging.files import file_of
 from fahr.review import lines, pages
 from fahr.review.corrected import NOT_READ, corrected_form, corrected_page
 from fahr.review.folder import ReadableFolder
@@ -68,8 +66,8 @@ def export_forms(path: Path, format: str, model: Model, report: Report) -> dict[
         def singles() -> Iterator[Form]:
             for page in stored:
                 report(page.number / len(stored))
-                if page.error != BLANK_PAGE or file_of(page.name) == page.name:
-                    yield corrected_form(folder, page, template, model)
+                if not is_blank_side(form := corrected_form(folder, page, template, model)):
+                    yield form
 
         write_forms(collate(singles(), template), template, target, format)
     return _summary(target, stored, [])

@@ -11,9 +11,10 @@ from lxml import etree
 
 from fahr.data.sample import Problem, Sample
 from fahr.data.stroke_lines import split_into, split_lines
-from fahr.document.markup import Element, parse, serialized
+from fahr.document.markup import Element, add, parse, serialized
 from fahr.errors import FahrError
 from fahr.synthesis.traces import Trace, TraceImage, writing_size
+from fahr.text.direction import is_right_to_left
 from fahr.text.normalize import label_key, trimmed
 
 _ID = "{http://www.w3.org/XML/1998/namespace}id"
@@ -21,7 +22,6 @@ _NAMESPACE = "http://www.w3.org/2003/InkML"
 _TRUTH, _WRITER, _TYPE = ("truth", "transcription", "label"), ("writer", "writerid"), ("type",)
 _GROUPS = ("{*}traceGroup", "{*}traceView")
 _VALUE = re.compile(r"""\s*([!'"]?)\s*(-?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|#\w+|[TF*?])""")
-_RIGHT_TO_LEFT = re.compile("[ء-يپ-ی]")
 
 
 class Group(NamedTuple):
@@ -95,12 +95,6 @@ def read_inkml(files: Iterable[Path]) -> Iterator[Sample | Problem]:
 
 def to_inkml(groups: Iterable[Group], writer: str) -> bytes:
     """Points are rounded to whole numbers."""
-
-    def add(parent: Element, tag: str, text: str | None = None, **attributes: str) -> Element:
-        child = etree.SubElement(parent, f"{{{_NAMESPACE}}}{tag}", attributes)
-        child.text = text
-        return child
-
     root = etree.Element(f"{{{_NAMESPACE}}}ink", nsmap={None: _NAMESPACE})
     add(root, "annotation", writer, type="writer")
     for truth, lines in groups:
@@ -124,7 +118,7 @@ def annotation(element: Element, kinds: Sequence[str]) -> str:
 
 def split_as(strokes: Sequence[Trace], texts: Sequence[str]) -> list[list[Trace]] | None:
     """A line for each text, or None if the strokes do not fall clearly into so many."""
-    return split_into(strokes, len(texts), bool(_RIGHT_TO_LEFT.search("".join(texts))))
+    return split_into(strokes, len(texts), _runs_leftwards("".join(texts)))
 
 
 def _samples(file: Path) -> Iterator[Sample | Problem]:
@@ -158,8 +152,11 @@ def _samples(file: Path) -> Iterator[Sample | Problem]:
         elif lines or len(truth.split()) == 1:
             yield sample(name, truth, strokes, lines)
         else:
-            right_to_left = bool(_RIGHT_TO_LEFT.search(truth))
-            yield sample(name, truth, strokes, split_lines(strokes, right_to_left))
+            yield sample(name, truth, strokes, split_lines(strokes, _runs_leftwards(truth)))
+
+
+def _runs_leftwards(text: str) -> bool:
+    return is_right_to_left(filter(str.isalpha, text))
 
 
 def _labelled(element: Element) -> list[Element]:

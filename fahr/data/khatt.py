@@ -5,13 +5,11 @@ less nine lines whose text is another line's (model-labelled). Train is the othe
 those whose number leaves 4 when divided by 9.
 """
 
-import csv
 import hashlib
 import re
 from collections.abc import Iterator
 from contextlib import suppress
 from importlib.resources import files
-from io import StringIO
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +19,7 @@ from PIL import Image
 from fahr.data.pins import Files, Pin, files_in
 from fahr.errors import FahrError, ImageError, warn
 from fahr.files.atomic import write_atomically
+from fahr.files.cells import csv_line
 from fahr.files.sheets import read_sheets
 from fahr.imaging.decode import decode
 
@@ -88,11 +87,10 @@ def _write_tables(listed: list[Entry], folder: Path) -> None:
     if missing := [entry.name for entry in listed if not texts.get(entry.name)]:
         raise FahrError(f"{folder / TEXTS}: no text for {len(missing)} lines, such as {missing[0]}")
     for part in ("train", "test"):
-        table = csv.writer(text := StringIO(), lineterminator="\n")
-        table.writerow(("path", "label", "writer"))
         own = (entry for entry in listed if entry.part == part)
-        table.writerows((f"images/{name}.png", texts[name], writer) for name, writer, _ in own)
-        write_atomically(folder / f"{part}.csv", text.getvalue().encode())
+        rows = ((f"images/{name}.png", texts[name], writer) for name, writer, _ in own)
+        table = "".join(map(csv_line, [("path", "label", "writer"), *rows]))
+        write_atomically(folder / f"{part}.csv", table.encode())
     joined = "".join(f"{texts[entry.name]}\n" for entry in listed)
     if hashlib.sha256(joined.encode()).hexdigest() != TEXTS_DIGEST:
         warn("the texts of khatt are not exactly those behind the published figures")

@@ -2,18 +2,27 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import get_args
 
 from fahr.document import markup
 from fahr.document.markup import Cell, Element, add
-from fahr.document.page import Box, Line, Page, Points, Region, RegionKind, Word, bounds, corners
+from fahr.document.page import (
+    REGION_KINDS,
+    Box,
+    Line,
+    Page,
+    Points,
+    Region,
+    RegionKind,
+    Word,
+    bounds,
+    corners,
+)
 from fahr.document.structure import around, orientation_of, tables
 from fahr.errors import FahrError
 
 ID = "ID"
 _NAMESPACE = "http://www.loc.gov/standards/alto/ns-v4#"
 _SCHEMA = "http://www.loc.gov/standards/alto/v4/alto-4-2.xsd"
-_KINDS: tuple[RegionKind, ...] = get_args(RegionKind)
 _PLACE = ("HPOS", "VPOS", "WIDTH", "HEIGHT")
 
 
@@ -23,10 +32,8 @@ def image_name(root: Element) -> str:
 
 def size(root: Element) -> tuple[int, int]:
     """In the file's own unit; zeros if it is in pixels and does not say."""
-    pages = root.findall("{*}Layout/{*}Page")
-    if len(pages) != 1:
-        raise FahrError(f"expected one Page, not {len(pages)}")
-    width, height = (sum(markup.numbers(pages[0].get(side))) for side in _PLACE[2:])
+    page = markup.only_page(root, "{*}Layout/{*}Page")
+    width, height = (sum(markup.numbers(page.get(side))) for side in _PLACE[2:])
     unit = root.findtext(".//{*}MeasurementUnit", "pixel").strip()
     if unit != "pixel" and not width * height:
         raise FahrError(f"it measures in {unit}, and its Page has no WIDTH and HEIGHT")
@@ -41,7 +48,7 @@ def line_elements(root: Element) -> list[Element]:
 
 def region_kind(element: Element) -> RegionKind:
     labels = (label for _, label in _tags_of(element))
-    return next((kind for label in labels for kind in _KINDS if kind == label), "text")
+    return next((kind for label in labels for kind in REGION_KINDS if kind == label), "text")
 
 
 def cell(element: Element) -> Cell | None:

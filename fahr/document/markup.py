@@ -94,13 +94,18 @@ def new_root(name: str, namespace: str, schema: str) -> Element:
     return root
 
 
+def xml_safe(text: str) -> str:
+    """With U+FFFD for each character that XML does not allow."""
+    return _NOT_XML.sub("\ufffd", text)
+
+
 def add(parent: Element, name: str, text: str | None = None, **attributes: object) -> Element:
     """A last child in the parent's namespace. Attributes that are None are left out."""
     child = etree.SubElement(parent, etree.QName(etree.QName(parent).namespace, name))
-    child.text = text and _NOT_XML.sub("\ufffd", text)
+    child.text = text and xml_safe(text)
     for key, value in attributes.items():
         if value is not None:
-            child.set(key, _NOT_XML.sub("\ufffd", str(value)))
+            child.set(key, xml_safe(str(value)))
     return child
 
 
@@ -122,6 +127,12 @@ def redirect(root: Element, attribute: str, new_ids: dict[str, str]) -> None:
     for element in root.iterfind(f".//*[@{attribute}]") if new_ids else ():
         names = (new_ids.get(name, name) for name in element.get(attribute).split())
         element.set(attribute, " ".join(dict.fromkeys(names)))
+
+
+def only_page(root: Element, path: str) -> Element:
+    if len(pages := root.findall(path)) != 1:
+        raise FahrError(f"expected one Page, not {len(pages)}")
+    return pages[0]
 
 
 def angle(element: Element, attribute: str) -> float:

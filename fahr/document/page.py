@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import Literal
+from typing import Literal, get_args
 
 Box = tuple[int, int, int, int]  # left, top, right, bottom
 Points = tuple[tuple[int, int], ...]  # x, y
 # A cell is a table's, and a field is a form's.
 RegionKind = Literal["text", "heading", "verse", "page_number", "margin", "cell", "field"]
+REGION_KINDS: tuple[RegionKind, ...] = get_args(RegionKind)
 
 # With less confidence it is probably wrong.
 DOUBTFUL_WORD = 0.5

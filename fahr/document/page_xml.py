@@ -4,18 +4,15 @@ import re
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from itertools import count
-from typing import get_args
 
 from fahr.document import markup
 from fahr.document.markup import Cell, Element, add
-from fahr.document.page import Line, Page, Points, Region, RegionKind, corners
+from fahr.document.page import REGION_KINDS, Line, Page, Points, Region, RegionKind, corners
 from fahr.document.structure import around, orientation_of, outline_of, tables
-from fahr.errors import FahrError
 
 ID = "id"
 _NAMESPACE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
 _LANGUAGES = {"fa": "Persian", "ar": "Arabic"}
-_KINDS: tuple[RegionKind, ...] = get_args(RegionKind)
 _TYPES = {"heading": "heading", "page_number": "page-number", "margin": "marginalia"}
 _BEFORE_2013 = re.compile(r"pagecontent/20(0\d|1[0-2])")  # in the namespace
 _LAST_IN_A_LINE = ("{*}UserDefined", "{*}Labels")  # the schema fixes the order
@@ -48,7 +45,7 @@ def line_elements(root: Element) -> list[Element]:
 def region_kind(element: Element) -> RegionKind:
     custom = _CUSTOM_TYPE.search(element.get("custom", ""))
     name = element.get("type") or (custom and custom[1])
-    return next((kind for kind in _KINDS if name == _TYPES.get(kind, kind)), "text")
+    return next((kind for kind in REGION_KINDS if name == _TYPES.get(kind, kind)), "text")
 
 
 def cell(element: Element) -> Cell | None:
@@ -174,9 +171,7 @@ def _place(region: Element) -> float:
 
 
 def _page(root: Element) -> Element:
-    if len(pages := root.findall("{*}Page")) != 1:
-        raise FahrError(f"expected one Page, not {len(pages)}")
-    return pages[0]
+    return markup.only_page(root, "{*}Page")
 
 
 def _index(element: Element) -> float:

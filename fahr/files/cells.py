@@ -1,6 +1,9 @@
-"""Keep CSV cells from turning into formulas or other numbers, and read them back."""
+"""Write CSV cells so that they do not turn into formulas or other numbers, and read them back."""
 
+import csv
 import re
+from collections.abc import Iterable
+from io import StringIO
 
 _FORMULA_OR_CODE = re.compile(r"\s*[=+\-@]|[\t\r]|0[0-9]+$|[0-9]{12,}$|[0-9]+[-/:eE][-/:0-9]+$")
 _NUMBER_OR_DATE = re.compile(r"(?=.*\d)[\d\s.,:/%$()+\-eE٫٬٪]+")  # in any script
@@ -9,6 +12,11 @@ _SPOILT = re.compile(
     r"\d([.,]\d+)?E\+\d\d|#(NAME\?|VALUE!|REF!|DIV/0!|N/A)"
     r"|(?=.*\d)(\d+-)?(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)(-\d+)?"
 )
+
+
+def csv_line(cells: Iterable[object]) -> str:
+    csv.writer(text := StringIO(), lineterminator="\n").writerow(cells)
+    return text.getvalue()
 
 
 def as_text(cell: str) -> str:

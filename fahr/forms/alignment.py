@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from fahr.document.page import corners
 from fahr.errors import ImageError
 from fahr.forms.darkness import darkness
 from fahr.forms.patches import Patches
@@ -160,7 +161,7 @@ class _Page:
 
 
 def _corners(width: int, height: int) -> np.ndarray:
-    return np.array([(0, 0), (width, 0), (width, height), (0, height)], np.float32)
+    return np.array(corners((0, 0, width, height)), np.float32)
 
 
 def _reduced_darkness(grey: Pixels, side: int) -> Pixels:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, groupby, islice
 
 from fahr.errors import warn
+from fahr.forms.alignment import BLANK_PAGE
 from fahr.forms.results import Answer, Form
 from fahr.forms.template import Template
 from fahr.imaging.files import file_of
@@ -36,6 +37,11 @@ def collate(pages: Iterable[Form], template: Template) -> Iterator[Form]:
                 held.append(page)
         if held:
             yield _joined(held, template)
+
+
+def is_blank_side(page: Form) -> bool:
+    """A blank page among those of one file is the back of a sheet, and no bad scan."""
+    return page.error == BLANK_PAGE and bool(_paged_file(page))
 
 
 def _paged_file(page: Form) -> str:

@@ -8,7 +8,8 @@ from pypdf import PdfReader
 
 from fahr.errors import warn
 from fahr.forms.template import Blank, Field
-from fahr.imaging.files import file_of, first_bytes
+from fahr.imaging.decode import file_and_page
+from fahr.imaging.files import first_bytes
 
 # Bits of a field's flags, and of its widget's.
 READ_ONLY, RADIO, PUSH_BUTTON, EDITABLE, COMB = (1 << bit for bit in (0, 15, 16, 18, 24))
@@ -18,12 +19,11 @@ DEEPEST = 32  # parents of a field
 
 def stated_fields(blank: Blank) -> list[Field]:
     """None for an image. Names may repeat."""
-    file = file_of(blank.path)
+    file, number = file_and_page(blank.path)
     if b"%PDF-" not in first_bytes(file, 1024):
         return []
-    number = int(blank.path[len(file) + 1 :] or 1)
     try:
-        page = PdfReader(file).pages[number - 1]
+        page = PdfReader(file).pages[(number or 1) - 1]
         widgets = (note.get_object() for note in page.annotations or ())
         return [field for widget in widgets for field in _field(widget, page, blank.size)]
     except Exception as error:  # pypdf raises nearly every built-in kind

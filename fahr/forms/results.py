@@ -28,6 +28,13 @@ class Form:
     error: str | None = None
     pages: tuple[str | None, ...] = ()  # the scan of each of the template's pages, if it has one
 
+    @classmethod
+    def of_page(cls, path: str, fields: Mapping[str, Answer], number: int, count: int) -> "Form":
+        """A single scan, which shows this one of the template's `count` pages."""
+        return cls(
+            path, fields, None, tuple(path if n == number else None for n in range(1, count + 1))
+        )
+
     @property
     def doubtful(self) -> list[str]:
         """The names of the fields that need a look."""

@@ -1,6 +1,5 @@
 """Answers as an .xlsx file: one sheet of values, and one with the pictures of the doubtful."""
 
-import re
 from collections.abc import Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,6 +12,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.hyperlink import Hyperlink
 
+from fahr.document.markup import xml_safe
 from fahr.forms.results import Answer, Form
 from fahr.forms.table import Table
 from fahr.forms.template import ERROR
@@ -21,7 +21,6 @@ ANSWERS, PICTURES = "answers", "doubtful"
 YELLOW, RED = (PatternFill("solid", fgColor=color) for color in ("FFFFE699", "FFF8CBAD"))
 PICTURE_ZOOM, WIDEST, HIGHEST = 0.5, 700, 400  # the last two in pixels
 POINTS = 0.75  # to a pixel
-_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def write_workbook(forms: Iterable[Form], table: Table, stream: BinaryIO) -> None:
@@ -66,7 +65,7 @@ def _sheet(book: Workbook, title: str, widths: dict[str, int]) -> Any:
 
 def _text(sheet: Any, text: str) -> Any:
     """A cell that is no formula or number, and stays text when it is typed over."""
-    cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub("\ufffd", text) or None)
+    cell = WriteOnlyCell(sheet, xml_safe(text) or None)
     cell.data_type, cell.number_format = "s" if text else "n", "@"
     cell.alignment = Alignment(vertical="center")
     return cell

@@ -1,13 +1,11 @@
 """Write the answers of forms, a row for each: as JSON lines, CSV or a workbook."""
 
-import csv
 import json
 from collections.abc import Callable, Iterable, Iterator
-from io import StringIO
 from pathlib import Path
 
 from fahr.errors import FahrError
-from fahr.files.cells import as_text
+from fahr.files.cells import as_text, csv_line
 from fahr.files.outputs import Outputs
 from fahr.forms.results import Form
 from fahr.forms.table import Table
@@ -63,11 +61,6 @@ def csv_lines(
     guard: Callable[[str], str] = as_text,
 ) -> Iterator[str]:
     """`guard` keeps a spreadsheet from running or changing a cell."""
-
-    def line(cells: list[str]) -> str:
-        csv.writer(text := StringIO(), lineterminator="\n").writerow(map(guard, cells))
-        return text.getvalue()
-
     table = Table(template, folder)
-    yield line(table.header)
-    yield from (line(table.row(form)) for form in forms)
+    yield csv_line(map(guard, table.header))
+    yield from (csv_line(map(guard, table.row(form))) for form in forms)

@@ -1,7 +1,7 @@
 """From the writing in one field of a form to its value, and the chance that the value is right."""
 
 import math
-from contextlib import suppress
+from collections.abc import Sequence
 
 from fahr.errors import NO_MEMORY, ImageError
 from fahr.forms.segmenter import FieldImage
@@ -33,12 +33,14 @@ Value = tuple[str, float]  # a text and its confidence
 class FieldReader:
     """A FahrError says if the recogniser cannot write what the field asks for."""
 
-    def __init__(self, field: Field, recognizer: Scorer, language: str | None) -> None:
+    def __init__(
+        self, field: Field, recognizer: Scorer, language: str | None, top_k: int = 1
+    ) -> None:
         self._field, self._check = field, CHECKS.get(field.check or "")
         pattern = field.pattern or (self._check and not field.lexicon and self._check.pattern)
         self._reader = Reader(
             recognizer,
-            CANDIDATES if field.check or (field.cells and (pattern or field.lexicon)) else 1,
+            CANDIDATES if field.check or (field.cells and (pattern or field.lexicon)) else top_k,
             field.lexicon or None,
             free=not field.lexicon,
             pattern=pattern or None,
@@ -52,26 +54,30 @@ class FieldReader:
         return self._field.tick or self._reader.calibrated
 
     def __call__(self, image: FieldImage) -> Value:
-        text, confidence = self._read(image)
+        text, confidence = _tick(image) if self._field.tick else self.value(image.ink, image.cells)
         return text, confidence * math.exp(-image.stray / STRAY) * image.seen
 
-    def _read(self, image: FieldImage) -> Value:
-        if self._field.tick:
-            return _tick(image)
-        if image.ink is None:
+    def candidates(self, ink: Ink, cells: Sequence[Ink | None]) -> list[Candidate]:
+        """Best first, under its list and pattern. The check is not applied."""
+        if not self._cells:
+            return self._candidates([ink])[0]
+        return self._cells([cell.mask if cell else None for cell in cells]) if any(cells) else []
+
+    def value(self, ink: Ink | None, cells: Sequence[Ink | None]) -> Value:
+        """By the writing alone, whatever lies around it."""
+        if ink is None:
             return "", SUREST
         if self._field.is_free_text:
-            return self._text(image.ink)
-        found: list[Candidate] = []
-        if self._cells and any(image.cells):
-            found = self._cells([cell.mask if cell else None for cell in image.cells])
-        elif not self._cells:
-            with suppress(ImageError):  # it is all dust
-                [found] = self._candidates([ink := Ink.of(without_dust(image.ink.mask))])
-                if found and self._field.lexicon and self._says_otherwise(ink, found[0]):
-                    return found[0].label, FORCED
+            return self._text(ink)
+        try:
+            ink = ink if self._cells else Ink.of(without_dust(ink.mask))
+        except ImageError:  # it is all dust
+            return "", 0.0
+        found = self.candidates(ink, cells)
         if not found:
             return "", 0.0
+        if self._field.lexicon and not self._cells and self._says_otherwise(ink, found[0]):
+            return found[0].label, FORCED
         return checked(found, self._check) if self._check else (found[0].label, found[0].confidence)
 
     def _says_otherwise(self, ink: Ink, entry: Candidate) -> bool:

@@ -9,12 +9,10 @@ import cv2
 
 from fahr.document.page import bounds
 from fahr.errors import FahrError, FahrWarning, ImageError, warn
-from fahr.forms.alignment import BLANK_PAGE
-from fahr.forms.collation import collate
+from fahr.forms.collation import collate, is_blank_side
 from fahr.forms.results import MIN_CONFIDENCE, Answer, Form
 from fahr.forms.segmenter import FieldImage, FormPage, FormSegmenter
 from fahr.forms.template import Template
-from fahr.imaging.files import file_of
 from fahr.imaging.ink import ImageSource
 from fahr.imaging.scan import path_of
 from fahr.reading.fields import FieldReader
@@ -45,15 +43,15 @@ class FormReader:
             raise FahrError(f"min_confidence must be between 0 and 1, not {min_confidence}")
         self.template, self.recognizer = template, recognizer
         self._min_confidence, self._all_pictures = min_confidence, all_pictures
-        self._fields, mistakes = {}, []
+        self.fields, mistakes = {}, []
         for field in template.fields:
             try:
-                self._fields[field.name] = FieldReader(field, recognizer, template.language)
+                self.fields[field.name] = FieldReader(field, recognizer, template.language)
             except FahrError as error:
                 mistakes.append(f"{template.place_of(field)}: {error}")
         if mistakes:
             raise FahrError("\n".join(mistakes))
-        if not all(reader.calibrated for reader in self._fields.values()):
+        if not all(reader.calibrated for reader in self.fields.values()):
             warn(UNCALIBRATED)
         self.segmenter = FormSegmenter(template)
 
@@ -67,8 +65,8 @@ class FormReader:
         for page in in_processes(
             self.page, list, sources, 1, workers, FEWEST_TO_SHARE, _failed, warm_up=False
         ):
-            if page.error == BLANK_PAGE and file_of(page.path) != page.path:
-                warn(f"{page.path}: {BLANK_PAGE}")
+            if is_blank_side(page):
+                warn(f"{page.path}: {page.error}")
             else:
                 yield page
 
@@ -91,15 +89,14 @@ class FormReader:
             page = self.segmenter(source)
         except ImageError as error:
             return _failed(source, str(error))
-        path, numbers = path_of(source), range(1, len(self.template.blanks) + 1)
-        paths = tuple(path if number == page.number else None for number in numbers)
-        return Form(path, self.answers(page), None, paths)
+        count = len(self.template.blanks)
+        return Form.of_page(path_of(source), self.answers(page), page.number, count)
 
     def answers(self, page: FormPage) -> dict[str, Answer]:
         return {image.field.name: self.answer(image) for image in page.fields}
 
     def answer(self, image: FieldImage) -> Answer:
-        reader = self._fields[image.field.name]
+        reader = self.fields[image.field.name]
         text, confidence = reader(image)
         # The confidence of a model that was never calibrated vouches for nothing.
         rejected = confidence * reader.calibrated < self._min_confidence

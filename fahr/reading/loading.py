@@ -15,7 +15,7 @@ import torch
 
 from fahr.errors import FahrError, ImageError
 from fahr.features.traits import traits
-from fahr.imaging.ink import ImageSource, Ink, Mask, load_ink
+from fahr.imaging.ink import ImageSource, Mask, load_ink
 from fahr.reading.workers import Job, in_workers
 
 T = TypeVar("T")
@@ -25,16 +25,13 @@ U = TypeVar("U")
 @dataclass(frozen=True)
 class Prepared:
     ink: np.ndarray  # normalised
-    box: tuple[int, int, int, int]  # of the writing in the original image
     traits: np.ndarray
 
 
-def prepare_one(
-    prepare: Callable[[Mask], np.ndarray], load: Callable[[Any], Ink], source: ImageSource
-) -> Prepared | ImageError:
+def _prepared(prepare: Callable[[Mask], np.ndarray], source: ImageSource) -> Prepared | ImageError:
     try:
-        ink = load(source)
-        return Prepared(prepare(ink.mask), ink.box, traits(ink.mask))
+        ink = load_ink(source)
+        return Prepared(prepare(ink.mask), traits(ink.mask))
     except ImageError as error:
         return ImageError(str(error))  # a fresh one: its traceback would keep the pixels alive
 
@@ -43,10 +40,9 @@ def prepare_all(
     prepare: Callable[[Mask], np.ndarray],
     sources: Iterable[ImageSource],
     workers: int | None = 0,
-    load: Callable[[Any], Ink] = load_ink,
 ) -> Iterator[Prepared | ImageError]:
     """Normalised ink for each source in order, or why there is none."""
-    return in_processes(partial(prepare_one, prepare, load), list, sources, 64, workers)
+    return in_processes(partial(_prepared, prepare), list, sources, 64, workers)
 
 
 def _give_up(item: Any, cause: str) -> NoReturn:

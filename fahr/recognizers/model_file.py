@@ -19,8 +19,6 @@ from fahr.text.rules import RULES
 
 PRETRAINED = Path(__file__).parents[1] / "pretrained.safetensors"
 
-save = Recognizer.save
-
 
 def is_model_name(name: str) -> bool:
     return name in ("pretrained", "primitives", *OPTIONAL) or name in installed_names()

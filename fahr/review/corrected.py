@@ -50,8 +50,7 @@ def corrected_form(
     if not page.tree:
         return Form(page.name, error=page.error or NOT_READ)
     number = next((fields[name].page for name in answers), None) or _page_without_fields(template)
-    scans = (page.name if n == number else None for n in range(1, len(template.blanks) + 1))
-    return Form(page.name, answers, None, tuple(scans))
+    return Form.of_page(page.name, answers, number, len(template.blanks))
 
 
 def corrected_line(line: StoredLine) -> Line:

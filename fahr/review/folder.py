@@ -13,6 +13,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from fahr.errors import FahrError
+from fahr.files.paths import seen_from
 from fahr.files.work_folder import FILE_NAME, StorageError, connect, naming_faults
 
 LOCK = ".lock"
@@ -42,10 +43,7 @@ class ReadableFolder:
 
     def relative(self, file: str) -> str:
         """So that the folder and the scans can be moved together."""
-        try:
-            return Path(os.path.relpath(os.path.realpath(file), self.path)).as_posix()
-        except ValueError:  # another drive
-            return os.path.realpath(file)
+        return seen_from(self.path, Path(os.path.realpath(file)))
 
     def absolute(self, stored: str | bytes) -> str:
         return os.path.normpath(self.path / os.fsdecode(stored))

@@ -29,17 +29,21 @@ def ink(strokes: list[Stroke], hand: Hand) -> Mask:
     page = np.zeros((int(points.imag.max()) + margin, int(points.real.max()) + margin), np.uint8)
     lines = np.split((points.view(float).reshape(-1, 2) * 16).astype(np.int32), 4 * ends[:-1])
     width = max(round(hand.pen * PIXELS - 1.2), 1)
-    cv2.polylines(page, lines, False, 255, width, shift=4)
-    if hand.sometimes(0.25):  # a nib that is broader one way
-        nib = (hand.noise.uniform(-1, 1, 2) * 8 * width).astype(np.int32)
-        cv2.polylines(page, [line + nib for line in lines], False, 255, width, shift=4)
-    cv2.polylines(
-        page, [line for line in lines if len(line) <= 8], False, 255, max(width, 2), shift=4
-    )
+    draw_with_nib(page, lines, width, hand)
+    dots = [line for line in lines if len(line) <= 8]
+    cv2.polylines(page, dots, False, 255, max(width, 2), shift=4)
     if hand.loses_ink and len(page) > 4 * margin and hand.sometimes(0.15):  # a close crop
         rows = page if hand.chance.random() < 0.5 else page[::-1]
         rows[: margin + int((len(page) - 2 * margin) * hand.chance.uniform(0, 0.14))] = 0
     return scanned(page, width, hand)
+
+
+def draw_with_nib(page: np.ndarray, lines: list[np.ndarray], width: int, hand: Hand) -> None:
+    """Each line is (points, 2) x and y, in sixteenths of a pixel."""
+    cv2.polylines(page, lines, False, 255, width, shift=4)
+    if hand.sometimes(0.25):  # a nib that is broader one way
+        nib = (hand.noise.uniform(-1, 1, 2) * 8 * width).astype(np.int32)
+        cv2.polylines(page, [line + nib for line in lines], False, 255, width, shift=4)
 
 
 def unproportioned(points: Stroke, hand: Hand) -> Stroke:

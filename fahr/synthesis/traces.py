@@ -12,7 +12,7 @@ import numpy as np
 from fahr.errors import ImageError
 from fahr.imaging.ink import Ink
 from fahr.synthesis.hand import Hand
-from fahr.synthesis.inking import PIXELS, scanned
+from fahr.synthesis.inking import PIXELS, draw_with_nib, scanned
 
 Trace = np.ndarray
 
@@ -49,10 +49,7 @@ class TraceImage:
         hand = Hand(self.seed % 2**64)
         lines = _smoothed(points, counts, hand.chance.uniform(0.8, 2.2))
         width = max(round(hand.pen * hand.factor(0.15) * PIXELS - 1.4), 1)
-        cv2.polylines(page, lines, False, 255, width, shift=4)
-        if hand.sometimes(0.25):  # a nib that is broader one way
-            nib = (hand.noise.uniform(-1, 1, 2) * 8 * width).astype(np.int32)
-            cv2.polylines(page, [line + nib for line in lines], False, 255, width, shift=4)
+        draw_with_nib(page, lines, width, hand)
         taps = [line for line in lines if len(line) <= 4]  # a pen that rests leaves more ink
         cv2.polylines(page, taps, False, 255, width + hand.chance.randint(1, 3), shift=4)
         mask = scanned(page, width, hand)

@@ -2,7 +2,6 @@ import pytest
 
 from fahr.cli.main import main
 from fahr.data.synthetic import draw_text
-from fahr.recognizers import model_file
 from fahr.recognizers.registry import build
 from fahr.text.lexicon import Lexicon
 
@@ -34,7 +33,7 @@ def test_a_data_set(tmp_path, capsys):
 def test_a_model_file(name, tmp_path, capsys):
     recognizer = build("gradient_hmm", {}, Lexicon(["قم", "یزد"]))
     recognizer.trained_on = {"samples": 12}
-    model_file.save(recognizer, tmp_path / name)
+    recognizer.save(tmp_path / name)
     status, text = inspect(tmp_path / name, capsys)
     assert status == 0
     assert text.startswith("recogniser gradient_hmm labels 2: قم, یزد")

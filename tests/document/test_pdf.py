@@ -15,7 +15,8 @@ from pypdf.annotations import Link
 from pypdf.generic import ContentStream, DictionaryObject, NameObject, RectangleObject
 
 from fahr.document.page import Line, Page, Region, Word, bounds, corners
-from fahr.document.pdf.writer import to_pdf
+from fahr.document.pdf.sheets import sheet_of
+from fahr.document.pdf.writer import write_pdf
 from fahr.errors import FahrWarning
 from fahr.imaging.decode import decode
 
@@ -35,6 +36,11 @@ LINES = [
 ]
 TEXTS = [text for text, _ in LINES]
 needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext")
+
+
+def to_pdf(pages):
+    write_pdf(map(sheet_of, pages), stream := BytesIO())
+    return stream.getvalue()
 
 
 def written(path, degrees=0, size=(SIDE, SIDE)):

@@ -12,7 +12,6 @@ import fahr
 from fahr.cli.main import main
 from fahr.imaging.ink import Ink, load_ink
 from fahr.ops.padded import Padded
-from fahr.recognizers import model_file
 
 
 @pytest.fixture
@@ -53,7 +52,7 @@ def test_padding_changes_nothing(recognizer, masks):
 
 
 def test_saving_changes_nothing(recognizer, images, tmp_path):
-    model_file.save(recognizer, tmp_path / "copy.safetensors")
+    recognizer.save(tmp_path / "copy.safetensors")
     assert fahr.load(tmp_path / "copy.safetensors").predict(images) == recognizer.predict(images)
 
 

@@ -9,7 +9,6 @@ import torch
 from safetensors.torch import load_file, save_file
 
 import fahr
-from fahr.recognizers import model_file
 from fahr.recognizers.plugins import BUILT_IN
 from fahr.recognizers.registry import build
 from fahr.text.lexicon import Lexicon
@@ -67,7 +66,7 @@ def test_a_full_disk_leaves_the_good_model(tmp_path, monkeypatch):
     path.write_bytes(MODEL.read_bytes())
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(fahr.FahrError, match="No space left"):
-        model_file.save(fahr.load("primitives"), path)
+        fahr.load("primitives").save(path)
     assert list(tmp_path.iterdir()) == [path]
     assert path.read_bytes() == MODEL.read_bytes()
 

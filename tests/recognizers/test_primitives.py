@@ -123,7 +123,7 @@ def test_an_edited_table_changes_the_reading(tmp_path):
     )
     (tmp_path / "digits.yaml").write_text(swapped)
     edited = build("primitives", {"tables": str(tmp_path)}, Lexicon(["۷", "۸", "ب"]))
-    model_file.save(edited, tmp_path / "model.safetensors")
+    edited.save(tmp_path / "model.safetensors")
     (tmp_path / "digits.yaml").unlink()
     readings = model_file.load(tmp_path).predict([draw_text(text, 1) for text in "۷۸ب"])
     assert [best.label for best, *_ in readings] == [*"۸۷ب"]

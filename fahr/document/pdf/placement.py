@@ -4,7 +4,6 @@ It runs along the nearest side of the page, even if the writing slopes: Poppler 
 line into pieces and mixes them up. Each glyph still has the box of its own ink.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -13,6 +12,7 @@ import numpy as np
 
 from fahr.document.page import Box, Line, Page, bounds, corners
 from fahr.document.pdf.text_order import Glyph, glyphs_of
+from fahr.document.structure import slope_of
 
 # In ems. Within these bounds, Poppler sees one block of lines, each of separate words.
 NARROWEST_GLYPH = 0.12
@@ -69,10 +69,8 @@ def text_rows(page: Page) -> Iterator[TextRow]:
 
 
 def _quarter_turns(line: Line, rotation: float) -> int:
-    if line.baseline and line.baseline[0] != line.baseline[-1]:
-        across, down = np.subtract(line.baseline[-1], line.baseline[0])
-        rotation = math.degrees(math.atan2(down, across))
-    return round(rotation / 90) % 4
+    slope = slope_of([line])
+    return round((rotation if slope is None else slope) / 90) % 4
 
 
 def _font_size(block: list[_Words]) -> float:

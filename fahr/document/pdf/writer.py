@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
-from io import BytesIO
 from itertools import count
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -13,7 +12,7 @@ from pypdf.generic import IndirectObject, TextStringObject
 from fahr.document.page import Page
 from fahr.document.pdf.objects import Importer, ObjectFile
 from fahr.document.pdf.pictures import Picture
-from fahr.document.pdf.sheets import Sheet, from_pixels, sheet_of
+from fahr.document.pdf.sheets import Sheet, from_pixels
 from fahr.document.pdf.text_layer import NAME, add_form, add_text_layer
 from fahr.errors import FahrError, ImageError, is_out_of_memory, warn
 from fahr.imaging.decode import file_and_page, open_page
@@ -21,13 +20,6 @@ from fahr.imaging.pdf import Pdf
 
 BLANK_PAPER = 595, 842  # points: A4, in the place of an image that cannot be read
 _UNREAD = "/FahrUnreadPages"  # in the document's information
-
-
-def to_pdf(pages: Iterable[Page], images: Iterable[str] | None = None) -> bytes:
-    """`images` names each page's file, if its `path` does not, as with an ALTO or PAGE file."""
-    sheets = map(sheet_of, pages) if images is None else map(sheet_of, pages, images)
-    write_pdf(sheets, stream := BytesIO())
-    return stream.getvalue()
 
 
 def write_pdf(sheets: Iterable[Sheet], stream: BinaryIO) -> None:

@@ -4,26 +4,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-import numpy as np
-
 from fahr.data.reviewed import ink_of
 from fahr.document.page import Line, Page, bounds
 from fahr.errors import ImageError
-from fahr.files.work_folder import from_png, to_png
-from fahr.forms.segmenter import FieldImage
-from fahr.forms.template import Field
+from fahr.files.work_folder import to_png
 from fahr.forms.template_file import load_template
-from fahr.reading.cells import CellReader
+from fahr.imaging.ink import Ink
+from fahr.reading.fields import CANDIDATES, FieldReader
 from fahr.reading.forms import FormReader
-from fahr.reading.reader import Reader
 from fahr.review.frame import Frame
 from fahr.review.jobs.reading import WORD_READINGS, recognizer
 from fahr.review.lines import NewLine
 from fahr.review.options import Model
 from fahr.review.pages import ReadPage
-from fahr.text.checks import CHECKS
-
-CANDIDATES = 50  # among which the valid ones are looked for
 
 Cells = Sequence[bytes | None]
 
@@ -62,34 +55,20 @@ def read_page(model: Model, source: str) -> ReadPage:
 
 def read_field(model: Model, name: str, png: bytes, cells: Cells) -> str:
     """From its stored ink, under its list, pattern and check."""
-    if not (field := _field(model, name)):
-        return ""
-    inks = tuple(ink_of(cell) if cell else None for cell in cells)
-    image = FieldImage(field, (), np.zeros((1, 1), np.uint8), ink_of(png), inks, 0, 0, 0, True)
-    return form_reader(model).answer(image).text
+    reader = form_reader(model).fields.get(name)
+    return reader.value(*_inks(png, cells))[0] if reader else ""
 
 
 def other_readings(model: Model, name: str, png: bytes, cells: Cells) -> list[str]:
     """Valid values first."""
-    if not (field := _field(model, name)):
+    template = form_reader(model).template
+    if not (field := next((field for field in template.fields if field.name == name), None)):
         return []
-    pattern = field.pattern or (field.check and not field.lexicon and CHECKS[field.check].pattern)
-    reader = Reader(
-        recognizer(model),
-        CANDIDATES,
-        field.lexicon or None,
-        free=not field.lexicon,
-        pattern=pattern or None,
-        language=form_reader(model).template.language,
-    )
-    if any(cells):
-        found = CellReader(reader, len(cells))([from_png(x) if x else None for x in cells])
-    else:
-        [read] = reader.read_quietly([ink_of(png)])
-        found = read if isinstance(read, list) else []
+    reader = FieldReader(field, recognizer(model), template.language, CANDIDATES)
+    found = reader.candidates(*_inks(png, cells))
     texts = sorted((each.label for each in found), key=lambda text: bool(field.fault(text)))
     return texts[: WORD_READINGS + 1]
 
 
-def _field(model: Model, name: str) -> Field | None:
-    return next((field for field in form_reader(model).template.fields if field.name == name), None)
+def _inks(png: bytes, cells: Cells) -> tuple[Ink, list[Ink | None]]:
+    return ink_of(png), [ink_of(cell) if cell else None for cell in cells]
