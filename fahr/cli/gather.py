@@ -9,7 +9,7 @@ from fahr.errors import FahrError
 from fahr.evaluation.runs import METRICS, Run, find_runs, paired, seed_groups
 from fahr.evaluation.significance import Difference
 
-Row = dict[str, str]  # cells by column
+Cells = dict[str, str]  # of one row, by column
 
 HEADLINE = ("val top1", "test top1", "val character_error_rate", "test character_error_rate")
 COMPARED = ("top1", "character_error_rate")
@@ -79,9 +79,9 @@ def _by_pairs(runs: list[Run]) -> list[list[str]]:
     return _table(rows)
 
 
-def _means(runs: list[Run]) -> list[Row]:
+def _means(runs: list[Run]) -> list[Cells]:
     """For each run, the mean and deviation of its group, if that has several seeds."""
-    rows: dict[Run, Row] = {}
+    rows: dict[Run, Cells] = {}
     for group in filter(lambda group: group[1:], seed_groups(runs)):
         cells = {name: _mean_and_deviation(group, name) for name in HEADLINE}
         row = {f"mean {name}": " ± ".join(pair) for name, pair in cells.items() if all(pair)}
@@ -89,8 +89,8 @@ def _means(runs: list[Run]) -> list[Row]:
     return [rows.get(run, {}) for run in runs]
 
 
-def _verdicts(runs: list[Run]) -> list[Row]:
-    rows: dict[Run, Row] = {}
+def _verdicts(runs: list[Run]) -> list[Cells]:
+    rows: dict[Run, Cells] = {}
     for run, baseline, _, *differences in paired(runs):
         rows[run] = {"against": f"row {runs.index(baseline) + 1}"}
         for name, difference in zip(COMPARED, differences, strict=True):
@@ -116,12 +116,12 @@ def _varied(runs: list[Run]) -> list[str]:
     return [key for key in keys if len({run.overrides.get(key) for run in runs}) > 1]
 
 
-def _table(rows: list[Row]) -> list[list[str]]:
+def _table(rows: list[Cells]) -> list[list[str]]:
     header = list(dict.fromkeys(column for row in rows for column in row))
     return [header, *([row.get(column, "") for column in header] for row in rows)]
 
 
-def _beside(table: list[list[str]], rows: list[Row]) -> list[list[str]]:
+def _beside(table: list[list[str]], rows: list[Cells]) -> list[list[str]]:
     return [left + right for left, right in zip(table, _table(rows), strict=True)]
 
 

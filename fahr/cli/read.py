@@ -106,10 +106,10 @@ def _is_earlier_output(options: Namespace, outputs: Outputs, layout: Path) -> bo
 
 def _exported(options: Namespace, page: Page, segmentation: Segmentation) -> str:
     format, folder = MARKED if options.mark_doubtful else options.format, options.output
-    return as_text(format, folder, page, segmentation.scan.path, segmentation.layout_file)
+    return formatted(format, folder, page, segmentation.scan.path, segmentation.layout_file)
 
 
-def as_text(
+def formatted(
     format: str, folder: Path | None, page: Page, image: str, given: LayoutFile | None
 ) -> str:
     """The page's file in `folder`. `given` is the XML file that its lines came from."""

@@ -12,7 +12,7 @@ from tempfile import TemporaryFile
 from typing import BinaryIO
 
 from fahr.document.page import Page
-from fahr.document.pdf.sheets import Sheet, sheet_of
+from fahr.document.pdf.pages import PdfPage, pdf_page_of
 from fahr.document.pdf.writer import write_pdf
 from fahr.errors import ImageError
 from fahr.files.outputs import Outputs
@@ -20,37 +20,37 @@ from fahr.imaging.files import file_of
 from fahr.segmentation.protocol import Segmentation
 
 
-def exported(page: Page, segmentation: Segmentation) -> Sheet:
-    return sheet_or_failure(page, segmentation.scan.path)
+def exported(page: Page, segmentation: Segmentation) -> PdfPage:
+    return pdf_page_or_failure(page, segmentation.scan.path)
 
 
-def sheet_or_failure(page: Page, image: str) -> Sheet:
+def pdf_page_or_failure(page: Page, image: str) -> PdfPage:
     try:
-        return sheet_of(page, image)
+        return pdf_page_of(page, image)
     except ImageError as error:
-        return sheet_of(replace(page, error=str(error)), image)
+        return pdf_page_of(replace(page, error=str(error)), image)
 
 
 def write(
-    results: Iterator[tuple[Page, Sheet | None]],
+    results: Iterator[tuple[Page, PdfPage | None]],
     file: Path | None,
     outputs: Outputs,
     report: Callable[[str], None],
 ) -> None:
     """All the results are used up, even if the PDF cannot be made."""
 
-    def sheets() -> Iterator[Sheet]:
-        for page, sheet in results:
-            sheet = sheet or sheet_of(page)
-            if file and os.path.realpath(file) == os.path.realpath(file_of(sheet.image)):
+    def pdf_pages() -> Iterator[PdfPage]:
+        for page, pdf_page in results:
+            pdf_page = pdf_page or pdf_page_of(page)
+            if file and os.path.realpath(file) == os.path.realpath(file_of(pdf_page.image)):
                 raise ImageError("the new PDF would replace this page's image: give another -o")
-            if sheet.page.error and not page.error:
-                report(f"{page.path}: {sheet.page.error}")
-            yield sheet
+            if pdf_page.page.error and not page.error:
+                report(f"{page.path}: {pdf_page.page.error}")
+            yield pdf_page
 
     try:
         with outputs.writing(file) if file else _standard_output() as stream:
-            write_pdf(sheets(), stream)
+            write_pdf(pdf_pages(), stream)
     except ImageError as error:
         report(f"{file}: {error}" if file else str(error))
         deque(results, maxlen=0)

@@ -17,7 +17,7 @@ from fahr.errors import FahrError
 from fahr.files.work_folder import is_work_folder
 from fahr.recognizers.installed import installed_names
 from fahr.review.folder import ReadableFolder
-from fahr.review.options import Model, Options
+from fahr.review.options import ModelOptions, Options
 from fahr.review.server import serving
 
 MOST_WORKERS = 4
@@ -42,7 +42,7 @@ def settings(arguments: Namespace) -> tuple[Path, Options]:
     earlier = _earlier_choices(folder)
     name = _checked(arguments.model or earlier.get("model", "pretrained"))
     language = arguments.language or earlier.get("language")
-    model = Model(name, language, arguments.device, arguments.page_network)
+    model = ModelOptions(name, language, arguments.device, arguments.page_network)
     workers = max(arguments.workers or min((os.cpu_count() or 1) - 1, MOST_WORKERS), 1)
     if not (form := arguments.form or earlier.get("form")):
         if arguments.min_confidence is not None:

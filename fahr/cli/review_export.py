@@ -19,14 +19,14 @@ from fahr.forms.writers import write_forms
 from fahr.review import lines, pages
 from fahr.review.corrected import NOT_READ, corrected_form, corrected_page
 from fahr.review.folder import ReadableFolder
-from fahr.review.options import Model
+from fahr.review.options import ModelOptions
 from fahr.review.pages import StoredPage
 from fahr.review.worker import Report
 
 MOST_ERRORS = 10  # are shown
 
 
-def export_pages(path: Path, format: str, _: Model, report: Report) -> dict[str, Any]:
+def export_pages(path: Path, format: str, _: ModelOptions, report: Report) -> dict[str, Any]:
     """Into a folder for this format. Returns what the page tells the person."""
     target, outputs, errors = path / "export" / format, Outputs(), list[str]()
     with closing(ReadableFolder(path)) as folder:
@@ -44,20 +44,20 @@ def export_pages(path: Path, format: str, _: Model, report: Report) -> dict[str,
             if not (file and any(stored[source].tree for source in sources)):
                 continue
             if format == "pdf":
-                sheets = (
-                    (tree, read_pdf.sheet_or_failure(tree, page.image) if page.image else None)
+                pdf_pages = (
+                    (tree, read_pdf.pdf_page_or_failure(tree, page.image) if page.image else None)
                     for page, tree in corrected(sources)
                 )
-                read_pdf.write(sheets, file, outputs, errors.append)
+                read_pdf.write(pdf_pages, file, outputs, errors.append)
                 continue
             [(page, tree)] = corrected(sources)
             given = _given_layout(page, tree) if format in FORMATS else None
-            text = read.as_text(format, target, tree, page.image or "", given)
+            text = read.formatted(format, target, tree, page.image or "", given)
             outputs.write(file, text.encode(errors="backslashreplace"))
     return _summary(target, list(stored.values()), errors)
 
 
-def export_forms(path: Path, format: str, model: Model, report: Report) -> dict[str, Any]:
+def export_forms(path: Path, format: str, model: ModelOptions, report: Report) -> dict[str, Any]:
     """Into one table. A scan that could not be read has a row with the cause."""
     template, target = load_template(model.form or ""), path / "export" / f"answers.{format}"
     with closing(ReadableFolder(path)) as folder:

@@ -32,7 +32,7 @@ _NUMBER = re.compile(r"\d[\d,/:-]*")
 
 
 @dataclass(frozen=True, slots=True)
-class Written:
+class TextImage:
     text: str
     seed: int
     font: Font | None
@@ -47,7 +47,7 @@ class Written:
 
 
 @dataclass(frozen=True, slots=True)
-class Composed:
+class NumberImage:
     parts: tuple[Mask | str, ...]
     usual_height: float
     seed: int
@@ -71,7 +71,7 @@ def compose_text(
         styles = DIGIT_STYLES[prose.language if is_right_to_left(text) else None]
         [digits] = chance.choices(list(styles), list(styles.values()))
         digits = "latin" if latin and chance.random() < 0.8 else digits
-        image = Written(text, chance.getrandbits(60), font, digits)
+        image = TextImage(text, chance.getrandbits(60), font, digits)
         shapes = (RUQAA_THREE,) if digits == "ruqaa" and "۳" in text else ()
         samples.append(Sample(f"text#{place}", image, text, shapes=shapes))
     return samples
@@ -106,6 +106,6 @@ def compose_numbers(
             chance.choice(masks[writer, unit] or masks[None, unit]) if unit in DIGITS else unit
             for unit in visual_text(label, right_to_left=False)
         )
-        image = Composed(parts, height, chance.getrandbits(60))
+        image = NumberImage(parts, height, chance.getrandbits(60))
         samples.append(Sample(f"{name}#{place}", image, label))
     return samples

@@ -16,7 +16,7 @@ from fahr.errors import FahrError, ImageError, some_of, warn
 from fahr.files.cells import from_text, is_spoilt
 from fahr.files.sheets import Row
 from fahr.forms.segmenter import FieldImage, FormSegmenter
-from fahr.forms.table import Table
+from fahr.forms.table import AnswerTable
 from fahr.forms.template import PATH, TEMPLATE, Field
 from fahr.forms.template_file import load_template
 from fahr.imaging.files import file_of
@@ -43,7 +43,7 @@ def read_answers(rows: list[Row], path: Path) -> Iterator[Sample | Problem]:
     @cache
     def segmenter_of(name: str) -> FormSegmenter:
         template = load_template(_template_file(name, path))
-        known = {_place(header, column) for column in Table(template).header}
+        known = {_place(header, column) for column in AnswerTable(template).header}
         if unknown := [name for place, name in enumerate(header) if name and place not in known]:
             warn(f"{path}: {template.path} has no field for the columns {some_of(unknown)}")
         return FormSegmenter(template)

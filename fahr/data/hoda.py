@@ -30,7 +30,7 @@ def read_hoda(path: Path) -> list[Sample]:
 
 
 @dataclass(frozen=True)
-class _Layout:
+class _Header:
     """What a .cdb header says about the records."""
 
     start: int
@@ -42,7 +42,7 @@ class _Layout:
     alphabet: str
 
 
-def _layout(data: bytes) -> _Layout:
+def _header(data: bytes) -> _Header:
     letters = data.startswith(b"CDB 5.0")
     start = 1280 if letters else 1024
     if len(data) < start:
@@ -58,39 +58,39 @@ def _layout(data: bytes) -> _Layout:
         raise FahrError("not a Hoda .cdb file, or its header is damaged")
     marker, alphabet = (0xFFFF, LETTERS) if letters else (0xFF, DIGITS)
     grey = data[type_place] == 1
-    return _Layout(start, count, struct.Struct(fields), marker, size, grey, alphabet)
+    return _Header(start, count, struct.Struct(fields), marker, size, grey, alphabet)
 
 
 def _cdb_records(data: bytes) -> Iterator[Record]:
-    layout = _layout(data)
-    place = layout.start
-    for number in range(1, layout.count + 1):
-        with naming(f"record {number} of {layout.count}"):
-            record, place = _cdb_record(data, place, layout)
+    header = _header(data)
+    place = header.start
+    for number in range(1, header.count + 1):
+        with naming(f"record {number} of {header.count}"):
+            record, place = _cdb_record(data, place, header)
         yield record
     if data[place:].strip(b"\0"):
-        raise FahrError(f"record {layout.count + 1}: the header counts only {layout.count}")
+        raise FahrError(f"record {header.count + 1}: the header counts only {header.count}")
 
 
-def _cdb_record(data: bytes, place: int, layout: _Layout) -> tuple[Record, int]:
+def _cdb_record(data: bytes, place: int, header: _Header) -> tuple[Record, int]:
     """The record at a place, and the place of the next one."""
-    start = place + layout.fields.size
+    start = place + header.fields.size
     if start > len(data):
         raise FahrError("the file is truncated")
-    marker, label, *size, length = layout.fields.unpack_from(data, place)
-    width, height = layout.size or size
-    if marker != layout.marker:
+    marker, label, *size, length = header.fields.unpack_from(data, place)
+    width, height = header.size or size
+    if marker != header.marker:
         raise FahrError("the start marker is missing")
     if start + length > len(data):
         raise FahrError("the file is truncated")
-    if not width * height * length or (layout.grey and length != width * height):
+    if not width * height * length or (header.grey and length != width * height):
         raise FahrError(f"{length} bytes cannot hold {width} x {height} pixels")
     pixels = np.frombuffer(data, np.uint8, length, start)
-    if layout.grey:
+    if header.grey:
         image: ImageSource = Image.fromarray(pixels.reshape(width, height).T)
     else:
         image = _ink(_unroll(pixels, height, width))
-    return (image, _label(label, layout.alphabet)), start + length
+    return (image, _label(label, header.alphabet)), start + length
 
 
 def _unroll(runs: np.ndarray, height: int, width: int) -> Mask:

@@ -5,9 +5,17 @@ in the order of their serial numbers, "p" for printed and "." for handwritten. B
 model-labelled.
 """
 
+import hashlib
+from contextlib import suppress
 from importlib.resources import files
 from itertools import count
+from pathlib import Path
 from typing import NamedTuple
+
+from fahr.data.pins import Files, Pin, files_in
+from fahr.errors import ImageError
+from fahr.files.atomic import write_atomically
+from fahr.imaging.decode import decode
 
 PAPER_LEXICONS = (198, 224)
 
@@ -30,6 +38,27 @@ def entries() -> list[Entry]:
                 part = "test" if serial % 7 == 5 else "train"
                 found.append(Entry(f"{number}_{serial}.bmp", label, part, number % 5 == 0))
     return found
+
+
+def install(pin: Pin, host: str, folder: Path) -> None:
+    """The pin's digest is of the images' pixels."""
+    listed, images = entries(), folder / "images"
+    names = sorted(entry.file for entry in listed)
+
+    def are_right(found: Files) -> bool:
+        digest = hashlib.sha256()
+        with suppress(KeyError, ImageError):
+            for name in names:
+                digest.update(decode(found[name]())[0].tobytes())
+        return digest.hexdigest() == pin.digest
+
+    if not are_right(files_in(images)):
+        with pin.archive(host, folder, are_right) as found:
+            images.mkdir(exist_ok=True)
+            for name in names:  # only these: the archive also holds pickles
+                (images / name).write_bytes(found[name]())
+    for name, text in tables(listed).items():
+        write_atomically(folder / name, text.encode())
 
 
 def tables(listed: list[Entry]) -> dict[str, str]:

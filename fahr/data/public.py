@@ -1,18 +1,11 @@
 """The public data sets: where they are pinned, on what terms, and how they are laid out."""
 
-import hashlib
-import struct
-from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from fahr.data import iranshahr, khatt, open_text, poh
-from fahr.data.pins import Files, Pin, files_in
-from fahr.errors import ImageError, warn
-from fahr.files.atomic import write_atomically
-from fahr.imaging.decode import decode
+from fahr.data import hoda_letters, iranshahr, khatt, open_text, poh
+from fahr.data.pins import Pin
 
 PINS = {
     "digits-train": Pin(
@@ -96,64 +89,14 @@ PINS = {
     ),
 }
 
-# Of each five records, which ones a split takes, and the SHA-256 of those that we measured on.
-LETTER_SPLITS = {
-    "train": ((0, 1, 2), "435e8070fcfc326534a670c005d59d31a8cb37c4a1678913ae205184b2cc82fd"),
-    "test": ((3,), "48ad10acbd89c0e143dab864001007bd6328548e339923452d9a2acebe950ee5"),
-}
-_LETTER_HEADER, _LETTER_COUNTS = 1280, struct.Struct("<IH64I")  # the counts start at byte 15
-_LETTER_RECORD = struct.Struct("<2xH6xI")  # the label, and how many bytes follow
-
 
 def _install_digits(host: str, folder: Path) -> None:
     PINS["digits-train"].fetch(host, folder)
     PINS["digits-test"].fetch(host, folder)
 
 
-def _install_letters(host: str, folder: Path) -> None:
-    data = PINS["letters"].fetch(host, folder).read_bytes()
-    records, start = [], _LETTER_HEADER
-    while start + _LETTER_RECORD.size <= len(data):
-        label, length = _LETTER_RECORD.unpack_from(data, start)
-        end = start + _LETTER_RECORD.size + length
-        records.append((label, data[start:end]))
-        start = end
-    for part, (places, digest) in LETTER_SPLITS.items():
-        chosen = [record for place, record in enumerate(records) if place % 5 in places]
-        counts, body = Counter(label for label, _ in chosen), b"".join(raw for _, raw in chosen)
-        header = bytearray(data[:_LETTER_HEADER])
-        _LETTER_COUNTS.pack_into(header, 15, len(chosen), 64, *(counts[n] for n in range(64)))
-        write_atomically(folder / f"letters-{part}.cdb", header + body)
-        if hashlib.sha256(body).hexdigest() != digest:
-            warn(f"letters-{part}.cdb is not the split behind the published figures")
-
-
-def _install_words(host: str, folder: Path) -> None:
-    pin, listed, images = PINS["words"], iranshahr.entries(), folder / "images"
-    names = sorted(entry.file for entry in listed)
-
-    def are_right(found: Files) -> bool:
-        digest = hashlib.sha256()
-        with suppress(KeyError, ImageError):
-            for name in names:
-                digest.update(decode(found[name]())[0].tobytes())
-        return digest.hexdigest() == pin.digest
-
-    if not are_right(files_in(images)):
-        with pin.archive(host, folder, are_right) as found:
-            images.mkdir(exist_ok=True)
-            for name in names:  # only these: the archive also holds pickles
-                (images / name).write_bytes(found[name]())
-    for name, text in iranshahr.tables(listed).items():
-        write_atomically(folder / name, text.encode())
-
-
-def _install_lines(host: str, folder: Path) -> None:
-    khatt.install(PINS["lines"], host, folder)
-
-
-def _install_pads(host: str, folder: Path) -> None:
-    poh.install(PINS["pads"], host, folder)
+def _pinned(name: str, install: Callable[[Pin, str, Path], None]) -> Callable[[str, Path], None]:
+    return lambda host, folder: install(PINS[name], host, folder)
 
 
 def _install_open_text(host: str, folder: Path) -> None:
@@ -178,28 +121,31 @@ _HODA = "by Hossein Khosravi and Ehsanollah Kabir. For research and non-commerci
 PUBLIC_SETS = {
     "hoda": PublicSet("hoda", "data=hoda", f"The Hoda digits, {_HODA}", _install_digits),
     "hoda-letters": PublicSet(
-        "hoda", "data=hoda_letters", f"The Hoda letters, {_HODA}", _install_letters
+        "hoda",
+        "data=hoda_letters",
+        f"The Hoda letters, {_HODA}",
+        _pinned("letters", hoda_letters.install),
     ),
     "iranshahr": PublicSet(
         "iranshahr",
         "data=iranshahr",
         "The Iranshahr database of city names. No terms are stated, so ask its owners before any "
         "use but research. The spellings, and the list of printed images, are model-labelled.",
-        _install_words,
+        _pinned("words", iranshahr.install),
     ),
     "khatt": PublicSet(
         "khatt",
         "data=khatt",
         "The pilot set of KHATT, by Mahmoud et al. Free for academic and research purposes. "
         "The list of test lines left out for a wrong text is model-labelled.",
-        _install_lines,
+        _pinned("lines", khatt.install),
     ),
     "poh": PublicSet(
         "poh",
         "model=neural_hmm init=pretrained data=poh",
         "POH-Db, the Persian Online Handwriting Database, by the authors of SLTLabAUT/POH-Db. "
         "Under AGPL-3.0: share a model that is trained on it under that licence too.",
-        _install_pads,
+        _pinned("pads", poh.install),
     ),
     "open-text": PublicSet(
         "open",

@@ -45,7 +45,7 @@ Keypoints = tuple[np.ndarray, np.ndarray]  # (n, 2) places and their descriptors
 
 
 @dataclass(frozen=True)
-class Alignment:
+class FormAlignment:
     page: int  # the place among the blank pages
     warp: Warp
     places: np.ndarray  # (patches, 2) of the blank form's print
@@ -53,13 +53,13 @@ class Alignment:
     agreement: float  # the share of the print that was found
 
 
-class Aligner:
+class FormAligner:
     """The pages of one blank form, ready for any number of scans."""
 
     def __init__(self, blanks: Sequence[Pixels]) -> None:
         self._pages = [_Page(grey) for grey in blanks]
 
-    def __call__(self, grey: Pixels) -> tuple[Alignment, Pixels]:
+    def __call__(self, grey: Pixels) -> tuple[FormAlignment, Pixels]:
         """How the scan lies on the page that it shows, and its pixels there."""
         if min(grey.shape) < SMALLEST_SCAN:
             raise ImageError(f"it is too small for a form: {grey.shape[1]} x {len(grey)} pixels")
@@ -132,7 +132,9 @@ class _Page:
             return None
         return int(inliers.sum()), homography
 
-    def refined(self, page: int, homography: np.ndarray, pyramid: list[Pixels]) -> Alignment | None:
+    def refined(
+        self, page: int, homography: np.ndarray, pyramid: list[Pixels]
+    ) -> FormAlignment | None:
         warp = Warp.flat(self._bends, homography)
         for view, radius in PASSES:
             patches, (reduction, _) = self._patches[view], view
@@ -148,7 +150,7 @@ class _Page:
         # Two forms may have the same boxes, so the printed words are also counted on their own.
         in_words = np.average(found[in_view], weights=patches.detail[in_view])
         agreement = float(min(found[in_view].mean(), in_words))
-        return Alignment(page, warp, patches.places, found & in_view, agreement)
+        return FormAlignment(page, warp, patches.places, found & in_view, agreement)
 
     def _can_lie(self, homography: np.ndarray) -> bool:
         """Whether a sheet of paper can look so: not mirrored, twisted or drawn out to a sliver."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from fahr.document.page import Points, corners
 from fahr.errors import naming
-from fahr.forms.alignment import Aligner, Alignment
+from fahr.forms.alignment import FormAligner, FormAlignment
 from fahr.forms.assignment import SMALLEST_STROKE, UNASSIGNED, assign_to_boxes
 from fahr.forms.dividers import cell_boxes
 from fahr.forms.print_removal import PrintRemover, Writing
@@ -65,7 +65,7 @@ class FormSegmenter:
             for number, blank in enumerate(template.blanks, 1)
         ]
         with naming(template.path):
-            self._align = Aligner([page.grey for page in self._pages])
+            self._align = FormAligner([page.grey for page in self._pages])
 
     def __call__(self, source: ImageSource) -> FormPage:
         """An ImageError says why a scan cannot be used, such as that it shows another form."""
@@ -101,7 +101,7 @@ class _Page:
         ]
 
     def cut(
-        self, aligned: Pixels, alignment: Alignment, size: tuple[int, int], to_scan: np.ndarray
+        self, aligned: Pixels, alignment: FormAlignment, size: tuple[int, int], to_scan: np.ndarray
     ) -> tuple[FieldImage, ...]:
         if not self._fields:
             return ()
@@ -158,7 +158,7 @@ def _pale_strokes(writing: Writing, box: np.ndarray, pen: float) -> int:
     return int(areas[areas > SMALLEST_STROKE * pen**2].sum())
 
 
-def _is_seen(box: np.ndarray, alignment: Alignment, size: np.ndarray) -> bool:
+def _is_seen(box: np.ndarray, alignment: FormAlignment, size: np.ndarray) -> bool:
     inner = _grown(box, -int(OUT_OF_VIEW * (box[2:] - box[:2]).min()))
     outline = alignment.warp(np.array(corners(tuple(inner)), float))
     x, y = alignment.places.T

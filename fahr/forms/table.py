@@ -7,7 +7,7 @@ from fahr.forms.results import Form
 from fahr.forms.template import DOUBTFUL, ERROR, TEMPLATE, Template
 
 
-class Table:
+class AnswerTable:
     """Each row names the template, as seen from `folder`, so that the table can be trained on."""
 
     def __init__(self, template: Template, folder: Path | None = None) -> None:

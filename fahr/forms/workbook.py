@@ -14,7 +14,7 @@ from openpyxl.worksheet.hyperlink import Hyperlink
 
 from fahr.document.markup import xml_safe
 from fahr.forms.results import Answer, Form
-from fahr.forms.table import Table
+from fahr.forms.table import AnswerTable
 from fahr.forms.template import ERROR
 
 ANSWERS, PICTURES = "answers", "doubtful"
@@ -23,7 +23,7 @@ PICTURE_ZOOM, WIDEST, HIGHEST = 0.5, 700, 400  # the last two in pixels
 POINTS = 0.75  # to a pixel
 
 
-def write_workbook(forms: Iterable[Form], table: Table, stream: BinaryIO) -> None:
+def write_workbook(forms: Iterable[Form], table: AnswerTable, stream: BinaryIO) -> None:
     """Rows and pictures wait on disk until the end."""
     book = Workbook(write_only=True)
     widths = {

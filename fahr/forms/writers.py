@@ -8,7 +8,7 @@ from fahr.errors import FahrError
 from fahr.files.cells import as_text, csv_line
 from fahr.files.outputs import Outputs
 from fahr.forms.results import Form
-from fahr.forms.table import Table
+from fahr.forms.table import AnswerTable
 from fahr.forms.template import Template
 
 FORMATS = "xlsx", "csv", "jsonl"
@@ -33,7 +33,7 @@ def write_forms(
         if format == "xlsx":
             from fahr.forms.workbook import write_workbook  # loads openpyxl
 
-            write_workbook(forms, Table(template, path.parent), stream)
+            write_workbook(forms, AnswerTable(template, path.parent), stream)
             return
         lines = json_lines(forms, template)
         if format == "csv":
@@ -61,6 +61,6 @@ def csv_lines(
     guard: Callable[[str], str] = as_text,
 ) -> Iterator[str]:
     """`guard` keeps a spreadsheet from running or changing a cell."""
-    table = Table(template, folder)
+    table = AnswerTable(template, folder)
     yield csv_line(map(guard, table.header))
     yield from (csv_line(map(guard, table.row(form))) for form in forms)

@@ -12,7 +12,7 @@ from torch import Tensor
 
 from fahr.decoding.results import LetterSpan
 from fahr.errors import FahrError
-from fahr.features.strokes.matching import NameTable, Spans, Table, Weights
+from fahr.features.strokes.matching import LetterTable, NameTable, Spans, Weights
 from fahr.features.strokes.outlines import outlines
 from fahr.features.strokes.picture import draw_sweep, stroke_vector
 from fahr.features.strokes.rules import EDITION, TABLES, read_table
@@ -90,10 +90,10 @@ class Primitives(Recognizer):
             else settings.tables
         )
         self.settings = replace(settings, tables=own)  # the model file must not need the folder
-        self.tables: dict[str, Table] = {}
+        self.tables: dict[str, LetterTable] = {}
         if settings.matching == "templates":
             self.poor_score = -0.72  # 97 % of the sure and right letters and digits cost less
-        kind = Table if settings.matching == "templates" else NameTable
+        kind = LetterTable if settings.matching == "templates" else NameTable
         for form in ALONE + JOINED:
             name, weights = f"{form}.yaml", settings.alone if form in ALONE else settings.joined
             text = (own or {}).get(name)
@@ -211,7 +211,7 @@ class Primitives(Recognizer):
             costs[:, list(group)] = found
         return costs
 
-    def _alone(self, sweeps: Tensor, table: Table) -> Tensor:
+    def _alone(self, sweeps: Tensor, table: LetterTable) -> Tensor:
         """(sweeps, letters) costs of whole sweeps as single letters."""
         costs = table(sweeps, Spans.whole(sweeps)) + sweeps[:, :1, Column.DOUBT]
         share = self.outline_share

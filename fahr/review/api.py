@@ -10,7 +10,7 @@ from werkzeug.exceptions import HTTPException
 
 from fahr.errors import FahrError, ImageError
 from fahr.files.work_folder import StorageError
-from fahr.review import lines, mending, pages, pictures
+from fahr.review import line_edits, lines, pages, pictures
 from fahr.review.guards import LARGEST_REQUEST
 from fahr.review.lines import StoredLine
 from fahr.review.requests import Draw, Export, Join, Save, Typed, WordInLine
@@ -106,7 +106,7 @@ def save() -> Any:
 
 @routes.post("/api/join")
 def join() -> Any:
-    return list(map(_line, mending.join(_session().folder, _body(Join).lines)))
+    return list(map(_line, line_edits.join(_session().folder, _body(Join).lines)))
 
 
 @routes.post("/api/draw")

@@ -14,7 +14,7 @@ from fahr.review.fields import as_value
 from fahr.review.folder import ReadableFolder
 from fahr.review.frame import Frame
 from fahr.review.lines import StoredLine, of_page, picture
-from fahr.review.options import Model
+from fahr.review.options import ModelOptions
 from fahr.review.pages import StoredPage
 from fahr.text.normalize import trimmed
 
@@ -34,7 +34,7 @@ def corrected_page(page: StoredPage, lines: Sequence[StoredLine]) -> Page:
 
 
 def corrected_form(
-    folder: ReadableFolder, page: StoredPage, template: Template, model: Model
+    folder: ReadableFolder, page: StoredPage, template: Template, model: ModelOptions
 ) -> Form:
     """The fields of one scan. Those stay doubtful that are unreadable or not yet accepted."""
     fields, answers = {field.name: field for field in template.fields}, {}

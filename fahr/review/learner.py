@@ -14,7 +14,7 @@ from fahr.errors import FahrError
 from fahr.files.atomic import write_atomically
 from fahr.review import lines
 from fahr.review.folder import WorkFolder
-from fahr.review.options import Model
+from fahr.review.options import ModelOptions
 from fahr.review.worker import Worker
 
 FEWEST_LINES = 5
@@ -38,7 +38,7 @@ class Learner:
     def __init__(
         self,
         folder: WorkFolder,
-        given: Model,
+        given: ModelOptions,
         new_worker: Callable[..., Worker],
         on_end: Callable[[], None],
     ) -> None:
@@ -60,7 +60,7 @@ class Learner:
         return file if file and (self._folder.path / file).is_file() else None
 
     @property
-    def model(self) -> Model:
+    def model(self) -> ModelOptions:
         """The one to read with."""
         file = self.adapted
         return replace(self._given, name=str(self._folder.path / file)) if file else self._given

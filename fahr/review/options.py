@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Model:
+class ModelOptions:
     """All that decides how a page is read."""
 
     name: str = "pretrained"  # as `fahr.load` takes it
@@ -26,6 +26,6 @@ class Options:
     paths: list[str]
     formats: tuple[str, ...]
     export: str  # the job that writes them, with the commands' own writers
-    model: Model = Model()
+    model: ModelOptions = ModelOptions()
     workers: int = 1  # processes that read pages
     template: "Template | None" = None  # from `model.form`

@@ -7,13 +7,13 @@ from typing import Any
 
 from fahr.document.page import Page, Points
 from fahr.errors import FahrError
-from fahr.review import lines, mending, pages
+from fahr.review import line_edits, lines, pages
 from fahr.review.exporter import Exporter
 from fahr.review.fields import Fields
 from fahr.review.folder import WorkFolder
 from fahr.review.learner import FEWEST_LINES, Learner
 from fahr.review.lines import StoredLine
-from fahr.review.options import Model, Options
+from fahr.review.options import ModelOptions, Options
 from fahr.review.pages import ReadPage, Source, StoredPage
 from fahr.review.worker import Worker, for_the_user
 
@@ -96,7 +96,7 @@ class Session:
         width, height = page.tree.size
         inside = tuple((min(max(x, 0), width), min(max(y, 0), height)) for x, y in outline)
         new = self._assistant.run(".reading.read_drawn", self.learner.model, page, inside)
-        return mending.add(self.folder, page.id, page.tree.regions, new)
+        return line_edits.add(self.folder, page.id, page.tree.regions, new)
 
     def other_readings(self, line: StoredLine, text: str, span: range) -> list[str]:
         if not (png := lines.ink(self.folder, line.id)):
@@ -113,7 +113,7 @@ class Session:
         """Load the assistant's model before a person has to wait for it."""
         self._assistant.run(f"{self._jobs}.load", self.learner.model)
 
-    def _reading(self) -> tuple[Model, str]:
+    def _reading(self) -> tuple[ModelOptions, str]:
         """The model, and how a page records that it was read by it."""
         model = self.learner.model
         form = f"form {self.fields.checksum:08x}" if self.fields else None
@@ -178,7 +178,7 @@ class Session:
         else:
             pages.save_reading(self.folder, page.id, name, read)
 
-    def _read_again(self, worker: Worker, page: StoredPage, model: Model, name: str) -> None:
+    def _read_again(self, worker: Worker, page: StoredPage, model: ModelOptions, name: str) -> None:
         unchecked = [
             (line, png)
             for line in lines.of_page(self.folder, page.id)

@@ -11,7 +11,7 @@ import fahr
 from benchmarks.stacking import stacked
 from fahr.cli.main import main
 from fahr.document.page import Page
-from fahr.document.pdf.sheets import sheet_of
+from fahr.document.pdf.pages import pdf_page_of
 from fahr.document.pdf.writer import write_pdf
 from fahr.errors import ImageError
 from fahr.imaging.ink import load_ink
@@ -116,10 +116,10 @@ def test_memory_does_not_grow_with_the_pages(tmp_path):
     noise = Image.fromarray(np.random.default_rng(0).integers(0, 256, (600, 600), np.uint8))
     noise.save(stream := BytesIO(), "PDF", save_all=True, append_images=[noise] * 39)
     (book := tmp_path / "book.pdf").write_bytes(stream.getvalue())
-    sheets = (sheet_of(Page(f"{book}#{number}", noise.size)) for number in range(1, 41))
+    pdf_pages = (pdf_page_of(Page(f"{book}#{number}", noise.size)) for number in range(1, 41))
     tracemalloc.start()
     with (tmp_path / "out.pdf").open("wb") as out:
-        write_pdf(sheets, out)
+        write_pdf(pdf_pages, out)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < (tmp_path / "out.pdf").stat().st_size / 3

@@ -15,7 +15,7 @@ from pypdf.annotations import Link
 from pypdf.generic import ContentStream, DictionaryObject, NameObject, RectangleObject
 
 from fahr.document.page import Line, Page, Region, Word, bounds, corners
-from fahr.document.pdf.sheets import sheet_of
+from fahr.document.pdf.pages import pdf_page_of
 from fahr.document.pdf.writer import write_pdf
 from fahr.errors import FahrWarning
 from fahr.imaging.decode import decode
@@ -39,7 +39,7 @@ needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs 
 
 
 def to_pdf(pages):
-    write_pdf(map(sheet_of, pages), stream := BytesIO())
+    write_pdf(map(pdf_page_of, pages), stream := BytesIO())
     return stream.getvalue()
 
 

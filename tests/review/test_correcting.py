@@ -13,7 +13,7 @@ from fahr.document.layout_file import LayoutFile
 from fahr.document.page import Line, Region, Word, corners
 from fahr.errors import FahrWarning
 from fahr.files.work_folder import from_png
-from fahr.review import lines, mending
+from fahr.review import line_edits, lines
 from fahr.review.corrected import corrected_line
 from fahr.review.frame import Frame
 from fahr.review.jobs.reading import _mapped
@@ -124,7 +124,7 @@ def test_an_upside_down_page_is_reviewed_as_if_upright(review):
 def test_a_line_that_is_drawn_in_an_empty_cell_belongs_to_it(client):
     cell = Region((), corners((0, 510, 400, 580)), "cell", table=0, row=0, column=0)
     new = lines.NewLine(Line("x", 0.5, box := (90, 520, 300, 570)), Frame.of(corners(box)), None)
-    assert mending.add(client.session.folder, 1, [Region(), cell], new).region == 1
+    assert line_edits.add(client.session.folder, 1, [Region(), cell], new).region == 1
 
 
 def test_a_colour_scan_is_shown_in_colour(review):

@@ -11,8 +11,8 @@ from pypdf.generic import IndirectObject, TextStringObject
 
 from fahr.document.page import Page
 from fahr.document.pdf.objects import Importer, ObjectFile
+from fahr.document.pdf.pages import PdfPage, from_pixels
 from fahr.document.pdf.pictures import Picture
-from fahr.document.pdf.sheets import Sheet, from_pixels
 from fahr.document.pdf.text_layer import NAME, add_form, add_text_layer
 from fahr.errors import FahrError, ImageError, is_out_of_memory, warn
 from fahr.imaging.decode import file_and_page, open_page
@@ -22,15 +22,15 @@ BLANK_PAPER = 595, 842  # points: A4, in the place of an image that cannot be re
 _UNREAD = "/FahrUnreadPages"  # in the document's information
 
 
-def write_pdf(sheets: Iterable[Sheet], stream: BinaryIO) -> None:
+def write_pdf(pdf_pages: Iterable[PdfPage], stream: BinaryIO) -> None:
     """One page is in memory at a time. If these are all the pages of one PDF, the rest of it stays.
 
     That is its bookmarks, form, attachments and information.
     """
     with ExitStack() as stack:
         writer = _Writer(ObjectFile(stream), stack)
-        for sheet in sheets:
-            writer.add(sheet)
+        for pdf_page in pdf_pages:
+            writer.add(pdf_page)
         writer.finish()
 
 
@@ -49,15 +49,15 @@ class _Writer:
         self.source, self.numbers = "", list[int]()
         self.importer: Importer | None = None
 
-    def add(self, sheet: Sheet) -> None:
-        if sheet.warning:
-            warn(f"{sheet.image}: {sheet.warning}")
-        self.unread += bool(sheet.page.error)
-        if sheet.picture:
-            self.pages.append(self._scanned(sheet.page, sheet.picture))
-        elif sheet.to_page is not None or _is_pdf_page(sheet.image):
-            with _explaining(sheet.image):
-                self.pages.append(self._imported(sheet))
+    def add(self, pdf_page: PdfPage) -> None:
+        if pdf_page.warning:
+            warn(f"{pdf_page.image}: {pdf_page.warning}")
+        self.unread += bool(pdf_page.page.error)
+        if pdf_page.picture:
+            self.pages.append(self._scanned(pdf_page.page, pdf_page.picture))
+        elif pdf_page.to_page is not None or _is_page_of_a_pdf(pdf_page.image):
+            with _explaining(pdf_page.image):
+                self.pages.append(self._imported(pdf_page))
         else:
             self.pages.append(self.file.add(self._empty(BLANK_PAPER)))
 
@@ -95,8 +95,8 @@ class _Writer:
         own = {"/Resources": {"/XObject": parts}, "/Contents": drawing}
         return self.file.add(self._empty(picture.paper) | own)
 
-    def _imported(self, sheet: Sheet) -> IndirectObject:
-        path, number = file_and_page(sheet.image)
+    def _imported(self, pdf_page: PdfPage) -> IndirectObject:
+        path, number = file_and_page(pdf_page.image)
         number = number or 1
         if not self.importer or path != self.source or number in self.numbers:
             self.stack.close()
@@ -105,8 +105,10 @@ class _Writer:
             self.source, self.numbers = path, []
         original = self.importer.reader.pages[number - 1]
         page = dict(original.items()) | {"/Parent": self.tree}
-        if sheet.to_page is not None:
-            page |= self._with_layer(original, add_text_layer(self.file, sheet.page, sheet.to_page))
+        if pdf_page.to_page is not None:
+            page |= self._with_layer(
+                original, add_text_layer(self.file, pdf_page.page, pdf_page.to_page)
+            )
         self.numbers.append(number)
         reference = original.indirect_reference
         place = self.importer.place_of(reference) if reference else self.file.reserve()
@@ -136,7 +138,7 @@ def _entries(parent: Any, key: str) -> dict[str, Any]:
     return dict(found.items()) if isinstance(found, dict) else {}
 
 
-def _is_pdf_page(image: str) -> bool:
+def _is_page_of_a_pdf(image: str) -> bool:
     with suppress(ImageError), open_page(image) as (file, number):
         return file.format == "PDF" and number in file.pages()
     return False

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fahr.features.strokes.pieces import PEN, Layout, Piece
+from fahr.features.strokes.pieces import PEN, Partition, Piece
 from fahr.imaging.ink import Mask
 
 PLACES = ("above", "below", "inside")
@@ -25,17 +25,17 @@ def baseline(body: Mask) -> int:
     return int(body.sum(1).argmax())
 
 
-def read_dots(layout: Layout) -> list[Dots]:
+def read_dots(partition: Partition) -> list[Dots]:
     """A blot is one dot, a dash two, a caret or a loop three, and a speck none."""
-    if not layout.marks:
+    if not partition.marks:
         return []
-    rows, columns = (np.flatnonzero(layout.body.any(axis)) for axis in (1, 0))
+    rows, columns = (np.flatnonzero(partition.body.any(axis)) for axis in (1, 0))
     size = max(len(rows), len(columns))
     dot = (PEN * PEN * size / 8) ** (1 / 3)  # a thin pen draws its dots larger than itself
     found = []
-    for mark in layout.marks:
+    for mark in partition.marks:
         centre = complex(mark.points.mean())
-        place = _place(centre, layout.body, low=centre.imag > rows[0] + 0.4 * len(rows))
+        place = _place(centre, partition.body, low=centre.imag > rows[0] + 0.4 * len(rows))
         found.append(Dots(centre, place, *_count(mark, centre, dot)))
     return found
 

@@ -51,7 +51,7 @@ class Spans:
         return cls(each, torch.zeros_like(each), torch.full_like(each, STEPS))
 
 
-class Table(nn.Module):
+class LetterTable(nn.Module):
     """The rules of one file, ready to be matched. `joined` letters are parts of a subword."""
 
     cells: Tensor  # (shapes, cells, features); the other buffers have one row for each rule
@@ -148,7 +148,7 @@ class Table(nn.Module):
         return torch.cat([weights.place * places, cells[..., 2:]], 2), squared_radii[:, 0].sqrt()
 
 
-class NameTable(Table):
+class NameTable(LetterTable):
     """The paper's matching: by the primitives' names and the dots, with no size or direction."""
 
     def differences(self, sweeps: Tensor, spans: Spans) -> tuple[Tensor, Tensor, Tensor]:

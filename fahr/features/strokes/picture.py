@@ -19,13 +19,13 @@ def draw_sweep(sweep: Sweep, letters: list[np.ndarray]) -> Image.Image:
 
     `letters` holds each letter's rows of the sweep's table.
     """
-    pixels = np.full((*sweep.layout.body.shape, 3), 255, np.uint8)
-    pixels[sweep.layout.body] = 220
-    for mark in sweep.layout.marks:
+    pixels = np.full((*sweep.partition.body.shape, 3), 255, np.uint8)
+    pixels[sweep.partition.body] = 220
+    for mark in sweep.partition.marks:
         pixels[mark.points.imag.astype(int), mark.points.real.astype(int)] = 140
     image = Image.fromarray(pixels.repeat(_ZOOM, 0).repeat(_ZOOM, 1))
     pen = ImageDraw.Draw(image)
-    _, row = _spot(1j * baseline(sweep.layout.body))
+    _, row = _spot(1j * baseline(sweep.partition.body))
     pen.line([(0, row), (image.width, row)], "silver")
     for move in reversed(sweep.moves):  # so that a loop shows over the way on along it
         for (start, end), name in zip(pairwise(move.corners), move.names, strict=True):
@@ -43,7 +43,7 @@ def stroke_vector(sweep: Sweep, steps: np.ndarray) -> str:
     primitives = " ".join(PRIMITIVES[primitive] for primitive, _ in _runs(steps))
     counts = steps[:, Column.ABOVE : Column.INSIDE + 1].sum(0).round().astype(int)
     dots = [f"{n} {place}" for n, place in zip(counts, PLACES, strict=True) if n]
-    above = (steps[:, Column.Y] < baseline(sweep.layout.body) + PEN).mean()
+    above = (steps[:, Column.Y] < baseline(sweep.partition.body) + PEN).mean()
     level = "above" if above > 0.8 else "below" if above < 0.4 else "across"
     return f"primitives {primitives}; dots {', '.join(dots) or 'none'}; {level} the baseline"
 

@@ -28,15 +28,27 @@ class Piece:
 
 
 @dataclass(frozen=True)
-class Layout:
+class Partition:
     """One way to divide the ink into a connected body and the marks beside it."""
 
     body: Mask
     marks: list[Piece]
     doubt: float  # what it costs to see the ink this way
 
+    def with_loops_mended(self, depth: np.ndarray) -> Iterator["Partition"]:
+        """With its filled loops opened, and then with its nearly closed loops shut, if it has any.
 
-def normalise(mask: Mask) -> Mask:
+        `depth` is each pixel's distance from the paper.
+        """
+        blots = self.body & (depth > 0.9 * PEN)
+        if blots.any():
+            yield Partition(self.body & ~blots, self.marks, self.doubt + 0.02)
+        broad = ndimage.maximum_filter(self.body, PEN + 1)
+        if (holes := _holes(broad)) and holes > _holes(self.body):
+            yield Partition(broad, self.marks, self.doubt + 0.03)
+
+
+def normalize(mask: Mask) -> Mask:
     """Scale the ink so that its strokes are PEN wide, smooth its outline, and add a margin."""
     pen = pen_width(padded(mask))
     scale = min(PEN / pen, LONGEST / max(mask.shape))
@@ -47,7 +59,7 @@ def normalise(mask: Mask) -> Mask:
     return grey >= min(0.55 * pen * scale / PEN, grey.max())  # lower where a thin pen would break
 
 
-def layouts(ink: Mask) -> Iterator[Layout]:
+def partitions(ink: Mask) -> Iterator[Partition]:
     """The likely ways to divide the ink: a loose piece may be a mark, or a part of the body."""
     labels, _ = ndimage.label(ink, np.ones((3, 3)))
     places = ndimage.value_indices(labels, ignore_value=0).values()
@@ -60,20 +72,7 @@ def layouts(ink: Mask) -> Iterator[Layout]:
         body[whole.points.imag.astype(int), whole.points.real.astype(int)] = True
         marks = [piece for piece in pieces if piece not in members]
         oversize = sum(max(mark.size / whole.size - 0.7, 0) for mark in marks)
-        yield Layout(body, marks, doubt + 0.3 * oversize)
-
-
-def with_loops_mended(layout: Layout, depth: np.ndarray) -> Iterator[Layout]:
-    """The layout with its filled loops opened, and with its nearly closed ones shut, if it has any.
-
-    `depth` is each pixel's distance from the paper.
-    """
-    blots = layout.body & (depth > 0.9 * PEN)
-    if blots.any():
-        yield Layout(layout.body & ~blots, layout.marks, layout.doubt + 0.02)
-    broad = ndimage.maximum_filter(layout.body, PEN + 1)
-    if (holes := _holes(broad)) and holes > _holes(layout.body):
-        yield Layout(broad, layout.marks, layout.doubt + 0.03)
+        yield Partition(body, marks, doubt + 0.3 * oversize)
 
 
 def _holes(body: Mask) -> int:

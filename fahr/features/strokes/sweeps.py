@@ -11,7 +11,7 @@ from scipy import ndimage
 from fahr.features.strokes.dots import PLACES, Dots, read_dots
 from fahr.features.strokes.lines import PRIMITIVES
 from fahr.features.strokes.pen import Move, pen_paths
-from fahr.features.strokes.pieces import MARGIN, PEN, Layout, layouts, normalise, with_loops_mended
+from fahr.features.strokes.pieces import MARGIN, PEN, Partition, normalize, partitions
 from fahr.features.strokes.skeleton import find_strokes
 from fahr.imaging.ink import Mask
 
@@ -47,7 +47,7 @@ OUTLINE = len(Column)
 class Sweep:
     """One way to see the ink: a body, its dots, and an order of drawing."""
 
-    layout: Layout
+    partition: Partition
     dots: list[Dots]
     moves: list[Move]
     depth: np.ndarray  # (height, width): half the thickness of the stroke at each pixel
@@ -55,17 +55,17 @@ class Sweep:
 
 def find_sweeps(mask: Mask, wiggle: float) -> list[Sweep]:
     """The likely sweeps of a cropped mask. Lines ignore wiggles of up to so many pen widths."""
-    return list(islice(_sweeps(normalise(mask), wiggle), MOST_SWEEPS))
+    return list(islice(_sweeps(normalize(mask), wiggle), MOST_SWEEPS))
 
 
 def _sweeps(ink: Mask, wiggle: float) -> Iterator[Sweep]:
     depth = ndimage.distance_transform_edt(ink)
     ridge = ndimage.maximum_filter(depth, 3)
-    for plain in layouts(ink):
+    for plain in partitions(ink):
         dots = read_dots(plain)
-        for layout in (plain, *with_loops_mended(plain, depth)):
-            for moves in pen_paths(find_strokes(layout.body, wiggle * PEN, spur=PEN / 2)):
-                yield Sweep(layout, dots, moves, ridge)
+        for partition in (plain, *plain.with_loops_mended(depth)):
+            for moves in pen_paths(find_strokes(partition.body, wiggle * PEN, spur=PEN / 2)):
+                yield Sweep(partition, dots, moves, ridge)
 
 
 def tabulate(sweeps: list[Sweep]) -> np.ndarray:
@@ -85,7 +85,7 @@ def tabulate(sweeps: list[Sweep]) -> np.ndarray:
     table[..., Column.CUT] = joins & (joins.cumsum(1) % spacing == 1)
 
     for n, sweep in enumerate(sweeps):
-        table[n, :, Column.DOUBT] = sweep.layout.doubt
+        table[n, :, Column.DOUBT] = sweep.partition.doubt
         for dots in sweep.dots:
             step = (abs(x[n] - dots.centre.real) + 0.3 * abs(y[n] - dots.centre.imag)).argmin()
             table[n, step, Column.ABOVE + PLACES.index(dots.place)] += dots.count

@@ -15,24 +15,24 @@ from fahr.reading.forms import FormReader
 from fahr.review.frame import Frame
 from fahr.review.jobs.reading import WORD_READINGS, recognizer
 from fahr.review.lines import NewLine
-from fahr.review.options import Model
+from fahr.review.options import ModelOptions
 from fahr.review.pages import ReadPage
 
 Cells = Sequence[bytes | None]
 
 
 @lru_cache(maxsize=1)
-def form_reader(model: Model) -> FormReader:
+def form_reader(model: ModelOptions) -> FormReader:
     template = load_template(model.form or "")
     template = replace(template, language=model.language or template.language)
     return FormReader(template, recognizer(model), model.min_confidence, all_pictures=True)
 
 
-def load(model: Model) -> None:
+def load(model: ModelOptions) -> None:
     form_reader(model)
 
 
-def read_page(model: Model, source: str) -> ReadPage:
+def read_page(model: ModelOptions, source: str) -> ReadPage:
     reader = form_reader(model)
     try:
         page = reader.segmenter(source)
@@ -53,13 +53,13 @@ def read_page(model: Model, source: str) -> ReadPage:
     return ReadPage(tree, source, lines)
 
 
-def read_field(model: Model, name: str, png: bytes, cells: Cells) -> str:
+def read_field(model: ModelOptions, name: str, png: bytes, cells: Cells) -> str:
     """From its stored ink, under its list, pattern and check."""
     reader = form_reader(model).fields.get(name)
     return reader.value(*_inks(png, cells))[0] if reader else ""
 
 
-def other_readings(model: Model, name: str, png: bytes, cells: Cells) -> list[str]:
+def other_readings(model: ModelOptions, name: str, png: bytes, cells: Cells) -> list[str]:
     """Valid values first."""
     template = form_reader(model).template
     if not (field := next((field for field in template.fields if field.name == name), None)):

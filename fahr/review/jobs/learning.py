@@ -14,7 +14,7 @@ from fahr.reading.reader import Reader
 from fahr.review.jobs.forms import form_reader, read_field
 from fahr.review.jobs.reading import recognizer
 from fahr.review.learner import Checked
-from fahr.review.options import Model
+from fahr.review.options import ModelOptions
 from fahr.review.worker import Report
 from fahr.text.differences import comparable, error_rate, marked
 
@@ -23,7 +23,7 @@ NEVER = 10**6  # epochs between two validations: the held-back lines are read at
 
 def adapt(
     start: str,
-    present: Model,
+    present: ModelOptions,
     parts: tuple[list[Checked], list[Checked]],
     run: Path,
     report: Report,
@@ -74,7 +74,7 @@ def _samples(lines: list[Checked]) -> list[tuple[Any, str]]:
     return [(sample.image, sample.label) for samples in found for sample in samples]
 
 
-def _read(model: Model, lines: list[Checked]) -> list[str]:
+def _read(model: ModelOptions, lines: list[Checked]) -> list[str]:
     if model.form:
         return [read_field(model, line.field or "", line.png, line.cells) for line in lines]
     reader = Reader(recognizer(model), 1, free=True, language=model.language)

@@ -23,7 +23,7 @@ from fahr.reading.results import Candidate
 from fahr.recognizers.shared.base import Recognizer
 from fahr.review.frame import Frame
 from fahr.review.lines import NewLine, StoredLine
-from fahr.review.options import Model
+from fahr.review.options import ModelOptions
 from fahr.review.pages import ReadPage, StoredPage
 from fahr.review.pictures import cut
 from fahr.segmentation.default import segmenter_with
@@ -35,7 +35,7 @@ BASELINE = 0.65  # of a drawn line's height, from its top
 
 
 @lru_cache(maxsize=1)
-def recognizer(model: Model) -> Recognizer:
+def recognizer(model: ModelOptions) -> Recognizer:
     check_device(model.device, "--device cpu")
     return fahr.load(model.name, model.device)
 
@@ -45,19 +45,21 @@ def _segmenter(page_network: str) -> Segmenter:
     return segmenter_with(page_network)
 
 
-def load(model: Model) -> None:
+def load(model: ModelOptions) -> None:
     """So that a fault of the model is not taken for a page's."""
     recognizer(model)
     _segmenter(model.page_network)
 
 
-def read_page(model: Model, source: str) -> ReadPage:
+def read_page(model: ModelOptions, source: str) -> ReadPage:
     reader = PageReader(recognizer(model), model.language, _segmenter(model.page_network))
     [(page, read)] = reader.export([source], _with_inks)
     return read or ReadPage(page)
 
 
-def read_again(model: Model, page: StoredPage, lines: list[tuple[StoredLine, bytes]]) -> list[Line]:
+def read_again(
+    model: ModelOptions, page: StoredPage, lines: list[tuple[StoredLine, bytes]]
+) -> list[Line]:
     """From the stored ink: the lines stay where they are."""
     masks = [from_png(png) for _, png in lines]
     found = _read(model, page, [Ink.of(mask) for mask in masks])
@@ -67,7 +69,7 @@ def read_again(model: Model, page: StoredPage, lines: list[tuple[StoredLine, byt
     ]
 
 
-def read_drawn(model: Model, page: StoredPage, outline: Points) -> NewLine:
+def read_drawn(model: ModelOptions, page: StoredPage, outline: Points) -> NewLine:
     """`outline` has four corners, clockwise from the writing's top left."""
     assert page.tree
     drawn = Frame.of(outline)
@@ -83,7 +85,9 @@ def read_drawn(model: Model, page: StoredPage, outline: Points) -> NewLine:
     return NewLine(_with_text(line, frame, ink.mask, readings), frame, to_png(ink.mask))
 
 
-def other_readings(model: Model, page: StoredPage, png: bytes, text: str, span: range) -> list[str]:
+def other_readings(
+    model: ModelOptions, page: StoredPage, png: bytes, text: str, span: range
+) -> list[str]:
     """Of the word at `span` in `text`: in the line's other readings, and from its own ink alone."""
     ink = Ink.of(ink_of(png).mask)
     [of_line] = _read(model, page, [ink], LINE_READINGS)
@@ -101,7 +105,7 @@ def other_readings(model: Model, page: StoredPage, png: bytes, text: str, span: 
 
 
 def _read(
-    model: Model, page: StoredPage, inks: Sequence[Ink], top_k: int = 1
+    model: ModelOptions, page: StoredPage, inks: Sequence[Ink], top_k: int = 1
 ) -> list[list[Candidate]]:
     language = model.language or (page.tree.language if page.tree else None)
     reader = Reader(recognizer(model), top_k, free=recognizer(model).can.spell, language=language)

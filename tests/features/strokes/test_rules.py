@@ -6,7 +6,7 @@ from scipy import ndimage
 
 from fahr.data.synthetic import LABELS
 from fahr.errors import FahrError
-from fahr.features.strokes.matching import Spans, Table, Weights
+from fahr.features.strokes.matching import LetterTable, Spans, Weights
 from fahr.features.strokes.rendering import render
 from fahr.features.strokes.rules import TABLES, draw, read_table
 from fahr.features.strokes.sweeps import Column, walk
@@ -79,7 +79,7 @@ def test_a_rule_is_drawn_with_its_dot_in_place(dots):
 
 
 def test_a_rule_matches_its_own_shape_at_any_size_and_dots_tell_its_letters_apart():
-    table = Table(read_table(TABLES / "isolated.yaml"), Weights(), joined=False)
+    table = LetterTable(read_table(TABLES / "isolated.yaml"), Weights(), joined=False)
     sweeps = torch.from_numpy(walk([draw("U100x50")] * 3))
     sweeps[0, 60, Column.BELOW], sweeps[1, 60, Column.ABOVE], sweeps[2, 60, Column.BELOW] = 1, 2, 3
     costs, letters = table(sweeps, Spans.whole(sweeps)).min(1)

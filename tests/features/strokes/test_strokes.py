@@ -6,7 +6,7 @@ from PIL import Image, ImageDraw
 
 from fahr.features.strokes.dots import baseline, read_dots
 from fahr.features.strokes.pen import pen_paths
-from fahr.features.strokes.pieces import layouts, normalise
+from fahr.features.strokes.pieces import normalize, partitions
 from fahr.features.strokes.skeleton import find_strokes
 from fahr.features.strokes.sweeps import CUTS, Column, find_sweeps, tabulate
 from fahr.imaging.ink import Ink
@@ -33,8 +33,8 @@ def strokes(mask):
 @pytest.mark.parametrize("zoom", [1, 3])
 def test_any_size_of_writing_gets_the_same_pen(zoom):
     bar = np.ones((6 * zoom, 120 * zoom), bool)
-    assert normalise(bar).sum(0).max() in (3, 4)
-    assert normalise(bar).sum(1).max() == pytest.approx(20 * 4, rel=0.2)
+    assert normalize(bar).sum(0).max() in (3, 4)
+    assert normalize(bar).sum(1).max() == pytest.approx(20 * 4, rel=0.2)
 
 
 def test_the_baseline_is_the_fullest_row():
@@ -55,16 +55,16 @@ def test_the_baseline_is_the_fullest_row():
     ids=["dot", "two dots", "dash", "caret", "loop", "inside", "by the baseline"],
 )
 def test_dots_are_counted_placed_and_removed(mask, count, place):
-    layout = next(layouts(mask))
-    dots = read_dots(layout)
+    partition = next(partitions(mask))
+    dots = read_dots(partition)
     assert sum(mark.count for mark in dots) == pytest.approx(count, abs=0.25)
     assert {mark.place for mark in dots} == {place}
-    assert layout.body.sum() + sum(len(mark.points) for mark in layout.marks) == mask.sum()
+    assert partition.body.sum() + sum(len(mark.points) for mark in partition.marks) == mask.sum()
 
 
 def test_a_loose_piece_may_be_a_mark_or_part_of_the_body():
     broken = ink([(70, 40), (70, 55), (35, 55)], [(29, 55), (10, 55), (10, 40)])
-    apart, joined, *_ = layouts(broken)
+    apart, joined, *_ = partitions(broken)
     assert (len(apart.marks), len(joined.marks)) == (1, 0)
     assert [set(stroke.names) for stroke in strokes(joined.body)] == [{"U"}]
 

@@ -1,4 +1,4 @@
-"""Mend a page's lines: join two, or find the place of one that was drawn."""
+"""Change a page's lines: join two, or find the place of one that was drawn."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -16,7 +16,7 @@ HIDDEN_TEXT = "it has invisible text from another program, which stays beside th
 
 
 @dataclass(frozen=True)
-class Sheet:
+class PdfPage:
     page: Page
     image: str  # its file, such as "a.jpg" or "scans.pdf#2"
     picture: Picture | None = None  # unless it is a PDF's page, or could not be read
@@ -24,21 +24,21 @@ class Sheet:
     warning: str | None = None
 
 
-def sheet_of(page: Page, image: str | None = None) -> Sheet:
+def pdf_page_of(page: Page, image: str | None = None) -> PdfPage:
     """`image` is the file that the page was read from, by default its `path`."""
     image = image or page.path
     if page.error:
-        return Sheet(page, image)
+        return PdfPage(page, image)
     with open_page(image) as (file, number):
         if file.format != "PDF":
-            return Sheet(page, image, picture_of(file))
+            return PdfPage(page, image, picture_of(file))
         to_page = from_pixels(page.size, *file.frame(number))
         printed, hidden_fonts = file.characters(number)
     if printed:
         corners = np.pad(np.reshape(printed, (-1, 2)), ((0, 0), (0, 1)), constant_values=1)
         boxes = np.sort((corners @ np.linalg.inv(to_page))[:, :2].reshape(-1, 2, 2), 1)
         page = page.with_lines(_without_print(line, boxes) for line in page.lines)
-    return Sheet(page, image, None, to_page, HIDDEN_TEXT if hidden_fonts - {NAME} else None)
+    return PdfPage(page, image, None, to_page, HIDDEN_TEXT if hidden_fonts - {NAME} else None)
 
 
 def from_pixels(size: tuple[int, int], box: Sequence[float], rotation: int = 0) -> np.ndarray:
