@@ -45,3 +45,14 @@ def test_compiled_entries_have_the_states_that_alignment_uses(name):
     for place, word in enumerate(lexicon):
         states = [state for state, _ in decoder.chain(word, decoder.tokenizer.variants(word)[0])]
         assert compiled.chains[compiled.words.tolist().index(place)] == states
+
+
+def test_the_eight_lexicons_that_were_used_last_stay_compiled():
+    readable = model("format2/neural_hmm").readable
+    lists = [["با" * length] for length in range(1, 10)]
+    first = [readable(words) for words in lists[:8]]
+    for place in (7, 3, 3, 0, 1, 2):
+        assert readable(lists[place]) is first[place]
+    readable(lists[8])
+    assert readable(lists[0]) is first[0]
+    assert readable(lists[4]) is not first[4]

@@ -1,7 +1,7 @@
 """The interface of all recognisers: ink mask, normalised ink, features, scores, candidates."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 from typing import Any, ClassVar
@@ -11,35 +11,29 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from fahr.decoding.decoder import Decoder
-from fahr.decoding.results import Decoded, LetterSpan
 from fahr.drawing.pictures import with_letters
-from fahr.errors import FahrError, some_of, warn
-from fahr.files.wordlists import read_words
+from fahr.errors import FahrError, some_of
 from fahr.imaging.ink import ImageSource, Mask
 from fahr.models.calibration import Calibration
 from fahr.models.familiarity import Familiarity
 from fahr.ops.augment import distort
 from fahr.ops.padded import Padded
 from fahr.reading.boxes import EVENLY
-from fahr.reading.protocols import Abilities, LexiconSource
+from fahr.reading.protocols import LexiconSource
 from fahr.reading.reader import Reader
 from fahr.reading.results import Candidate, Panel
 from fahr.recognizers import plugins
 from fahr.recognizers.shared import storage
+from fahr.recognizers.shared.lexicons import LexiconCache
+from fahr.recognizers.shared.optional import OptionalMethods
 from fahr.recognizers.shared.settings import Settings
 from fahr.recognizers.shared.stages import Stage
-from fahr.text.corpus import TextCorpus
 from fahr.text.forms import Shapes
-from fahr.text.language import Language
 from fahr.text.lexicon import Lexicon
 from fahr.text.normalize import Key, word_key
-from fahr.text.pattern import Pattern
-
-LEXICONS = 8  # the last so many stay compiled
 
 
-class Recognizer(nn.Module, ABC):
+class Recognizer(nn.Module, OptionalMethods, ABC):
     """Maps a batch of normalised ink to (batch, labels) scores; higher is better.
 
     A subclass gives `prepare`, `extract`, `score` and `stages`. All that it learns lives in
@@ -51,8 +45,6 @@ class Recognizer(nn.Module, ABC):
     reads: ClassVar[str] = "words"  # the built-in data that suits it: words, letters or digits
     key: ClassVar[Key] = word_key  # labels whose keys agree are one to it
     poor_score = -torch.inf  # where scores have a fixed scale: no reading below it is sure
-    can: ClassVar[Abilities] = Abilities()
-    decoder: Decoder  # if it `can.search_lexicon`
 
     def __init__(self, settings: Settings, labels: Lexicon) -> None:
         super().__init__()
@@ -62,7 +54,7 @@ class Recognizer(nn.Module, ABC):
         self.character_calibration: Calibration | None = None  # for lists of single characters
         self.familiarity: Familiarity | None = None
         self.trained_on: dict[str, Any] = {}
-        self._lexicons: dict[tuple[str, ...], tuple[Lexicon, list[str]]] = {}
+        self._lexicons = LexiconCache()
 
     @abstractmethod
     def prepare(self, mask: Mask) -> np.ndarray:
@@ -166,29 +158,8 @@ class Recognizer(nn.Module, ABC):
         return Padded.of([self.prepare(mask) for mask in masks]).to(self.device)
 
     def readable(self, words: LexiconSource) -> Lexicon:
-        """The entries that this recogniser can read; one warning names the others.
-
-        The same words give the same object again, and with it whatever was compiled for it.
-        """
-        if isinstance(words, str | PathLike):
-            words = read_words(Path(words))
-        words = tuple(words)
-        lexicon, left_out = self._lexicons.get(words) or self._readable(words)
-        self._lexicons = dict([*self._lexicons.items(), (words, (lexicon, left_out))][-LEXICONS:])
-        if not lexicon:
-            raise FahrError(f"this {self.name} model can read none of the lexicon's entries")
-        if left_out:
-            named = some_of(left_out)
-            warn(f"this model cannot read {len(left_out)} of the lexicon's entries: {named}")
-        return lexicon
-
-    def _readable(self, words: tuple[str, ...]) -> tuple[Lexicon, list[str]]:
-        if self.can.search_lexicon:
-            return self.decoder.compile.readable(words)
-        given = Lexicon(words, key=self.labels.key)
-        left_out = dict.fromkeys(word for word in given if not self.can_read(word))
-        kept = (word for word in given if word not in left_out)
-        return Lexicon(kept, key=given.key, distinct=True), list(left_out)
+        """The entries that this recogniser can read; one warning names the others."""
+        return self._lexicons.readable(words, self)
 
     def narrow(self, scores: Tensor, lexicon: Lexicon) -> Tensor:
         """(batch, labels) scores to (batch, len(lexicon)): a lexicon for a closed set of labels."""
@@ -235,37 +206,8 @@ class Recognizer(nn.Module, ABC):
     def device(self) -> torch.device:
         return self.calibration.sharpness.device
 
-    # The rest is called only where `can` says so.
-
-    def locate(self, features: Padded, ink: Padded, words: list[str]) -> list[list[LetterSpan]]:
-        """For each image, where the letters of its word lie."""
-        return self.decoder.locate(features, ink, words)
-
-    def spell(self, features: Padded, top_k: int) -> list[list[tuple[str, float]]]:
-        """For each image the best (text, score) readings without a lexicon, best first."""
-        raise NotImplementedError
-
-    def check_pattern(self, pattern: Pattern) -> None:
-        """Refuse a pattern that `decode` cannot search, before any image is read."""
-
-    def decode(
-        self,
-        features: Padded,
-        ink: Padded | None,
-        top_k: int,
-        pattern: Pattern | None,
-        language: str | None,
-    ) -> list[list[Decoded]]:
-        """For each image its readings, best first. Given the ink, the best one has its words."""
-        raise NotImplementedError
-
-    def calibrate_text(
-        self, batches: Iterable[tuple[Padded, list[str]]], pattern: Pattern | None
-    ) -> None:
-        """Fit the confidences of `decode` to held-out features and their labels."""
-
     def adopt(self, earlier: "Recognizer") -> "Recognizer":
-        """A recogniser for these labels that starts from what `earlier` has learned."""
+        """A recogniser for these labels that starts from `earlier`, if it `can.adapt`."""
         if earlier.name != self.name:
             raise FahrError(f"{self.name} cannot start from a {earlier.name} model")
         other = [word for word in self.labels if word not in earlier.labels]
@@ -279,7 +221,3 @@ class Recognizer(nn.Module, ABC):
         except RuntimeError as error:
             raise FahrError(f"init= does not fit these settings: {error}") from error
         return model
-
-    def learn_languages(self, texts: Mapping[Language, TextCorpus]) -> None:
-        """Mix these texts into its language models."""
-        raise NotImplementedError
