@@ -10,6 +10,7 @@ import msgspec
 
 from fahr.document.page import Line, Page, Points, Region, RegionKind
 from fahr.errors import FahrError
+from fahr.text.language import Language
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class _PageRecord:
     path: str
     size: tuple[int, int]
     lines: tuple[Line, ...]
-    language: str | None = None
+    language: Language | None = None
     warnings: tuple[str, ...] = ()
     regions: tuple[_RegionRecord, ...] | None = None  # release 0.2 wrote none
     rotation: float = 0.0

@@ -36,6 +36,7 @@ def test_json_without_regions_has_one():
     [
         ("[0, 1]", "[0, 7]", "each line once"),
         ("[30, 20]", "30", "size"),
+        ('"fa"', '"de"', "language"),
         ("{", "", "Extra data"),
         ("0.5", "NaN", "NaN is not a finite"),
         ("-2.5", "-Infinity", "finite"),
