@@ -11,6 +11,7 @@ import fahr
 from fahr.data.readers import read_samples
 from fahr.data.synthetic import LABELS, draw_text, synthesize
 from fahr.errors import FahrError, FahrWarning
+from fahr.features.strokes import outlines
 from fahr.imaging.ink import Ink, load_ink
 from fahr.recognizers import model_file
 from fahr.recognizers.registry import build
@@ -74,6 +75,19 @@ def test_the_outline_finds_a_dot_that_touches_its_letter():
         recognizer = build("primitives", settings, Lexicon(["ب", "ل"]))
         readings[share] = recognizer.predict(Ink.of(np.array(image)))[0][0].label
     assert readings == {0: "ل", 1: "ب"}
+
+
+def test_a_table_is_drawn_once_for_all_later_commands(monkeypatch):
+    def score(shape):
+        outlines._tangent_planes.cache_clear()  # as in a new process
+        tables = {"isolated.yaml": f"- {{letters: {{ل: none}}, shapes: [{shape}]}}"}
+        recognizer = build("primitives", {"outline": 1, "tables": tables}, Lexicon(["ل"]))
+        return recognizer.predict(Ink.of(np.eye(40, dtype=bool)))[0][0].score
+
+    first = score("V9 U5")
+    assert score("V9 U7") != first
+    monkeypatch.setattr(outlines, "render", None)
+    assert score("V9 U5") == first
 
 
 def test_the_papers_matching_sees_only_names_and_dots():

@@ -4,7 +4,7 @@ Thinning loses a filled tooth, and takes a dot that touches for a stroke. The ou
 """
 
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 import torch
@@ -12,6 +12,7 @@ from torch import Tensor
 
 from fahr.features.strokes.rendering import render
 from fahr.features.strokes.rules import Rule
+from fahr.files.cache import Arrays, cached
 from fahr.imaging.glyph import frame_glyph
 from fahr.imaging.ink import Mask
 from fahr.ops.gradients import orientation_planes, sobel
@@ -46,8 +47,14 @@ def outline_distances(seen: Tensor, rules: list[Rule]) -> Tensor:
     return SCALE * (squares - along.square().sum(2)).clamp_min(0).sqrt()
 
 
-@lru_cache(maxsize=4)  # a table is drawn when it is first needed, and then kept
+@lru_cache(maxsize=4)
 def _tangent_planes(rules: tuple[Rule, ...]) -> tuple[Tensor, Tensor]:
+    """To draw a table takes seconds, so the result is also kept on disk."""
+    arrays = cached("outlines", repr(rules).encode(), partial(_fitted_planes, rules))
+    return torch.from_numpy(arrays["means"]), torch.from_numpy(arrays["tangents"])
+
+
+def _fitted_planes(rules: tuple[Rule, ...]) -> Arrays:
     """The (rules, features) means of the drawings, and their (rules, HANDS, features) main axes.
 
     An axis is shorter than 1 where the drawings vary little along it.
@@ -56,7 +63,8 @@ def _tangent_planes(rules: tuple[Rule, ...]) -> tuple[Tensor, Tensor]:
     means = drawn.mean(1)
     offsets = (drawn - means[:, None]) / HANDS**0.5
     variances, mixtures = torch.linalg.eigh(offsets @ offsets.mT)
-    return means, mixtures.mT @ offsets / (variances[..., None] + STIFFNESS).sqrt()
+    tangents = mixtures.mT @ offsets / (variances[..., None] + STIFFNESS).sqrt()
+    return {"means": means.numpy(), "tangents": tangents.numpy()}
 
 
 @lru_cache
