@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-import cv2
 import numpy as np
 from tqdm import tqdm
 
@@ -15,12 +14,13 @@ from fahr.data.sample import Problem, Sample
 from fahr.errors import FahrError, ImageError, some_of, warn
 from fahr.files.cells import from_text, is_spoilt
 from fahr.files.sheets import Row
+from fahr.files.work_folder import to_png
 from fahr.forms.segmenter import FieldImage, FormSegmenter
 from fahr.forms.table import AnswerTable
 from fahr.forms.template import PATH, TEMPLATE, Field
 from fahr.forms.template_file import load_template
 from fahr.imaging.files import file_of
-from fahr.imaging.ink import ImageSource
+from fahr.imaging.ink import ImageSource, Ink
 from fahr.text.direction import to_visual
 from fahr.text.normalize import letter_key
 
@@ -120,12 +120,16 @@ def _samples(image: FieldImage, text: str, name: str, writer: str) -> list[Sampl
         raise FahrError("the field is covered or out of view")
     if image.ink is None:
         raise FahrError("it has a value, but no writing was found")
-    if image.field.is_free_text:  # as a picture, in which training looks for lines
-        paper = np.where(np.pad(image.ink.mask, MARGIN), 0, 255).astype(np.uint8)
-        return [Sample(name, cv2.imencode(".png", paper)[1].tobytes(), text, writer)]
+    if image.field.is_free_text:
+        return [Sample(name, on_paper(image.ink), text, writer)]
     if not image.field.cells:
         return [Sample(name, image.ink, text, writer)]
     return cell_samples([cell for cell in image.cells if cell], text, name, writer)
+
+
+def on_paper(ink: Ink) -> bytes:
+    """As a picture, in which training looks for lines. It would take ink for a single line."""
+    return to_png(np.pad(ink.mask, MARGIN))
 
 
 def cell_samples(

@@ -6,6 +6,7 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
+from fahr.data.pages import FEWEST_WORDS
 from fahr.data.sample import Sample
 from fahr.errors import FahrError, ImageError, warn
 from fahr.files.work_folder import CELLS_OF_LINE, connect, from_png, naming_faults
@@ -13,7 +14,7 @@ from fahr.imaging.ink import Ink
 from fahr.text.normalize import label_key
 
 _CHECKED = """
-SELECT lines.id, name, text, png
+SELECT lines.id, name, text, png, field
 FROM lines JOIN pages ON pages.id = page JOIN inks ON line = lines.id
 WHERE status = 'checked' ORDER BY number, region, position
 """
@@ -30,18 +31,22 @@ def read_reviewed(folder: Path) -> Iterator[Sample]:
         raise FahrError(f"{folder}: no line is checked yet; {unchecked} are model-labelled")
     if unchecked:
         warn(f"{folder}: using {len(rows)} checked lines, skipping {unchecked} model-labelled")
-    for (id, name, text, png), own in zip(rows, cells, strict=True):
-        yield from samples_of(f"{os.fsdecode(name)}#line{id}", text, png, own)
+    for (id, name, text, png, field), own in zip(rows, cells, strict=True):
+        yield from samples_of(f"{os.fsdecode(name)}#line{id}", text, png, field, own)
 
 
-def samples_of(name: str, text: str, png: bytes, cells: Sequence[bytes | None]) -> list[Sample]:
+def samples_of(
+    name: str, text: str, png: bytes, field: str | None, cells: Sequence[bytes | None]
+) -> list[Sample]:
     """A row of cells gives one for each character, or none if the text has another length."""
     text = " ".join(text.split())
-    if not cells:
+    if not (cells or (field and len(text.split()) >= FEWEST_WORDS)):
         return [Sample(name, partial(ink_of, png), text)]
-    from fahr.data.forms import cell_samples  # loads the forms' segmenter
+    from fahr.data.forms import cell_samples, on_paper  # loads the forms' segmenter
 
     try:
+        if not cells:  # a long text may fill several lines of its field
+            return [Sample(name, on_paper(ink_of(png)), text)]
         return cell_samples([partial(ink_of, cell) for cell in cells if cell], text, name)
     except FahrError as error:
         warn(f"passing over {name}: {error}")

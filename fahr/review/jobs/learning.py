@@ -70,7 +70,7 @@ def adapt(
 
 
 def _samples(lines: list[Checked]) -> list[tuple[Any, str]]:
-    found = (samples_of(f"line {x.id}", x.text, x.png, x.cells) for x in lines)
+    found = (samples_of(f"line {x.id}", x.text, x.png, x.field, x.cells) for x in lines)
     return [(sample.image, sample.label) for samples in found for sample in samples]
 
 
