@@ -1,4 +1,8 @@
-"""Our SVM against scikit-learn's SVC, on the same chain-code features of Hoda's digits."""
+"""Our SVM against scikit-learn's SVC, on the same chain-code features of Hoda's digits.
+
+Both stop at a tolerance of 0.001. We train ten machines, one class against all, on all the points.
+The peer trains 45, one for each pair of classes, on a fifth of the points.
+"""
 
 import random
 from pathlib import Path
@@ -33,14 +37,12 @@ def run(options: Options) -> list[Row]:
         f"SVM, train on {len(train):,} digits",
         lambda: ours.fit(points, classes),
         {name: lambda: peer.fit(train.numpy(), targets.numpy())},
-        repeats=1,
     )
     [(reading, *answers)] = race(
         options,
         f"SVM, classify {len(test):,} digits",
         lambda: ours(unseen).argmax(1).cpu().numpy(),
         {name: lambda: peer.predict(test.numpy())},
-        repeats=1,
     )
     right, peer_right = ((found == truth.numpy()).mean() for found in answers)
     return [

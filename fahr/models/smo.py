@@ -4,28 +4,30 @@ A machine's decision is `kernel @ weights + bias`. Each weight lies between 0 an
 point's sign, and they sum to 0. With `residuals = signs - kernel @ weights`, they are optimal
 when none that can rise has a larger residual than one that can fall.
 
-Each round picks a working set for each machine and solves it by sequential minimal optimisation,
-with the pair rule of Fan, Chen and Lin, "Working Set Selection Using Second Order Information for
-Training Support Vector Machines". Only the working sets' kernels are ever stored.
-
-Those thousands of tiny steps would starve a GPU. There the working sets are larger, and a few
-large Newton steps first bring each almost to its optimum.
+A round solves each machine on a working set, and then updates the residuals of all machines
+together. Nearly all the time goes into kernel values. They are matrix products on the points'
+device, and a warm start and shrinking keep them few. The many small steps within a working set
+would starve a GPU, so they always run on the CPU, in `smo_loops.py`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import torch
 from torch import Tensor
 
 from fahr.errors import FahrError
-from fahr.models.interior_point import near_optimum
 from fahr.ops.kernel import gaussian_kernel, kernel_sums
+from fahr.ops.padded import within
 
-_KERNEL_VALUES = 2**26  # stored at once
 _MOST_ROUNDS = 5000  # tens are usual
-_STEPS_PER_CHECK = 32  # a check waits for the device
-_NEAR = 0.3  # a point this far beyond every margin is set aside until the others are solved
+_FEW_POINTS = 512  # so many are solved at once, with no warm start and no shrinking
+_WARM_STEP = 4  # the warm start solves every fourth point
+_ROUGH = 1.0  # the gap at which a warm start is good enough
+_NEAR = 0.3  # a point this far beyond the margin is unlikely to become a support vector
+_WORTH_SHRINKING = 0.8  # the share of the points that may be left
+_GROWTH, _SPARE = 3, 64  # a working set has room for 3 times the support vectors, and 64 points
 
 
 @dataclass
@@ -37,7 +39,7 @@ class _Dual:
     lower: Tensor
     upper: Tensor
 
-    def __getitem__(self, index: Tensor | tuple[Tensor | slice, ...]) -> "_Dual":
+    def __getitem__(self, index: tuple[slice | int, Tensor]) -> "_Dual":
         return _Dual(*(part[index] for part in vars(self).values()))
 
     def rising(self) -> Tensor:
@@ -64,98 +66,95 @@ class _Dual:
         bias = self.bias()[:, None]
         return torch.maximum(self.rising() - bias, bias - self.falling())
 
+    def near(self, tolerance: float) -> Tensor:
+        """(machines, points): the weights that may still move. A solved machine has none."""
+        gap = self.gap()[:, None]
+        return (self.violation() > -_NEAR * gap.clamp(0.2, 1)) & (gap > tolerance)
+
 
 @torch.no_grad()
 def solve(
-    points: Tensor,
-    signs: Tensor,
-    cost: float,
-    tolerance: float = 1e-3,
-    working_set: int | None = None,
+    points: Tensor, signs: Tensor, cost: float, tolerance: float = 1e-3, working_set: int = 2048
 ) -> tuple[Tensor, Tensor]:
-    """Points (n, features) and signs (machines, n) to weights (machines, n) and biases."""
-    working_set = working_set or (1024 if points.is_cpu else 2048)
+    """Points (n, features) and signs (machines, n) to weights (machines, n) and biases.
+
+    One kernel of at most `working_set` points is stored at a time.
+    """
     limits = cost * signs
     dual = _Dual(torch.zeros_like(signs), signs.clone(), limits.clamp(max=0), limits.clamp(min=0))
-    _converge(points, dual, tolerance, working_set, iter(range(_MOST_ROUNDS)))
+    _Solver(working_set, iter(range(_MOST_ROUNDS))).start(points, dual, tolerance)
     return dual.weights, dual.bias().where((signs != signs[:, :1]).any(1), signs[:, 0])
 
 
-def _converge(
-    points: Tensor, dual: _Dual, tolerance: float, size: int, rounds: Iterator[int]
+@dataclass
+class _Solver:
+    """Its methods change a `_Dual` in place."""
+
+    largest_set: int
+    rounds: Iterator[int]
+
+    def start(self, points: Tensor, dual: _Dual, tolerance: float) -> None:
+        """A rough solution for a sample shows which points lie near the margins."""
+        if len(points) > _FEW_POINTS:
+            sample = torch.arange(len(points), device=points.device) % _WARM_STEP == 0
+            _solve_part(points, dual, sample, partial(self.start, tolerance=_ROUGH))
+        self.converge(points, dual, tolerance)
+
+    def converge(self, points: Tensor, dual: _Dual, tolerance: float) -> None:
+        """Run rounds until all machines are optimal, on fewer points whenever many are settled."""
+        while dual.gap().max() > tolerance:
+            if next(self.rounds, None) is None:
+                raise FahrError("the SVMs do not converge: lower their cost (model.cost)")
+            near = dual.near(tolerance).any(0)
+            if len(points) > _FEW_POINTS and near.sum() < _WORTH_SHRINKING * len(points):
+                _solve_part(points, dual, near, partial(self.converge, tolerance=tolerance))
+            else:
+                self._round(points, dual, tolerance)
+
+    def _round(self, points: Tensor, dual: _Dual, tolerance: float) -> None:
+        from fahr.models.smo_loops import optimised
+
+        wanted = dual.near(tolerance).sum(1)
+        spare = _SPARE if len(points) > _FEW_POINTS else len(points)
+        room = (_GROWTH * (dual.weights != 0).sum(1) + spare).clamp(max=self.largest_set)
+        # While points outside the working set may still undo it, precision is wasted.
+        goals = (0.1 * dual.gap() * (wanted > room)).clamp(min=tolerance / 2).tolist()
+        sizes = wanted.minimum(room)
+        order, weights = _by_priority(dual, sizes), dual.weights.clone()
+        for machine, size in enumerate(sizes.tolist()):
+            if size:
+                members = order[machine, :size]
+                own = points[members]
+                problem = (gaussian_kernel(own, own), *vars(dual[machine, members]).values())
+                found = optimised(goals[machine], *(part.cpu().numpy() for part in problem))
+                weights[machine, members] = torch.from_numpy(found).to(weights.device)
+        dual.residuals -= _effect(points, points, weights - dual.weights)
+        dual.weights = weights
+
+
+def _solve_part(
+    points: Tensor, dual: _Dual, chosen: Tensor, solver: Callable[[Tensor, _Dual], None]
 ) -> None:
-    """Run rounds until all machines are optimal, on fewer points whenever most are settled."""
-    while (gap := dual.gap().max()) > tolerance:
-        if next(rounds, None) is None:
-            raise FahrError("the SVMs do not converge: lower their cost (model.cost)")
-        near = (dual.violation() > -_NEAR * gap.clamp(0.2, 1)).any(0)
-        if len(points) <= size or 3 * near.sum() > 2 * len(points):
-            _round(points, dual, tolerance, size)
-            continue
-        part = dual[:, near]
-        _converge(points[near], part, max(tolerance, 0.03 * float(gap)), size, rounds)
-        change = part.weights - dual.weights[:, near]
-        dual.residuals[:, ~near] -= _effect(points[~near], points[near], change)
-        dual.weights[:, near], dual.residuals[:, near] = part.weights, part.residuals
+    """Move only the weights of the `chosen` (points,). The other residuals catch up afterwards."""
+    part, centres = dual[:, chosen], points[chosen]
+    solver(centres, part)
+    change = part.weights - dual.weights[:, chosen]
+    dual.residuals[:, ~chosen] -= _effect(points[~chosen], centres, change)
+    dual.weights[:, chosen], dual.residuals[:, chosen] = part.weights, part.residuals
 
 
-def _round(points: Tensor, dual: _Dual, tolerance: float, size: int) -> None:
-    """Improve each unfinished machine on its own working set, in place."""
-    size = min(size, len(points))
-    before = dual.weights.clone()
-    unfinished = (dual.gap() > tolerance).nonzero()[:, 0]
-    for machines in unfinished.split(max(1, _KERNEL_VALUES // size**2)):
-        members = _working_sets(dual[machines], size)
-        part = dual[machines[:, None], members]
-        # While points outside may still undo it, precision is wasted.
-        goal = (part.gap() * (0.1 if size < len(points) else 0)).clamp(min=tolerance / 2)
-        kernel = gaussian_kernel(points[members], points[members])
-        if not points.is_cpu and part.gap().max() > 10 * tolerance:
-            _leap(kernel, part)
-        _optimise(kernel, part, goal)
-        dual.weights[machines[:, None], members] = part.weights
-    dual.residuals -= _effect(points, points, dual.weights - before)
+def _by_priority(dual: _Dual, sizes: Tensor) -> Tensor:
+    """(machines, largest size) points for working sets of (machines,) sizes.
 
-
-def _working_sets(dual: _Dual, size: int) -> Tensor:
-    """(machines, size): the worst offenders of both kinds, then the points on the margin."""
-    priority = dual.violation() + 100 * dual.on_margin()
+    The worst offenders of each kind get an eighth of a set. Then come the points on the margin,
+    and then the others by their violation.
+    """
+    priority, quotas = dual.violation() + 100 * dual.on_margin(), (sizes + 7) // 8
+    urgent = within(quotas, int(quotas.max()))
     for urgency in (dual.rising(), -dual.falling()):
-        priority.scatter_(1, urgency.topk(max(size // 4, 1)).indices, torch.inf)
-    return priority.topk(size).indices.sort().values
-
-
-def _leap(kernel: Tensor, dual: _Dual) -> None:
-    """Go to about the optimum of each machine, unless that is no gain."""
-    optimum = near_optimum(kernel, dual.weights, dual.residuals, dual.lower, dual.upper)
-    change = optimum - dual.weights
-    effect = (kernel @ change[..., None])[..., 0]
-    gain = (change * (dual.residuals - effect / 2)).sum(1, keepdim=True)
-    dual.weights = optimum.where(gain > 0, dual.weights)
-    dual.residuals -= effect.where(gain > 0, 0)
-
-
-def _optimise(kernel: Tensor, dual: _Dual, goal: Tensor) -> None:
-    """Move weight between the best pair of each machine until its gap is within `goal`."""
-    machines = torch.arange(len(kernel), device=kernel.device)
-    for _ in range(1 + 8 * kernel.shape[1] // _STEPS_PER_CHECK):
-        if (dual.gap() <= goal).all():
-            break
-        for _ in range(_STEPS_PER_CHECK):
-            highest, up = dual.rising().max(1)
-            slopes = (highest[:, None] - dual.falling()).clamp_(min=0)
-            row = kernel[machines, up]
-            steps = slopes / (2 - 2 * row).clamp_(min=1e-6)
-            down = (steps * slopes).max(1).indices
-            riser, faller = (machines, up), (machines, down)
-            room = torch.minimum(
-                dual.upper[riser] - dual.weights[riser], dual.weights[faller] - dual.lower[faller]
-            )
-            unfinished = slopes.amax(1) > goal
-            step = steps[faller].minimum(room) * unfinished
-            dual.weights[riser] += step
-            dual.weights[faller] -= step
-            dual.residuals.addcmul_(kernel[faller] - row, step[:, None])
+        worst = urgency.topk(urgent.shape[1]).indices
+        priority.scatter_(1, worst, priority.gather(1, worst).masked_fill(urgent, torch.inf))
+    return priority.topk(int(sizes.max())).indices
 
 
 def _effect(points: Tensor, centres: Tensor, change: Tensor) -> Tensor:

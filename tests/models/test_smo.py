@@ -5,8 +5,7 @@ from sklearn.svm import SVC
 
 from fahr.errors import FahrError
 from fahr.models import smo
-from fahr.models.interior_point import near_optimum
-from fahr.ops.kernel import gaussian_kernel, kernel_sums
+from fahr.ops.kernel import kernel_sums
 
 
 def problem(count, noise):
@@ -42,20 +41,22 @@ def test_equal_points_with_opposite_signs():
     assert_agrees(torch.cat([points, points[:9]]), torch.cat([signs, -signs[:, :9]], 1), 10.0)
 
 
-@pytest.mark.parametrize("cost", [0.1, 10, 100])
-def test_newton_steps_alone_come_close(cost):
-    points, signs = problem(120, 0.5)
-    points[-3:] = points[1:4]
-    kernel, limits = gaussian_kernel(points, points), cost * signs
-    bounds = limits.clamp(max=0), limits.clamp(min=0)
-    weights = near_optimum(kernel.expand(3, -1, -1), 0 * signs, signs, *bounds)
-    for own, machine in zip(weights, signs, strict=True):
-        peer = SVC(C=cost, gamma=1, tol=1e-6).fit(points, machine)
-        np.testing.assert_allclose(
-            kernel @ own, peer.decision_function(points) - peer.intercept_, atol=0.02
-        )
-        assert abs(own.count_nonzero() - len(peer.support_)) <= 3
-    assert weights.sum(1).abs().max() < 1e-3
+@pytest.mark.parametrize("cost", [0.02, 10])
+def test_after_warm_start_and_shrinking_every_point_is_within_the_tolerance(cost):
+    points, signs = problem(2400, 0.25)
+    weights, _ = smo.solve(points, signs, cost)
+    kernel = torch.cdist(points.double(), points.double()).square().neg().exp()
+    residuals, limits = signs - weights.double() @ kernel, cost * signs
+    highest = residuals.where(weights < limits.clamp(min=0), -torch.inf).amax(1)
+    lowest = residuals.where(weights > limits.clamp(max=0), torch.inf).amin(1)
+    assert (highest - lowest).max() < 1.1e-3
+
+
+def test_a_class_that_the_warm_start_never_sees():
+    points, signs = problem(800, 0.3)
+    signs[0] = torch.arange(800).eq(1) * 2.0 - 1
+    signs[1, ::4] = 1
+    assert_agrees(points, signs, 3.0)
 
 
 def test_a_machine_with_one_sign_always_gives_it():
