@@ -18,8 +18,6 @@ from fahr.segmentation.multiline import has_several_lines
 from fahr.text.differences import comparable, error_rate
 from fahr.text.normalize import agree, label_key
 
-_SEVERAL_LINES = "several lines"
-
 
 @dataclass(frozen=True)
 class Outcome:
@@ -59,9 +57,7 @@ def read_labelled(
     others = (sample.image for sample, page in zip(samples, stated, strict=True) if not page)
     readings = reader.read(others, workers, load)
     for sample, page in zip(samples, stated, strict=True):
-        reading = ImageError(_SEVERAL_LINES) if page else next(readings)
-        if isinstance(reading, ImageError) and str(reading) == _SEVERAL_LINES:
-            reading = _read_pages(reader, images_of(sample))
+        reading = _read_pages(reader, images_of(sample)) if page else next(readings)
         if isinstance(reading, ImageError):
             yield Outcome(sample, [], None, str(reading))
             continue
@@ -79,8 +75,6 @@ def _line_or_page(reader: Reader, source: ImageSource) -> Ink | Prediction:
         source = Scan.of(source, in_colour=True)
     if not has_several_lines((ink := load_rotated(source)).mask):
         return ink
-    if reader.recognizer.device.type != "cpu":  # this may be a worker, which cannot use a GPU
-        return ImageError(_SEVERAL_LINES)
     return _read_pages(reader, [source])
 
 

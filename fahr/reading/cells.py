@@ -54,7 +54,7 @@ class CellReader:
     @torch.no_grad()
     def __call__(self, cells: Sequence[Mask | None]) -> list[Candidate]:
         """From the cells as they lie, from the left. If no value fits, it gives what they spell."""
-        reader, recognizer = self._reader, self._reader.recognizer
+        reader = self._reader
         masks = [mask for mask in cells if mask is not None]
         row = _in_a_row(masks)
         *alone, together = self._frames(masks) + self._frames([row])
@@ -64,7 +64,7 @@ class CellReader:
         scores = cell_scores(alone[order], together, self._allowed, empty[order])
         places = [place for place, mask in enumerate(cells) if mask is not None]
         frames = cell_frames(scores, places[order], self._gaps)
-        found = reader.rank(Padded.of([frames]).to(recognizer.device))[0]
+        found = reader.rank(Padded.of([frames]))[0]
         seen = "".join(self._units[column] for column in scores.argmax(1))
         plain = to_logical(seen, self._decoder.tokenizer.right_to_left)
         if not found:
@@ -78,7 +78,7 @@ class CellReader:
         """Gaps between characters count as blanks."""
         recognizer, language = self._reader.recognizer, self._reader.language
         languages, found = self._decoder.free_text.languages, []
-        ink = Padded.of([recognizer.prepare(mask) for mask in masks]).to(recognizer.device)
+        ink = Padded.of([recognizer.prepare(mask) for mask in masks])
         for frames in on_cpu(recognizer.extract(ink)):
             frames = languages.frames(languages.digits(frames, language), language)
             frames[:, 0] = np.logaddexp.reduce(frames[:, [0, *self._spaces]], 1)

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from os import PathLike
 from typing import Any
 
@@ -16,7 +17,8 @@ from fahr.forms.template import Template
 from fahr.imaging.ink import ImageSource
 from fahr.imaging.scan import path_of
 from fahr.reading.fields import FieldReader
-from fahr.reading.loading import in_processes
+from fahr.reading.loading import page_by_page, with_safe_workers
+from fahr.reading.offloading import offloaded, service_of
 from fahr.reading.protocols import Scorer
 from fahr.reading.reader import UNCALIBRATED, is_one_image
 
@@ -41,12 +43,12 @@ class FormReader:
             raise FahrError(f"{recognizer.name} cannot read forms; a neural_hmm model can")
         if not 0 <= min_confidence <= 1:
             raise FahrError(f"min_confidence must be between 0 and 1, not {min_confidence}")
-        self.template, self.recognizer = template, recognizer
+        self.template, self.recognizer = template, offloaded(recognizer)
         self._min_confidence, self._all_pictures = min_confidence, all_pictures
         self.fields, mistakes = {}, []
         for field in template.fields:
             try:
-                self.fields[field.name] = FieldReader(field, recognizer, template.language)
+                self.fields[field.name] = FieldReader(field, self.recognizer, template.language)
             except FahrError as error:
                 mistakes.append(f"{template.place_of(field)}: {error}")
         if mistakes:
@@ -61,10 +63,8 @@ class FormReader:
 
     def read_pages(self, sources: Iterable[ImageSource], workers: int | None = 0) -> Iterator[Form]:
         """Each page on its own. A blank one among the pages of a file is only warned of."""
-        workers = workers if self.recognizer.device.type == "cpu" else 0
-        for page in in_processes(
-            self.page, list, sources, 1, workers, FEWEST_TO_SHARE, _failed, warm_up=False
-        ):
+        service = service_of(self.recognizer)
+        for page in page_by_page(self.page, sources, workers, FEWEST_TO_SHARE, _failed, service):
             if is_blank_side(page):
                 warn(f"{page.path}: {page.error}")
             else:
@@ -74,7 +74,8 @@ class FormReader:
         """Of files, folders or images. Bad scans are named: in a warning, or if all are, raised."""
         given: Iterable[Any] = [scans] if is_one_image(scans) or hasattr(scans, "read") else scans
         found = (self.template.scans_in(x) if isinstance(x, str | PathLike) else [x] for x in given)
-        forms = list(self.read(source for sources in found for source in sources))
+        pages = with_safe_workers(self.read_pages, chain.from_iterable(found))
+        forms = list(collate(pages, self.template))
         if failures := [
             f"{f.path or f'image {n}'}: {f.error}" for n, f in enumerate(forms) if f.error
         ]:

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, groupby, islice
 from multiprocessing import current_process
 from threading import current_thread, main_thread
 from typing import Any, NoReturn, TypeVar
@@ -16,7 +16,7 @@ import torch
 from fahr.errors import FahrError, ImageError
 from fahr.features.traits import traits
 from fahr.imaging.ink import ImageSource, Mask, load_ink
-from fahr.reading.workers import Job, in_workers
+from fahr.reading.workers import Job, Service, in_workers
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -58,14 +58,15 @@ def in_processes(
     fewest: int = 256,
     lost: Callable[[Any, str], U] = _give_up,
     warm_up: bool = True,
+    service: Service | None = None,
 ) -> Iterator[U]:
-    """Apply `each` to the items and `together` to chunks of those, in order. `lost` is a `Job`'s.
+    """Apply `each` to the items and `together` to chunks of those, in order, as a `Job`.
 
     None workers means one for each core. None is started for fewer than `fewest` items.
     With `warm_up` this process does the first item: what that compiles, the workers inherit and
     a later call finds again.
     """
-    job, items = Job(each, together, lost), iter(items)
+    job, items = Job(each, together, lost, service), iter(items)
     first = list(islice(items, fewest))
     items = chain(first, items)
     workers = default_workers() if workers is None else workers
@@ -73,6 +74,20 @@ def in_processes(
         return chain.from_iterable(map(job, chunks(items, chunk_size)))
     opening = job([next(items)]) if warm_up else []
     return chain(opening, in_workers(job, chunks(items, chunk_size), workers))
+
+
+def page_by_page(
+    read: Callable[[Any], U],
+    sources: Iterable[ImageSource],
+    workers: int | None,
+    fewest: int,
+    lost: Callable[[Any, str], U],
+    service: Service | None,
+) -> Iterator[U]:
+    """With no warm-up: if the first page is too much for a process, let that be a worker."""
+    return in_processes(
+        read, list, sources, 1, workers, fewest, lost, warm_up=False, service=service
+    )
 
 
 def default_workers() -> int:
@@ -89,6 +104,14 @@ def workers_for(images: Sequence[ImageSource]) -> int:
     return 0 if hosted or shared or on_device else min(default_workers(), torch.get_num_threads())
 
 
+def with_safe_workers(
+    read: Callable[[Iterable[ImageSource], int], Iterator[U]], sources: Iterable[ImageSource]
+) -> Iterator[U]:
+    """`read(sources, workers)` inside someone's program. Only paths and arrays go to workers."""
+    for can_send, run in groupby(sources, lambda x: isinstance(x, str | os.PathLike | np.ndarray)):
+        yield from read(run, workers_for([]) if can_send else 0)
+
+
 def chunks(items: Iterable[T], size: int) -> Iterator[list[T]]:
     items = iter(items)
     while chunk := list(islice(items, size)):
@@ -98,3 +121,9 @@ def chunks(items: Iterable[T], size: int) -> Iterator[list[T]]:
 def by_size(arrays: Sequence[np.ndarray], batch_size: int) -> Iterator[list[int]]:
     """Batches of indices with like sizes together, so that little is padding."""
     return chunks(sorted(range(len(arrays)), key=lambda i: arrays[i].shape[::-1]), batch_size)
+
+
+def by_columns(arrays: Sequence[np.ndarray], batch_size: int, columns: int) -> Iterator[list[int]]:
+    """As `by_size`, and no batch has more columns than this, unless one array does."""
+    for group in by_size(arrays, batch_size):
+        yield from chunks(group, max(columns // arrays[group[-1]].shape[-1], 1))

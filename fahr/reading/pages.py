@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from os import PathLike
 from typing import Any, TypeVar
 
@@ -15,7 +16,8 @@ from fahr.errors import NO_MEMORY, FahrError, FahrWarning, ImageError
 from fahr.imaging.ink import ImageSource, Ink
 from fahr.imaging.scan import path_of
 from fahr.reading.doubt import doubts_about, without_stray_marks
-from fahr.reading.loading import in_processes
+from fahr.reading.loading import page_by_page, with_safe_workers
+from fahr.reading.offloading import offloaded, service_of
 from fahr.reading.page_numbers import checked_page_number, read_page_number
 from fahr.reading.protocols import Scorer
 from fahr.reading.reader import UNCALIBRATED, Reader, is_one_image
@@ -38,7 +40,7 @@ class PageReader:
     def __init__(
         self, recognizer: Scorer, language: str | None = None, segmenter: Segmenter = segment
     ) -> None:
-        self.recognizer, self.language, self.segmenter = recognizer, language, segmenter
+        self.recognizer, self.language, self.segmenter = offloaded(recognizer), language, segmenter
         self._spells = recognizer.can.spell
         self._first = self._reader(language)  # of the lines that tell the language
         if not self._spells:
@@ -64,12 +66,8 @@ class PageReader:
 
         That runs where the page was read, while its pixels and its XML are still in memory.
         """
-        workers = workers if self.recognizer.device.type == "cpu" else 0
-        run = partial(self._run, exporter)
-        # No warm-up here: if the first page is too much for a process, let that be a worker.
-        results = in_processes(
-            run, list, sources, 1, workers, FEWEST_TO_SHARE, _failed, warm_up=False
-        )
+        run, service = partial(self._run, exporter), service_of(self.recognizer)
+        results = page_by_page(run, sources, workers, FEWEST_TO_SHARE, _failed, service)
         for page, exported in results:
             for doubt in page.doubts:
                 warnings.warn(f"{page.path or 'image'}: {doubt}", FahrWarning, stacklevel=2)
@@ -79,7 +77,7 @@ class PageReader:
         """Of files, folders or images. Bad pages are named: in a warning, or if all are, raised."""
         given: Iterable[Any] = [pages] if is_one_image(pages) or hasattr(pages, "read") else pages
         found = (find_pages([x]) if isinstance(x, str | PathLike) else [x] for x in given)
-        read = list(self.read(source for sources in found for source in sources))
+        read = list(with_safe_workers(self.read, chain.from_iterable(found)))
         failures = [f"{p.path or f'image {n}'}: {p.error}" for n, p in enumerate(read) if p.error]
         if failures and len(failures) == len(read):
             raise ImageError("; ".join(failures))

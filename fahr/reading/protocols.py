@@ -90,6 +90,6 @@ class Scorer(Protocol):
     ) -> list[list[Decoded]]: ...
 
 
-def check_spelling(kind: type[Scorer]) -> None:
+def check_spelling(kind: Scorer | type[Scorer]) -> None:
     if not kind.can.spell:
         raise FahrError(f"{kind.name} cannot spell freely; neural_hmm and primitives can")

@@ -16,7 +16,7 @@ SPELLINGS = 32
 
 
 class Ranker:
-    """A recogniser with the texts settled that it chooses among."""
+    """An `offloaded` recogniser with the texts settled that it chooses among."""
 
     def __init__(
         self,
@@ -32,7 +32,7 @@ class Ranker:
         if free and lexicon is not None:
             raise FahrError("choose a lexicon or free spelling, not both")
         if free:
-            check_spelling(type(recognizer))
+            check_spelling(recognizer)
         check_language(language)
         self.recognizer, self.top_k, self.language = recognizer, top_k, language
         self.pattern = None if pattern is None else Pattern(pattern)
@@ -52,12 +52,19 @@ class Ranker:
             return recognizer.decode(features, ink, self.top_k, self.pattern, self.language)
         if self.free and recognizer.can.spell:
             return [self._among(texts) for texts in recognizer.spell(features, SPELLINGS)]
-        if recognizer.can.search_lexicon:
+        if self._searches():
             scores, places = recognizer.decoder.shortlist(features, self.lexicon, self.top_k)
         else:
             scores = recognizer.score(features, self.lexicon)
-            places = torch.arange(scores.shape[1], device=scores.device).expand_as(scores)
+            places = torch.arange(scores.shape[1]).expand_as(scores)
         return self._best(scores, places, self.lexicon, self._matching)
+
+    def _searches(self) -> bool:
+        """With the CPU's compiled loops. Otherwise `score` takes every entry, perhaps on a GPU."""
+        can = self.recognizer.can
+        if can.search_lexicon and not can.read_lines:
+            return not self.recognizer.decoder.compile(self.lexicon).is_small
+        return can.search_lexicon
 
     def _narrow(self, pattern: Pattern) -> None:
         matching = [pattern.matches(word) for word in self.lexicon]
@@ -67,14 +74,16 @@ class Ranker:
             words = [word for word, fits in zip(self.lexicon, matching, strict=True) if fits]
             self.lexicon = self.recognizer.readable(words)
         else:
-            self._matching = torch.tensor(matching, device=self.recognizer.device)
+            self._matching = torch.tensor(matching)
 
     def _among(self, texts: list[tuple[str, float]]) -> list[Decoded]:
-        words, device = [text for text, _ in texts], self.recognizer.device
-        scores = torch.tensor([[score for _, score in texts]], device=device)
-        places = torch.arange(len(words), device=device)[None]
+        words = [text for text, _ in texts]
+        scores, places = (
+            torch.tensor([[score for _, score in texts]]),
+            torch.arange(len(words))[None],
+        )
         fits = [not self.pattern or self.pattern.matches(word) for word in words]
-        return self._best(scores, places, words, torch.tensor(fits, device=device).bool())[0]
+        return self._best(scores, places, words, torch.tensor(fits).bool())[0]
 
     def _best(
         self, scores: Tensor, places: Tensor, words: Lexicon | list[str], matching: Tensor | None

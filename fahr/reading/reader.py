@@ -19,8 +19,9 @@ from fahr.imaging.ink import ImageSource, Ink, load_ink
 from fahr.imaging.scan import Scan
 from fahr.ops.padded import Padded
 from fahr.reading.boxes import InkProfile
-from fahr.reading.loading import by_size, chunks, in_processes, workers_for
+from fahr.reading.loading import by_columns, in_processes, workers_for
 from fahr.reading.novelty import capped, confidence_caps
+from fahr.reading.offloading import extract_each, offloaded, service_of
 from fahr.reading.protocols import LexiconSource, Scorer
 from fahr.reading.ranking import Ranker
 from fahr.reading.results import Candidate, Letter, Prediction
@@ -69,7 +70,7 @@ class Reader:
         pattern: str | None = None,
         language: str | None = None,
     ) -> None:
-        self.recognizer = recognizer.eval()
+        self.recognizer = recognizer = offloaded(recognizer)
         self._ranker = Ranker(recognizer, top_k, lexicon, free, pattern, language)
         self.lexicon, self.free = self._ranker.lexicon, self._ranker.free
         self.pattern, self.language = pattern, language
@@ -94,11 +95,10 @@ class Reader:
         load: Loader = load_ink,
     ) -> Iterator[Prediction]:
         """`read`, for a caller that has warned already."""
-        each = partial(self._prepare, load)
-        if self.recognizer.device.type == "cpu":  # processes share the cores better than threads
-            return in_processes(each, self._read_pool, sources, POOL, workers, lost=_lost)
-        prepared = in_processes(each, list, sources, 64, workers, lost=_lost)
-        return in_processes(lambda item: item, self._read_pool, prepared, POOL, 0, 0, _lost)
+        each, service = partial(self._prepare, load), service_of(self.recognizer)
+        return in_processes(
+            each, self._read_pool, sources, POOL, workers, lost=_lost, service=service
+        )
 
     def read_all(self, images: Iterable[ImageSource] | ImageSource) -> list[list[Candidate]]:
         """Like `read`, but raises one ImageError that names every bad image."""
@@ -118,7 +118,7 @@ class Reader:
     @torch.no_grad()
     def rank(self, features: Padded) -> list[list[Candidate]]:
         """Candidates, perhaps none, from what `extract` made of a batch. They have no boxes."""
-        return [[_candidate(each) for each in found] for found in self._ranker(features, None)]
+        return [list(map(_candidate, found)) for found in self._ranker(features.to("cpu"), None)]
 
     def _prepare(self, load: Loader, source: ImageSource) -> _Pending | Prediction:
         try:
@@ -136,23 +136,21 @@ class Reader:
         size = min(BATCH, max(4, SCORES_AT_ONCE // len(self.lexicon))) if exhaustive else BATCH
         good = [item for item in pool if isinstance(item, _Pending)]
         readings: dict[int, Prediction] = {}
-        for group in by_size([item.ink for item in good], size):
-            for batch in chunks(group, max(COLUMNS_AT_ONCE // good[group[-1]].ink.shape[-1], 1)):
-                readings.update(zip(batch, self._read_batch([good[i] for i in batch]), strict=True))
+        groups = list(by_columns([item.ink for item in good], size, COLUMNS_AT_ONCE))
+        batches = self._encode([[good[i] for i in group] for group in groups])
+        for group, batch in zip(groups, batches, strict=True):
+            readings.update(zip(group, self.decode(batch), strict=True))
         in_order = (readings[i] for i in range(len(good)))
         return [next(in_order) if isinstance(item, _Pending) else item for item in pool]
 
-    def _read_batch(self, items: list[_Pending]) -> list[Prediction]:
-        return self.decode(self._encode(items))
-
     def encode(self, inks: Iterable[Ink]) -> Batch:
         """The first half of reading a few inks. Readers of one recogniser can each `decode` it."""
-        return self._encode([self._pending(ink) for ink in inks])
+        [batch] = self._encode([[self._pending(ink) for ink in inks]])
+        return batch
 
-    @torch.no_grad()
-    def _encode(self, items: list[_Pending]) -> Batch:
-        ink = Padded.of([item.ink for item in items]).to(self.recognizer.device)
-        return Batch(items, ink, self.recognizer.extract(ink))
+    def _encode(self, groups: list[list[_Pending]]) -> Iterator[Batch]:
+        inks = [Padded.of([item.ink for item in items]) for items in groups]
+        return map(Batch, groups, inks, extract_each(self.recognizer, inks))
 
     @torch.no_grad()
     def decode(self, batch: Batch) -> list[Prediction]:

@@ -1,6 +1,7 @@
 """Work spread over processes, in order and in bounded memory. It outlives a process that dies."""
 
 import gc
+import io
 import multiprocessing
 import pickle
 import signal
@@ -11,7 +12,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from multiprocessing.connection import Connection, wait
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import cv2
 import torch
@@ -25,6 +26,26 @@ KILLED = "the process that was reading it died, perhaps for lack of memory"
 AHEAD = 4  # chunks for each worker that may wait for a slower one before them
 
 
+class Service:
+    """Work that stays in the parent process, as all work on a GPU must. Any worker can call it."""
+
+    parent: Connection | None = None  # in a worker
+
+    def answer(self, requests: list[Any]) -> list[Any]:
+        """For all the requests that wait at one moment."""
+        raise NotImplementedError
+
+    def __call__(self, request: Any) -> Any:
+        if not self.parent:
+            return self.answer([request])[0]
+        self.parent.send_bytes(pickle.dumps(_Request(request)))
+        return _unpickled(self.parent.recv_bytes())
+
+
+class _Request(NamedTuple):
+    content: Any
+
+
 @dataclass(frozen=True)
 class Job(Generic[T, U]):
     """`each` for every item, then `together` for a chunk of those.
@@ -35,6 +56,7 @@ class Job(Generic[T, U]):
     each: Callable[[Any], T]
     together: Callable[[list[T]], list[U]]
     lost: Callable[[Any, str], U]
+    service: Service | None = None  # which `each` and `together` may call
 
     def __call__(self, chunk: list[Any]) -> list[U]:
         try:
@@ -72,19 +94,38 @@ def in_workers(job: Job[T, U], chunks: Iterable[list[Any]], count: int) -> Itera
             for worker, task in zip(idle, (task for task in queue if not task.taken), strict=False):
                 worker.start(task)
             busy = {worker.pipe: (worker, worker.task) for worker in workers if worker.task}
-            finished: list[Any] = wait(busy, None if queue[0].results is None else 0)
-            for worker, task in map(busy.__getitem__, finished):
-                task.results = worker.results()
+            ready: list[Any] = wait(busy, None if queue[0].results is None else 0)
+            requests = {}
+            for worker, task in map(busy.__getitem__, ready):
+                if isinstance(message := worker.receive(), _Request):
+                    requests[worker] = message.content
+                    continue
+                worker.task, task.results = None, message
                 if task.results is None and len(task.chunk) == 1:
                     task.results = [job.lost(task.chunk[0], KILLED)]
                 elif task.results is None:  # which of its items was it?
                     place = queue.index(task)
                     queue[place : place + 1] = map(_Task, _halves(task.chunk))
-            if not finished:  # or else the idle workers get their next chunks first
+            if job.service and requests:
+                answers = _answers(job.service, [*requests.values()])
+                for worker, answer in zip(requests, answers, strict=True):
+                    worker.send(answer)
+            newly_idle = len(ready) > len(requests)  # they get their next chunks first
+            if queue[0].results is not None and not newly_idle:
                 yield from queue.pop(0).results or ()
     finally:
         for worker in workers:
             worker.stop()
+
+
+def _answers(service: Service, requests: list[Any]) -> list[Any]:
+    """An error goes only to the worker whose request causes it."""
+    try:
+        return service.answer(requests)
+    except Exception as error:
+        if len(requests) == 1:
+            return [_for_sending(error, "the parent process")]
+    return [answer for half in _halves(requests) for answer in _answers(service, half)]
 
 
 @dataclass(eq=False)
@@ -92,6 +133,12 @@ class _Task:
     chunk: list[Any]
     taken: bool = False
     results: list[Any] | None = None
+
+
+class _ToWorker(pickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        """A spawned worker gets a service without what it runs on."""
+        return (Service, ()) if isinstance(value, Service) else NotImplemented
 
 
 class _Worker:
@@ -108,19 +155,21 @@ class _Worker:
         if not (self.process and self.process.is_alive()):
             self.stop()
             self._launch()
-        self._send(task.chunk)
+        self.send(task.chunk)
 
-    def results(self) -> list[Any] | None:
+    def send(self, message: Any) -> None:
+        _ToWorker(data := io.BytesIO()).dump(message)
+        with suppress(ConnectionError):  # `receive` will find that it has died
+            self.pipe.send_bytes(data.getvalue())
+
+    def receive(self) -> list[Any] | _Request | None:
         """None if the process has died. What the job raised is raised here."""
-        self.task = None
         try:
-            answer = pickle.loads(self.pipe.recv_bytes())
+            data = self.pipe.recv_bytes()
         except (EOFError, OSError):
             self.stop()
             return None
-        if isinstance(answer, Exception):
-            raise answer
-        return answer
+        return _unpickled(data)
 
     def stop(self) -> None:
         if self.process:
@@ -139,11 +188,7 @@ class _Worker:
             process.start()
         self.process = process
         if not forks:  # as an argument, a large job would block for ever if the process died early
-            self._send(self.job)
-
-    def _send(self, message: Any) -> None:
-        with suppress(ConnectionError):  # `results` will find that it has died
-            self.pipe.send_bytes(pickle.dumps(message))
+            self.send(self.job)
 
 
 def _serve(pipe: Connection, parents: Connection | None = None, job: Job | None = None) -> None:
@@ -155,14 +200,27 @@ def _serve(pipe: Connection, parents: Connection | None = None, job: Job | None 
     set_up_worker()
     with suppress(EOFError, ConnectionError):
         job = job or pickle.loads(pipe.recv_bytes())
+        if job.service:
+            job.service.parent = pipe
         while True:
             chunk = pickle.loads(pipe.recv_bytes())
             try:
                 answer: Any = job(chunk)
             except Exception as error:
-                error.add_note(f"In a worker process:\n{traceback.format_exc()}")
-                answer = error
+                answer = _for_sending(error, "a worker process")
             pipe.send_bytes(pickle.dumps(answer))
+
+
+def _for_sending(error: Exception, process: str) -> Exception:
+    """With its traceback as text. The frames would keep their memory."""
+    error.add_note(f"In {process}:\n{traceback.format_exc()}")
+    return error.with_traceback(None)
+
+
+def _unpickled(data: bytes) -> Any:
+    if isinstance(message := pickle.loads(data), Exception):
+        raise message
+    return message
 
 
 def _halves(chunk: list[Any]) -> tuple[list[Any], list[Any]]:

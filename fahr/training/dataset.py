@@ -2,7 +2,7 @@
 
 import math
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,9 +12,10 @@ from torch import Tensor
 
 from fahr.data.sample import Sample
 from fahr.errors import ImageError
-from fahr.imaging.ink import ImageSource, load_ink
+from fahr.imaging.ink import ImageSource, Mask, load_ink
 from fahr.ops.padded import Padded
 from fahr.reading.loading import Prepared, by_size, chunks, in_processes, prepare_all
+from fahr.reading.offloading import cpu_copy
 from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.stages import GradientStage
 from fahr.training import ranks
@@ -73,7 +74,8 @@ class PreparedDataset:
         blocks = list(enumerate(chunks(train, min(256, math.ceil(len(train) / 8)))))[ranks.shard()]
         val = val[ranks.shard()]
         samples = [sample for _, block in blocks for sample in block] + val
-        stream = prepare_all(recognizer.prepare, (sample.image for sample in samples), workers)
+        prepare = cpu_copy(recognizer).prepare  # it goes to workers
+        stream = prepare_all(prepare, (sample.image for sample in samples), workers)
         progress = ranks.progress("preparing", len(samples))
 
         def take(block: list[Sample]) -> PreparedSamples:
@@ -100,7 +102,7 @@ class PreparedDataset:
                     dataset.preview += [ink for ink, _ in examples[:3]]
                 if True in by_gradient:
                     dataset.ink += [
-                        (_kept(p.ink, s.image, recognizer), targets[s.label, s.shapes])
+                        (_kept(p.ink, s.image, prepare), targets[s.label, s.shapes])
                         for p, s in good
                     ]
                 if False in by_gradient:
@@ -139,9 +141,11 @@ def _cleaned(image: ImageSource) -> CleanedInk | str:
         return str(error)
 
 
-def _kept(ink: np.ndarray, source: ImageSource, recognizer: Recognizer) -> PackedInk | StrokeInk:
+def _kept(
+    ink: np.ndarray, source: ImageSource, prepare: Callable[[Mask], np.ndarray]
+) -> PackedInk | StrokeInk:
     if isinstance(source, Drawable):
-        return StrokeInk(ink.shape, source, recognizer.prepare)
+        return StrokeInk(ink.shape, source, prepare)
     return PackedInk.of(ink)
 
 

@@ -64,7 +64,8 @@ class StageModule(LightningModule):
     def validation_step(self, batch: tuple[Padded, Tensor, list[str]], _: int) -> None:
         if batch:
             with torch.autocast(self.device.type, enabled=False):
-                self.batch_sums.append(self.validation.metric_sums(self.reader, *batch))
+                sums = self.validation.metric_sums(self.recognizer, self.reader, *batch)
+            self.batch_sums.append(sums)
 
     def on_validation_epoch_end(self) -> None:
         total: Any = Counter()

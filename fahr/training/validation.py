@@ -51,24 +51,25 @@ class Validation:
         return 1 - metrics["character_error_rate"] if self.open else metrics["top1"]
 
     def metric_sums(
-        self, reader: Reader, ink: Padded, targets: Tensor, labels: list[str]
+        self,
+        recognizer: Recognizer,
+        reader: Reader,
+        ink: Padded,
+        targets: Tensor,
+        labels: list[str],
     ) -> MetricSums:
         """The loss is that of each label's letters for a letter model, and else cross-entropy."""
-        recognizer: Any = reader.recognizer
         features = recognizer.extract(ink)
         if recognizer.can.search_lexicon:
             answers, likelihoods = [], recognizer.decoder.label_likelihood(features, labels).cpu()
         else:
-            scores, targets = (
-                recognizer.score(features, reader.recognizer.labels).cpu(),
-                targets.cpu(),
-            )
-            answers = [reader.recognizer.labels[place] for place in scores.argmax(1).tolist()]
+            scores, targets = recognizer.score(features, recognizer.labels).cpu(), targets.cpu()
+            answers = [recognizer.labels[place] for place in scores.argmax(1).tolist()]
             own = scores.log_softmax(1).gather(1, targets.clamp_min(0)[:, None])[:, 0]
             likelihoods = own.where(targets >= 0, -torch.inf)
         if self.open or not answers:
             answers = [found[0].label if found else "" for found in reader.rank(features)]
-        key = reader.recognizer.labels.key
+        key = recognizer.labels.key
         pairs = list(zip(labels, answers, strict=True))
         texts = [comparable(*pair) for pair in pairs]
         return {

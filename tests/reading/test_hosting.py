@@ -18,7 +18,7 @@ from PIL import Image
 
 import fahr
 from fahr.cli.main import main
-from fahr.reading import workers
+from fahr.reading import offloading, workers
 from fahr.reading.loading import in_processes
 from fahr.reading.pages import PageReader
 from fahr.reading.reader import Reader
@@ -103,8 +103,9 @@ def test_every_recogniser_serves_threads_and_can_be_pickled(model):
 
 def test_spawned_workers_read_as_one_process_does(pages, monkeypatch):
     monkeypatch.setattr(workers, "start_method", lambda: "spawn")
-    reader = PageReader(fahr.load(MODEL))
-    assert list(reader.read(pages)) == list(reader.read(pages, workers=2))
+    reader = PageReader(offloading._Offloaded(fahr.load(MODEL)))  # as with a GPU
+    alone, shared = ([page.text for page in reader.read(pages, count)] for count in (0, 2))
+    assert alone == shared and all(alone)
 
 
 def die():
