@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 if hasattr(os, "register_at_fork"):  # a forked process would wait for threads that it has not got
     os.register_at_fork(after_in_child=lambda: cv2.setNumThreads(0))
 
-LARGE = 40_000  # pixels: beyond, it is quicker to measure runs of ink than to let OpenCV do it
+LARGE = 100_000  # pixels: from here on compiled loops are used, which take half a second to import
 
 Mask = NDArray[np.bool_]
 Flags = NDArray[np.bool_]  # one for each component
@@ -28,14 +28,7 @@ class ConnectedComponents:
 
     @classmethod
     def of(cls, mask: Mask) -> "ConnectedComponents":
-        kind = cv2.CV_16U if _has_few_components(mask) else cv2.CV_32S  # thrice as fast
-        if mask.size < LARGE:
-            _, labels, stats, _ = cv2.connectedComponentsWithStats(as_bytes(mask), ltype=kind)
-            table = stats[1:].astype(np.int64)
-            boxes, areas = np.hstack((table[:, :2], table[:, :2] + table[:, 2:4])), table[:, 4]
-        else:
-            count, labels = cv2.connectedComponents(as_bytes(mask), ltype=kind)
-            boxes, areas = _measured(mask, labels, count - 1)
+        labels, boxes, areas = _by_opencv(mask) if mask.size < LARGE else _by_runs(mask)
         return cls(mask, labels, boxes, boxes[:, 2:] - boxes[:, :2], areas)
 
     def __len__(self) -> int:
@@ -66,6 +59,11 @@ class ConnectedComponents:
 
 def runs(mask: Mask) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each level run of ink: its row, its first column, and the one after its last."""
+    if mask.size >= LARGE:
+        from fahr.imaging.run_loops import find_runs
+
+        rows, starts, stops = find_runs(mask)
+        return rows, starts, stops
     height, width = mask.shape
     flat = np.zeros(height * (width + 1) + 1, bool)
     flat[1:].reshape(height, -1)[:, :-1] = mask
@@ -74,24 +72,25 @@ def runs(mask: Mask) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return rows, edges[::2] - rows * (width + 1), edges[1::2] - rows * (width + 1)
 
 
-def _measured(mask: Mask, labels: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """The boxes and areas of the labelled components."""
-    rows, starts, stops = runs(mask)
-    numbers, sides = labels[rows, starts].astype(np.intp) - 1, np.zeros((4, count), np.int64)
-    sides[:2] = mask.size
-    np.minimum.at(sides[0], numbers, starts)
-    np.minimum.at(sides[1], numbers, rows)
-    np.maximum.at(sides[2], numbers, stops)
-    np.maximum.at(sides[3], numbers, rows + 1)
-    return sides.T, np.bincount(numbers, stops - starts, count).astype(np.int64)
+def _by_opencv(mask: Mask) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The labels, boxes and areas. 16 bits can count the components of a small mask."""
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(as_bytes(mask), ltype=cv2.CV_16U)
+    table = stats[1:].astype(np.int64)
+    table[:, 2:4] += table[:, :2]
+    return labels, table[:, :4], table[:, 4]
 
 
-def _has_few_components(mask: Mask) -> bool:
-    """Whether 16 bits can count them: a label only starts with paper above and to the left."""
-    room = 2**16 - 2 - sum(mask.shape)
-    if np.count_nonzero(mask) < room:
-        return True
-    return bool(np.count_nonzero(mask[1:, 1:] > (mask[:-1, 1:] | mask[1:, :-1])) < room)
+def _by_runs(mask: Mask) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The same, and in the same order: OpenCV meets the components block by block."""
+    from fahr.imaging.run_loops import find_runs, join_runs, measure, paint
+
+    found = find_runs(mask)
+    owners, count = join_runs(*found)
+    table = measure(found, owners, count)
+    order = table[:, 5].argsort()
+    labels = np.zeros(mask.shape, np.uint16 if count < 2**16 - 1 else np.int32)
+    paint(labels, found, order.argsort()[owners] + 1)
+    return labels, table[order, :4], table[order, 4]
 
 
 def as_bytes(mask: Mask) -> NDArray[np.uint8]:

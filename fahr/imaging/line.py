@@ -8,6 +8,7 @@ from fahr.imaging.geometry import Grey
 
 HEIGHT = 40
 MAX_WIDTH = 8192
+_SAMPLE = 6000  # pixels of ink, at the most, that place the middle line
 
 # Lengths are in spreads: the ink's usual distance from its middle line, by a mean of roots,
 # which one long bar does not sway.
@@ -43,15 +44,17 @@ def standard_line(mask: Mask) -> tuple[Grey, np.ndarray]:
 
 def _survey(mask: Mask) -> tuple[np.ndarray, float, np.ndarray]:
     """The middle line's row in each column, the spread, and the new columns' edges."""
-    _, starts, stops = runs(mask)
+    from fahr.imaging.line_loops import each_nth_pixel, middle_line, smoothed
+
+    rows, starts, stops = runs(mask)
     upright = np.bincount(np.append(starts, stops), minlength=mask.shape[1] + 1)
-    inked = np.flatnonzero(mask)
-    pen = len(inked) / (len(starts) + len(inked) - np.count_nonzero(mask[1:] & mask[:-1]))
-    y, x = np.divmod(inked[:: 1 + len(inked) // 6000], mask.shape[1])
-    middle, spread = _middle_line(x, y + 0.5, mask.shape[1], least=1.1 * pen)
+    area = int(stops.sum() - starts.sum())
+    pen = area / (len(starts) + area - np.count_nonzero(mask[1:] & mask[:-1]))
+    x, y = each_nth_pixel(rows, starts, stops, 1 + area // _SAMPLE, area)
+    middle, spread = middle_line(x, y + 0.5, mask.shape[1], 1.1 * pen, _SWAY)
     # Upright strokes tell the number of letters better than the width does, which depends on how
     # far a writer draws out joins and gaps.
-    density = _smoothed((upright[1:] + upright[:-1]) / 2, _LETTER * spread)
+    density = smoothed((upright[1:] + upright[:-1]) / 2, _LETTER * spread)
     ends = np.append(0, ((density + 0.25) ** 0.65).cumsum()) * _COLUMNS / (spread**0.6 * pen**0.4)
     width = min(max(round(ends[-1]), 1), MAX_WIDTH)
     return (
@@ -59,31 +62,3 @@ def _survey(mask: Mask) -> tuple[np.ndarray, float, np.ndarray]:
         spread,
         np.interp(np.linspace(0, ends[-1], width + 1), ends, np.arange(len(ends))),
     )
-
-
-def _middle_line(
-    x: np.ndarray, y: np.ndarray, width: int, least: float
-) -> tuple[np.ndarray, float]:
-    """From the ink's pixels. A word's own ups and downs are too short to tilt or bend the line."""
-    across, down = x - x.mean(), y - y.mean()
-    variance, covariance = (across * across).mean(), (across * down).mean()
-    scatter = max((down * down).mean() - covariance**2 / (variance + 1), 1)
-    slope = covariance / (variance + 40 * scatter)
-    middle = y.mean() + slope * (np.arange(width) - x.mean())
-    counts = np.bincount(x, minlength=width).astype(float)
-    for _ in range(2):
-        away = y - middle[x]
-        spread = max(np.abs(away).mean(), least)
-        pull = np.bincount(x, away.clip(-2 * spread, 2 * spread), width)
-        weight = _smoothed(counts, _SWAY * spread)
-        middle = middle + _smoothed(pull, _SWAY * spread) / (weight + 0.1 * weight.max())
-    return middle, max(1.25 * np.sqrt(np.abs(y - middle[x])).mean() ** 2, least)
-
-
-def _smoothed(values: np.ndarray, deviation: float) -> np.ndarray:
-    """Two box filters, with zeros beyond the ends."""
-    box = 2 * round(1.2 * deviation) + 1
-    row = cv2.copyMakeBorder(values[None], 0, 0, box // 2, box // 2, cv2.BORDER_CONSTANT)
-    for _ in range(2):
-        row = cv2.blur(row, (box, 1), borderType=cv2.BORDER_CONSTANT)
-    return row[0, box // 2 : box // 2 + len(values)]
