@@ -16,14 +16,23 @@ if TYPE_CHECKING:
 __all__ = ["FahrError", "FahrWarning", "ImageError", "load", "read", "read_forms", "train"]
 __version__ = "0.3.0"
 
+PRECISIONS = ("auto", "float32")
 
-def load(model: str | PathLike[str], device: str = "cpu") -> Recognizer:
-    """Open a model file, a run folder, or "pretrained", "primitives" or an installed model."""
+
+def load(model: str | PathLike[str], device: str = "cpu", precision: str = "auto") -> Recognizer:
+    """Open a model file, a run folder, or "pretrained", "primitives" or an installed model.
+
+    With the `precision` "auto", a network may read in 8-bit integers. "float32" rules that out.
+    """
+    if precision not in PRECISIONS:
+        raise FahrError(f"unknown precision {precision!r}; choose from {', '.join(PRECISIONS)}")
     from fahr.ops.seeding import OwnGenerator
     from fahr.recognizers import model_file  # torch loads here, so that `import fahr` is instant
 
     with OwnGenerator():  # a network is made with random weights before it gets the file's
-        return model_file.load(model).to(device)
+        recognizer = model_file.load(model).to(device)
+    recognizer.precision = precision
+    return recognizer
 
 
 def read(

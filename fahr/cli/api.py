@@ -17,13 +17,13 @@ from omegaconf import DictConfig, OmegaConf
 from pytorch_lightning import Callback
 from pytorch_lightning.loggers import Logger
 
+import fahr
 from fahr.cli import run_config
 from fahr.cli.jobs import CONF, execute, is_first_task, one_line_errors, settings_of
 from fahr.cli.memory import samples_of
 from fahr.cli.plugin_configs import store_plugin_configs
 from fahr.errors import FahrError
 from fahr.files.outputs import Outputs
-from fahr.recognizers import model_file
 from fahr.recognizers.shared.base import Recognizer
 from fahr.training import run
 
@@ -67,7 +67,7 @@ def train_from_python(
         Outputs().write(settings["lexicon"], "\n".join(words).encode())
     with _as_a_guest():
         execute(partial(run.train, given=given), job, folder)
-        return model_file.load(folder)
+        return fahr.load(folder, precision=job.precision)
 
 
 def _take_objects(settings: dict[str, Any]) -> dict[str, dict[str, Any]]:

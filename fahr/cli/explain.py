@@ -29,7 +29,7 @@ def run(options: Namespace) -> int:
     output = options.output or Path(f"{Path(options.image).stem}{EXPLAINED}")
     if Path(options.model).suffix.lower() in (".yaml", ".yml") and not options.form:
         options.form, options.model = Path(options.model), "pretrained"
-    recognizer = fahr.load(options.model, checked_device(options.device))
+    recognizer = fahr.load(options.model, checked_device(options.device), options.precision)
     try:
         drawn = (_form if options.form else _page_or_writing)(recognizer, options)
     except ImageError as error:

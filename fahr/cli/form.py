@@ -33,7 +33,7 @@ def run(options: Namespace) -> int:
     from fahr.cli.devices import checked_device
     from fahr.reading.forms import FormReader
 
-    recognizer = fahr.load(options.model, checked_device(options.device))
+    recognizer = fahr.load(options.model, checked_device(options.device), options.precision)
     reader, counts = FormReader(template, recognizer, options.min_confidence), Counter[str]()
     pages = page_bar(reader.read_pages(sources, options.workers), len(sources))
     forms = _counted(collate(pages, template), counts)

@@ -15,7 +15,6 @@ PAGE_FORMATS = ("text", "jsonl", "alto", "page", "pdf")
 MARKED = "marked"  # text, as --mark-doubtful writes it
 MODELS = "pretrained, primitives, an installed model such as persian, a model file or a run folder"
 NEURAL = "pretrained, an installed model such as persian, or a neural_hmm's file or run folder"
-DEVICE = "a torch device, such as cuda (default: cpu)"
 WORKERS = "worker processes (default: one for each core, at most 8; none outside Linux)"
 
 
@@ -63,11 +62,21 @@ def parser() -> ArgumentParser:
             parents=parents,
         )
 
-    reading = ArgumentParser(add_help=False)
+    computing = ArgumentParser(add_help=False)
+    computing.add_argument(
+        "--device", default="cpu", help="a torch device, such as cuda (default: cpu)"
+    )
+    computing.add_argument(
+        "--precision",
+        choices=fahr.PRECISIONS,
+        default="auto",
+        help="auto lets the network read in 8-bit integers, which is faster (default: auto)",
+    )
+
+    reading = ArgumentParser(add_help=False, parents=[computing])
     reading.add_argument(
         "--language", choices=("fa", "ar"), help="Persian or Arabic (default: detect it)"
     )
-    reading.add_argument("--device", default="cpu", help=DEVICE)
 
     streaming = ArgumentParser(add_help=False)
     streaming.add_argument("--workers", type=int, metavar="N", help=WORKERS)
@@ -119,7 +128,11 @@ def parser() -> ArgumentParser:
     )
 
     form = add(
-        "form", "turn filled forms into a spreadsheet", "form.yaml scans/ -o out.xlsx", streaming
+        "form",
+        "turn filled forms into a spreadsheet",
+        "form.yaml scans/ -o out.xlsx",
+        computing,
+        streaming,
     )
     form.add_argument(
         "template", type=Path, help="a YAML file of the fields; with --draft, the blank form"
@@ -147,7 +160,6 @@ def parser() -> ArgumentParser:
         metavar="P",
         help="mark fields with a lower confidence as doubtful (default: 0.9)",
     )
-    form.add_argument("--device", default="cpu", help=DEVICE)
 
     review = add("review", "correct the text in a browser, and train on it", "scans/", pages)
     review.add_argument("--model", help=f"{MODELS} (default: the one last used, or pretrained)")

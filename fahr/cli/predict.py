@@ -23,7 +23,7 @@ Record = dict[str, Any]
 
 
 def run(options: Namespace) -> int:
-    recognizer = fahr.load(options.model, checked_device(options.device))
+    recognizer = fahr.load(options.model, checked_device(options.device), options.precision)
     reader = Reader(
         recognizer,
         options.top_k,

@@ -45,7 +45,7 @@ def run(options: Namespace) -> int:
         if not (sources := left):
             return 0
     segmenter = segmenter_with(options.page_network)
-    recognizer = fahr.load(options.model, checked_device(options.device))
+    recognizer = fahr.load(options.model, checked_device(options.device), options.precision)
     reader = PageReader(recognizer, options.language, segmenter)
     exporter: Any = partial(_exported, options)
     if format == "pdf":

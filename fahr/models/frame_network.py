@@ -4,8 +4,8 @@ from typing import Any
 
 import torch
 from torch import Tensor, nn
-from torch.nn import functional as F
 
+from fahr.ops.int8 import Convolution
 from fahr.ops.padded import Padded, within
 
 HEIGHT = 48
@@ -53,6 +53,11 @@ class FrameNetwork(nn.Module):
             x = cut(x + block(self.dropout(x)))
         return Padded.frames(logits(self.head, self.dropout(x)), widths)
 
+    def convolutions(self) -> tuple[list[Convolution], Convolution, list[Convolution]]:
+        """Those of `image`, `fold` and `context`, as reading applies them."""
+        image, context = ([*map(_folded, blocks)] for blocks in (self.image, self.context))
+        return image, _folded(self.fold), context
+
 
 def without_padding(x: Tensor, widths: Tensor) -> Tensor:
     """(batch, channels, height, width) with zeros beyond each width, as beyond an image's edge.
@@ -80,15 +85,14 @@ class _Block(nn.Sequential):
     def forward(self, x: Tensor) -> Tensor:
         if self.training or torch.is_grad_enabled():
             return super().forward(x)
-        convolution: Any = self[0]
-        norm: Any = self[1]
-        scale = norm.weight * (norm.running_var + norm.eps).rsqrt()
-        kernel, bias = (
-            convolution.weight * scale.view(-1, 1, 1, 1),
-            norm.bias - norm.running_mean * scale,
-        )
-        layout = convolution.stride, convolution.padding, convolution.dilation
-        return F.conv2d(x, kernel, bias, *layout).relu_()
+        return _folded(self)(x).relu_()
+
+
+def _folded(block: Any) -> Convolution:
+    layer, norm = block[0], block[1]
+    scale = norm.weight * (norm.running_var + norm.eps).rsqrt()
+    bias = norm.bias - norm.running_mean * scale
+    return Convolution(layer, layer.weight * scale.view(-1, 1, 1, 1), bias)
 
 
 def _block(

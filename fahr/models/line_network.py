@@ -1,13 +1,17 @@
 """A convolutional network for writing of any length."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
 from fahr.models.frame_network import STRIDE, logits, without_padding
+from fahr.ops.int8 import Convolution
 from fahr.ops.padded import Padded
+
+RESIDUAL = 2, 4  # the layers of `image` whose input is added to their output
 
 
 class LineNetwork(nn.Module):
@@ -67,11 +71,20 @@ class LineNetwork(nn.Module):
         for number, convolution in enumerate(self.image):
             widths = widths // 2 if number < 2 else widths
             found = cut(convolution(x).relu_())
-            x = x + found if number in (2, 4) else found
+            x = x + found if number in RESIDUAL else found
         x = self.fold(x)
         for number, convolution in enumerate(self.context):
             x = x + self._dropped(convolution(cut(normalised(x, number))).relu_())
         return Padded.frames(logits(self.head, normalised(x, -1)), widths)
+
+    def convolutions(self) -> tuple[list[Convolution], Convolution, list[Convolution]]:
+        """Those of `image`, `fold` and `context`, as reading applies them."""
+
+        def scaled(layer: Any, factor: float = 1.0) -> Convolution:
+            return Convolution(layer, factor * layer.weight, factor * layer.bias)
+
+        context = [scaled(layer, 1 - self.context_dropout) for layer in self.context]
+        return [*map(scaled, self.image)], scaled(self.fold), context
 
     def _dropped(self, context: Tensor) -> Tensor:
         """Stochastic depth. A network that always has the context learns a word list by heart."""

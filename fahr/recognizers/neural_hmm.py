@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from contextlib import nullcontext
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, Self
 
 import msgspec
 import numpy as np
@@ -24,8 +23,10 @@ from fahr.imaging.geometry import standard_word, widen
 from fahr.imaging.ink import Mask
 from fahr.models.calibration import Calibration
 from fahr.models.frame_network import HEIGHT
+from fahr.models.int8_network import Int8Cache, Int8Network
+from fahr.models.plugin_network import PluginNetwork
 from fahr.ops.augment import distort, vary_pen
-from fahr.ops.devices import cpu_has_bfloat16, send
+from fahr.ops.devices import send
 from fahr.ops.gradients import blur
 from fahr.ops.padded import Padded
 from fahr.ops.stripes import reverse
@@ -53,6 +54,7 @@ from fahr.text.units import RUQAA_THREE
 
 WORD_WIDTH = 1024  # at most, for the network of `words`
 COLUMNS_TO_A_WORD = 125
+SMALLEST_FOR_INT8 = 128  # of `hidden`: a smaller network would gain little
 MOST_IMAGES, MOST_EPOCHS = 300_000, 150  # unless they are given
 # A model that is adapted to n words sees ADAPTING * n ** GROWTH, unless a length is given.
 ADAPTING, GROWTH = 100, 0.75
@@ -97,7 +99,7 @@ class NeuralHMM(Recognizer):
         for module in (self.character_calibration, self.spelling):
             module.register_load_state_dict_pre_hook(_keep_what_is_missing)
         self.network = build_network(settings, 1 + len(self.alphabet) + settings.ruqaa_three)
-        self._adopted = False
+        self._int8, self._adopted = Int8Cache(), False
         self._three = None  # its state, if the last output is for Ruqaa's shape of it
         if settings.ruqaa_three and "۳" in self.alphabet:
             self._three = 1 + self.alphabet.units.index("۳")
@@ -115,18 +117,18 @@ class NeuralHMM(Recognizer):
         if self._lines and self.settings.softening and not self.training:
             # Training resamples all its ink, so crisp edges would be new to the network.
             ink = Padded(blur(ink.values, self.settings.softening), ink.sizes)
-        # Reading in bfloat16 is twice as fast. A small network would gain nothing by it.
-        reading = ink.values.is_cpu and not torch.is_grad_enabled()
-        ours = self.settings.network in plugins.networks.built_in
-        quick = reading and ours and self.settings.hidden >= 128 and cpu_has_bfloat16()
-        with torch.autocast("cpu", torch.bfloat16) if quick else nullcontext():
-            logits = self.network(ink)
+        logits = (self._in_int8(ink) or self.network)(ink)
         chances = logits.values.log_softmax(2)
         if self._three is not None and not self.training:  # either shape is a three
             either = chances[..., self._three].logaddexp(chances[..., -1])
             chances = chances.select_scatter(either, 2, self._three)
         frames = Padded.frames(chances, logits.lengths)
         return reverse(frames) if self.right_to_left else frames
+
+    def train(self, mode: bool = True) -> Self:
+        if mode:  # not every optimiser lets the cache see that the weights change
+            self._int8 = Int8Cache()
+        return super().train(mode)
 
     def score(self, features: Padded, lexicon: Lexicon, temperature: float = 0.0) -> Tensor:
         return self.decoder.score(features, lexicon)
@@ -239,6 +241,18 @@ class NeuralHMM(Recognizer):
         width = 8 * max(_coarsely(ink.widths.float().mean().item() * stretch / 8), 3)
         bent = distort(ink.to(self.device), strength, torch.full_like(ink.widths, width))
         return Padded(vary_pen(bent.values, min(strength, 1)), bent.sizes)
+
+    def _in_int8(self, ink: Padded) -> Int8Network | None:
+        """The faster stand-in for the network, if it is allowed and can serve here."""
+        if self.precision == "float32" or isinstance(self.network, PluginNetwork):
+            return None
+        recorded = (
+            torch.is_grad_enabled() or torch.jit.is_tracing() or torch.compiler.is_compiling()
+        )
+        plain = ink.values.is_cpu and ink.values.dtype == torch.float32
+        if self.training or recorded or not plain or self.settings.hidden < SMALLEST_FOR_INT8:
+            return None
+        return self._int8.of(self.network, line.HEIGHT if self._lines else HEIGHT)
 
     def _words(self, samples: int) -> float:
         """A line counts as several."""

@@ -17,6 +17,7 @@ class ModelOptions:
     language: str | None = None
     device: str = "cpu"
     page_network: str = "pretrained"
+    precision: str = "auto"
     form: str | None = None  # the file of a template
     min_confidence: float = MIN_CONFIDENCE  # a field with less is doubtful
 

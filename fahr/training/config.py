@@ -54,6 +54,7 @@ class Config(Struct):
     free: bool = False
     pattern: str | None = None
     language: Literal["fa", "ar"] | None = None
+    precision: Literal["auto", "float32"] = "auto"
     model: dict[str, Any] = {}
     optimizer: dict[str, Any] | None = None
     scheduler: dict[str, Any] | None = msgspec.field(default_factory=ONE_CYCLE.copy)

@@ -3,6 +3,7 @@
 import json
 import warnings
 from collections.abc import Mapping, Sequence
+from copy import copy
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,8 @@ def evaluate(config: Config, folder: Path, device: torch.device) -> None:
 
 
 def reader_for_test(recognizer: Recognizer, config: Config, splits: Splits) -> Reader:
+    recognizer = copy(recognizer)  # it shares the weights; training goes on in float32
+    recognizer.precision = config.precision
     own_labels = [sample.label for sample in splits.test]
     lexicon = own_labels if config.lexicon == "test" else config.lexicon
     pattern, language = config.pattern, config.language

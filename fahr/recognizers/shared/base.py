@@ -45,6 +45,7 @@ class Recognizer(nn.Module, OptionalMethods, ABC):
     reads: ClassVar[str] = "words"  # the built-in data that suits it: words, letters or digits
     key: ClassVar[Key] = word_key  # labels whose keys agree are one to it
     poor_score = -torch.inf  # where scores have a fixed scale: no reading below it is sure
+    precision = "float32"  # or "auto", which allows a faster kind of number for reading
 
     def __init__(self, settings: Settings, labels: Lexicon) -> None:
         super().__init__()

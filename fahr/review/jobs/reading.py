@@ -37,7 +37,7 @@ BASELINE = 0.65  # of a drawn line's height, from its top
 @lru_cache(maxsize=1)
 def recognizer(model: ModelOptions) -> Recognizer:
     check_device(model.device, "--device cpu")
-    return fahr.load(model.name, model.device)
+    return fahr.load(model.name, model.device, model.precision)
 
 
 @lru_cache(maxsize=1)
