@@ -11,6 +11,10 @@ from benchmarks.timing import Options
 
 ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "tests/fixtures/format1"
+SHIPPED = {  # `persian` need not be installed
+    "pretrained": "pretrained",
+    "persian": ROOT / "models/persian/fahr_persian/persian.safetensors",
+}
 
 
 def measured(

@@ -1,4 +1,4 @@
-"""Time `predict` with whichever fahr Python finds: CLOCK REPEATS DEVICE MODEL IMAGE..."""
+"""Time `predict` with whichever fahr Python finds: CLOCK REPEATS DEVICE PRECISION MODEL IMAGE..."""
 
 import json
 import sys
@@ -8,8 +8,9 @@ from pathlib import Path
 
 import fahr
 
-clock, repeats, device, model, *images = sys.argv[1:]
-recognizer, found = fahr.load(model, device=device), []
+clock, repeats, device, precision, model, *images = sys.argv[1:]
+options = {} if precision == "auto" else {"precision": precision}  # which early releases lack
+recognizer, found = fahr.load(model, device=device, **options), []
 recognizer.predict(images[:64])
 times = timeit.repeat(
     lambda: found.append(recognizer.predict(images)),

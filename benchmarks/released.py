@@ -7,7 +7,7 @@ from benchmarks.programs import ROOT, measured, reported
 from benchmarks.timing import Options, Row, on_two_cores
 from fahr.data.readers import read_samples
 
-REPEATS = 2
+REPEATS = 3
 
 
 def run(options: Options) -> list[Row]:
@@ -18,7 +18,7 @@ def run(options: Options) -> list[Row]:
     files = [_model(options), *(sample.image for sample in samples)]
 
     def read(checkout: Path, device: object) -> dict:
-        arguments = [options.timer, REPEATS, device, *files]
+        arguments = [options.timer, REPEATS, device, "auto", *files]
         result = reported(sys.executable, "read_files.py", *arguments, checkout=checkout)
         if Path(result["from"]).resolve() != checkout.resolve():
             raise RuntimeError(f"{checkout} is not a checkout of fahr")
