@@ -14,6 +14,7 @@ LARGE = 100_000  # pixels: from here on compiled loops are used, which take half
 
 Mask = NDArray[np.bool_]
 Flags = NDArray[np.bool_]  # one for each component
+RunArrays = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,7 +58,7 @@ class ConnectedComponents:
         return self if keep.all() else ConnectedComponents.of(self.mask_of(keep))
 
 
-def runs(mask: Mask) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def runs(mask: Mask) -> RunArrays:
     """Each level run of ink: its row, its first column, and the one after its last."""
     if mask.size >= LARGE:
         from fahr.imaging.run_loops import find_runs

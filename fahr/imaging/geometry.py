@@ -1,5 +1,7 @@
 """Bring an ink mask to a standard size and pen."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
@@ -7,6 +9,8 @@ from PIL import Image
 from fahr.imaging.ink import Mask
 
 Grey = NDArray[np.float32]
+
+SQUEEZE = 1.6  # how much the far rows of a word are squeezed
 
 
 def resize(mask: Mask, height: int, width: int) -> Grey:
@@ -17,7 +21,8 @@ def resize(mask: Mask, height: int, width: int) -> Grey:
 
 def row_moments(mask: Mask) -> tuple[float, float]:
     """Mean and standard deviation of the ink's vertical position, in pixels from the top edge."""
-    weights = mask.sum(1) / mask.sum()
+    counts = mask.sum(1, np.uint32)
+    weights = counts / counts.sum()
     rows = np.arange(len(mask)) + 0.5
     mean = float(weights @ rows)
     return mean, float(np.sqrt(weights @ (rows - mean) ** 2 + 1 / 12))
@@ -32,13 +37,19 @@ def standard_word(mask: Mask, height: int, max_width: int) -> Grey:
     mean, deviation = row_moments(mask)
     reach = 2.25 * deviation  # from the centre to an edge, if nothing were squeezed
     width = min(max(round(height * _even_aspect(mask, deviation)), 1), max_width)
-    edges = mean + reach * np.sinh(1.6 * np.linspace(-1, 1, height + 1)) / 1.6
+    edges = mean + reach * _squeezed_rows(height) / SQUEEZE
     # Running sums, as a matrix product would wake BLAS threads that fight the loader's processes.
     rows = resize(mask, len(mask), width)
     inside = edges.clip(0, len(mask))
     row = np.minimum(inside.astype(int), len(mask) - 1)
     above = rows.cumsum(0)[row] - (row + 1 - inside)[:, None] * rows[row]
-    return (np.diff(above, axis=0) / np.diff(edges)[:, None]).clip(0, 1).astype(np.float32)
+    shares = (above[1:] - above[:-1]) / (edges[1:] - edges[:-1])[:, None]
+    return shares.astype(np.float32).clip(0, 1)
+
+
+@cache
+def _squeezed_rows(height: int) -> np.ndarray:
+    return np.sinh(SQUEEZE * np.linspace(-1, 1, height + 1))
 
 
 def _even_aspect(mask: Mask, deviation: float) -> float:

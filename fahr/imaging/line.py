@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from fahr.imaging.components import Mask, runs
+from fahr.imaging.components import LARGE, Mask, RunArrays, runs
 from fahr.imaging.geometry import Grey
 
 HEIGHT = 40
@@ -17,6 +17,9 @@ _SWAY = 9.0  # the middle line follows no wave that is much shorter than this
 _LETTER = 2.0  # upright strokes are counted over about this length
 _COLUMNS = 2.05  # sets the letters' width, to about 13 columns
 
+_SQUEEZE = 1.8
+_ROWS = np.sinh(_SQUEEZE * np.linspace(-1, 1, HEIGHT))
+
 
 def standard_line(mask: Mask) -> tuple[Grey, np.ndarray]:
     """(HEIGHT, width) shares of ink: straightened along its middle line, and evened out.
@@ -25,28 +28,37 @@ def standard_line(mask: Mask) -> tuple[Grey, np.ndarray]:
     Far rows are squeezed, which keeps the dots out there in the picture. With them come the
     (width + 1,) edges of their columns, in the mask's pixels.
     """
-    middle, spread, edges = _survey(mask)
-    width = len(edges) - 1
+    ink = runs(mask)
+    middle, spread, edges = _survey(mask, *ink)
     zoom = min(1, 7 / spread)  # first down to about the final size, so that no stroke is missed
     size = max(round(mask.shape[1] * zoom), 1), max(round(len(mask) * zoom), 1)
-    small = cv2.resize(mask.view(np.uint8) * np.uint8(255), size, interpolation=cv2.INTER_AREA)
-    small = cv2.copyMakeBorder(small, 2, 2, 2, 2, cv2.BORDER_CONSTANT)
+    small = cv2.copyMakeBorder(_reduced(mask, ink, size), 2, 2, 2, 2, cv2.BORDER_CONSTANT)
     small = cv2.GaussianBlur(small, (3, 3), 0.07 * spread * zoom)
     x = (edges[:-1] + edges[1:]) / 2
-    rows = _REACH * spread * np.sinh(1.8 * np.linspace(-1, 1, HEIGHT)) / 1.8
+    rows = _REACH * spread * _ROWS / _SQUEEZE
     y = np.interp(x, np.arange(len(middle)) + 0.5, middle) + rows[:, None]
-    across = np.broadcast_to(x * size[0] / mask.shape[1] + 1.5, (HEIGHT, width))
-    down = y * size[1] / len(mask) + 1.5
-    grey = cv2.remap(small, across.astype(np.float32), down.astype(np.float32), cv2.INTER_LINEAR)
+    across = (x * size[0] / mask.shape[1] + 1.5).astype(np.float32)[None].repeat(HEIGHT, 0)
+    down = (y * size[1] / len(mask) + 1.5).astype(np.float32)
+    grey = cv2.remap(small, across, down, cv2.INTER_LINEAR)
     darkest = np.float32(max(0.85 * grey.max(), 64))  # a fine pen comes out pale
-    return (grey / darkest).clip(0, 1), edges
+    return np.minimum(grey / darkest, 1), edges
 
 
-def _survey(mask: Mask) -> tuple[np.ndarray, float, np.ndarray]:
+def _reduced(mask: Mask, ink: RunArrays, size: tuple[int, int]) -> np.ndarray:
+    """Bytes of this (width, height), from the mask or from its runs of ink."""
+    from fahr.imaging.line_loops import reduced
+
+    if mask.size >= LARGE:
+        return reduced(ink, mask.shape, size)
+    return cv2.resize(mask.view(np.uint8) * np.uint8(255), size, interpolation=cv2.INTER_AREA)
+
+
+def _survey(
+    mask: Mask, rows: np.ndarray, starts: np.ndarray, stops: np.ndarray
+) -> tuple[np.ndarray, float, np.ndarray]:
     """The middle line's row in each column, the spread, and the new columns' edges."""
     from fahr.imaging.line_loops import each_nth_pixel, middle_line, smoothed
 
-    rows, starts, stops = runs(mask)
     upright = np.bincount(np.append(starts, stops), minlength=mask.shape[1] + 1)
     area = int(stops.sum() - starts.sum())
     pen = area / (len(starts) + area - np.count_nonzero(mask[1:] & mask[:-1]))

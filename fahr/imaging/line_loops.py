@@ -1,8 +1,12 @@
-"""The compiled part of `line.py`: a line's middle and spread, from its runs of ink."""
+"""The compiled part of `line.py`: from runs of ink to a middle line, a spread and a small copy."""
 
+import cv2
 import numpy as np
 
+from fahr.imaging.components import RunArrays
 from fahr.ops.compiling import compiled
+
+SLIVER = 1e-3  # pixels: so little of one is not counted, as in OpenCV
 
 
 @compiled
@@ -78,3 +82,52 @@ def smoothed(values: np.ndarray, deviation: float) -> np.ndarray:
         twice += once
         found[n] = twice / (box * box)
     return found[box - 1 :]
+
+
+def reduced(runs: RunArrays, shape: tuple[int, ...], size: tuple[int, int]) -> np.ndarray:
+    """What OpenCV's `INTER_AREA` makes of a mask of 0 and 255 at this smaller (width, height).
+
+    The sums are float32 and in the same order, so that they round alike.
+    """
+    sums = np.zeros((size[1] + 1, size[0] + 1), np.float32)
+    _add_areas(sums, *runs, shape[0], shape[1])
+    return cv2.convertScaleAbs(sums[:-1, :-1])
+
+
+@compiled
+def _add_areas(
+    sums: np.ndarray,
+    rows: np.ndarray,
+    starts: np.ndarray,
+    stops: np.ndarray,
+    height: int,
+    width: int,
+) -> None:
+    (down, of_rows), (across, of_columns) = (
+        _shares(height, len(sums) - 1),
+        _shares(width, sums.shape[1] - 1),
+    )
+    line, full = np.zeros(sums.shape[1], np.float32), np.float32(255)
+    for run in range(len(rows)):
+        for column in range(np.uintp(starts[run]), np.uintp(stops[run])):
+            line[across[column]] += full * of_columns[column, 0]
+            line[across[column] + np.uintp(1)] += full * of_columns[column, 1]
+        if run + 1 == len(rows) or rows[run + 1] != rows[run]:
+            for side in range(2):
+                target, share = sums[np.intp(down[rows[run]]) + side], of_rows[rows[run], side]
+                for column in range(len(line)):
+                    target[column] += share * line[column]
+            line.fill(0)
+
+
+@compiled
+def _shares(pixels: int, cells: int) -> tuple[np.ndarray, np.ndarray]:
+    """The cell in which each pixel starts, and (pixels, 2) how much of that and the next it is."""
+    firsts, shares = np.zeros(pixels, np.uintp), np.zeros((pixels, 2), np.float32)
+    side = pixels / cells
+    for pixel in range(pixels):
+        firsts[pixel] = cell = pixel * cells // pixels
+        inside = min((cell + 1) * side - pixel, 1.0)
+        for number, part in enumerate((inside, 1 - inside)):
+            shares[pixel, number] = part / side if part > SLIVER else 0
+    return firsts, shares

@@ -30,7 +30,8 @@ def _list_edges(edges: np.ndarray, found: np.ndarray) -> None:
             bits = edges[row, word]
             while bits:
                 found[0, count >> 1] = row
-                found[1 + (count & 1), count >> 1] = 64 * word + np.intp(trailing_zeros(bits))
+                place = np.intp(trailing_zeros(bits))  # type: ignore[call-arg]
+                found[1 + (count & 1), count >> 1] = 64 * word + place
                 count, bits = count + 1, bits & (bits - ONE)
 
 

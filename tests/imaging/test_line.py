@@ -1,6 +1,9 @@
+import cv2
 import numpy as np
 import pytest
 
+from fahr.imaging.components import runs
+from fahr.imaging.line_loops import reduced, smoothed
 from fahr.imaging.ink import Ink
 from fahr.imaging.line import HEIGHT, standard_line
 from fahr.synthesis.hand import Hand
@@ -49,3 +52,17 @@ def test_a_long_gap_shrinks_and_the_edges_say_so():
     in_gap = (edges[:-1] > mask.shape[1] / 4) & (edges[1:] < 3 * mask.shape[1] / 4)
     assert in_gap.mean() < 0.3
     assert not line[:, in_gap].any()
+
+
+@pytest.mark.parametrize("size", [(701, 131), (700, 130), (467, 87), (200, 37), (3, 1)])
+def test_a_mask_is_reduced_as_by_opencv(size):
+    mask = np.random.default_rng(0).random((131, 701)) < 0.3
+    expected = cv2.resize(mask * np.uint8(255), size, interpolation=cv2.INTER_AREA)
+    assert np.array_equal(reduced(runs(mask), mask.shape, size), expected)
+
+
+@pytest.mark.parametrize("length", [1, 5, 60])
+def test_smoothing_is_two_box_filters(length):
+    values, box = np.random.default_rng(0).normal(size=length), np.ones(7) / 7
+    expected = np.convolve(np.convolve(values, box), box)[6:-6]
+    assert smoothed(values, 2.5) == pytest.approx(expected)
