@@ -19,6 +19,7 @@ from fahr.ops.int8 import LEVELS, Convolution, Int8Convolution, has_int8
 from fahr.ops.padded import Padded
 
 HEADROOM = 1.4  # times the scribble's range of activations: real writing reaches further
+FIRST_HEADROOM = 1.05  # but hardly in the first layer, which sees only a few pixels
 SCRIBBLE_WIDTH = 384  # columns
 MOST_ERROR = 0.06  # the share of a frame's probability that may move, on average over the scribble
 
@@ -41,8 +42,8 @@ class Int8Network:
         for number, convolution in enumerate(image):
             residual, found = lines and number in RESIDUAL, convolution(x).relu_()
             x = x + found if residual else found
-            self._image.append(layer := _ImageLayer(convolution, step, x, residual))
-            step = layer.step
+            before, (step, _) = step, _step_and_zero(x, HEADROOM if number else FIRST_HEADROOM)
+            self._image.append(_ImageLayer(convolution, before, step, residual))
         self._fold = Int8Convolution(fold, step, relu=not lines)
         x = fold(x) if lines else fold(x).relu_()
         self._context = []
@@ -107,12 +108,11 @@ def _quantized(network: LineNetwork | FrameNetwork, height: int) -> Int8Network 
 
 
 class _ImageLayer:
-    """Bytes to bytes. `example` is its output for the scribble."""
+    """Bytes of one step to bytes of another."""
 
-    def __init__(self, convolution: Convolution, step: float, example: Tensor, residual: bool):
-        self.step, _ = _step_and_zero(example)
-        self._convolution = Int8Convolution(convolution, step, output_step=self.step)
-        self._residual = step / self.step if residual else 0
+    def __init__(self, convolution: Convolution, step: float, output_step: float, residual: bool):
+        self._convolution = Int8Convolution(convolution, step, output_step=output_step)
+        self._residual = step / output_step if residual else 0
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         found = self._convolution(x)
@@ -141,10 +141,10 @@ class _ContextLayer:
         return torch.from_numpy(self._convolution(x[None])[0])
 
 
-def _step_and_zero(example: Tensor) -> tuple[float, int]:
+def _step_and_zero(example: Tensor, headroom: float = HEADROOM) -> tuple[float, int]:
     """The step with which bytes cover such activations, and the byte that stands for 0."""
     low, high = min(float(example.amin()), 0), max(float(example.amax()), 1e-6)
-    return HEADROOM * (high - low) / LEVELS, round(LEVELS * low / (low - high))
+    return headroom * (high - low) / LEVELS, round(LEVELS * low / (low - high))
 
 
 def _rounded_up(frames: int) -> int:

@@ -56,15 +56,16 @@ class Int8Convolution:
         relu: bool = True,
     ) -> None:
         layer, kernel, bias = convolution
-        kernel = step * kernel
+        kernel = step * kernel.contiguous()
         scales = _largest_sums(kernel).clamp_min(1e-30) / MOST_IN_A_PAIR
-        whole = (kernel / scales.view(-1, 1, 1, 1)).round()
+        whole = _rounded(kernel / scales.view(-1, 1, 1, 1))
         geometry = layer.stride, layer.padding, layer.dilation, 1
         packed = torch.ops.onednn.qconv_prepack(whole.to(torch.int8), scales, 1.0, 0, *geometry)
         bias = bias - zero * scales * whole.sum((1, 2, 3))
         weights = packed, scales, torch.zeros(len(scales), dtype=torch.long), bias
         output = (output_step, 0, None) if output_step else (1.0, 0, torch.float32)
-        self._arguments = 1.0, 0, *weights, *geometry, *output, "relu" if relu else "none", [], ""
+        activation: tuple[str, list[float], str] = "relu" if relu else "none", [], ""
+        self._arguments = 1.0, 0, *weights, *geometry, *output, *activation
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         batch = torch.from_numpy(x)[None].permute(0, 3, 1, 2)
@@ -76,3 +77,17 @@ def _largest_sums(kernel: Tensor) -> Tensor:
     """(outputs,): the largest size of one weight, or of a pair of neighbouring inputs' weights."""
     pairs = kernel[:, :-1:2] + kernel[:, 1::2]
     return torch.cat([kernel, pairs], 1).abs().amax((1, 2, 3))
+
+
+def _rounded(kernel: Tensor) -> Tensor:
+    """Neighbouring pixels of an image are alike. So there each weight makes up for the rounding
+    error of the one before it (error diffusion).
+    """
+    if kernel.shape[1] > 1:
+        return kernel.round()
+    return (
+        F.pad(kernel.flatten(1).cumsum(1).round(), (1, 0))
+        .diff()
+        .clamp(-127, 127)
+        .view(kernel.shape)
+    )
