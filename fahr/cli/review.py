@@ -42,7 +42,9 @@ def settings(arguments: Namespace) -> tuple[Path, Options]:
     earlier = _earlier_choices(folder)
     name = _checked(arguments.model or earlier.get("model", "pretrained"))
     language = arguments.language or earlier.get("language")
-    model = ModelOptions(name, language, arguments.device, arguments.page_network, arguments.precision)
+    model = ModelOptions(
+        name, language, arguments.device, arguments.page_network, arguments.precision
+    )
     workers = max(arguments.workers or min((os.cpu_count() or 1) - 1, MOST_WORKERS), 1)
     if not (form := arguments.form or earlier.get("form")):
         if arguments.min_confidence is not None:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fahr.decoding.search.beam import Beam
-from fahr.decoding.search.beam_search import search
 from fahr.decoding.search.graph import Graph
 
-RIVALS = Beam(12, 8, unit_margin=6)
+RIVALS = Beam(12, 8.0, unit_margin=6.0)
 CERTAIN = 1e-4  # the doubt that is always left
+PRUNED = 0.5  # the most that pruning takes off a text's log score
 
 
 class WordFeatures(NamedTuple):
@@ -19,11 +19,11 @@ class WordFeatures(NamedTuple):
     features: np.ndarray  # (words, 7)
 
 
-def _log_posterior(score: float, rivals: np.ndarray) -> tuple[float, float]:
-    """The logarithms of a text's share among itself and its rivals, and of the rest."""
-    others = np.logaddexp.reduce(rivals, initial=score + np.log(CERTAIN))
+def _log_posterior(score: np.ndarray, rivals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The logarithms of a text's share among itself and its (..., n) rivals, and of the rest."""
+    others = np.logaddexp(np.logaddexp.reduce(rivals, -1), score + np.log(CERTAIN))
     total = np.logaddexp(score, others)
-    return max(score - total, -10), others - total
+    return np.maximum(score - total, -10), others - total
 
 
 def text_features(frames: np.ndarray, units: np.ndarray, scores: np.ndarray) -> list[float]:
@@ -31,7 +31,7 @@ def text_features(frames: np.ndarray, units: np.ndarray, scores: np.ndarray) -> 
     from fahr.decoding.search.alignment import one_text
 
     return [
-        *_log_posterior(scores[0], scores[1:]),
+        *map(float, _log_posterior(scores[0], scores[1:])),
         max(one_text(frames, units), -20),
         np.log(len(units)),
     ]
@@ -39,23 +39,21 @@ def text_features(frames: np.ndarray, units: np.ndarray, scores: np.ndarray) -> 
 
 def word_features(frames: np.ndarray, units: np.ndarray, space: int, model: Graph) -> WordFeatures:
     """Each word's own frames are searched again, since a line's beam holds few rivals for it."""
-    from fahr.decoding.search.alignment import best_path, one_text
-    from fahr.decoding.search.backoff import text_score
+    from fahr.decoding.search.alignment import best_path
+    from fahr.decoding.search.words import word_scores
 
-    [gaps] = np.nonzero(units == space)
-    spans = best_path(frames, units)[gaps]
-    starts, stops = [0, *spans[:, 1]], [*spans[:, 0], len(frames)]
-    parted = [0.0, *(frames[max(a - 1, 0) : b + 1, space].max() for a, b in spans), 0.0]
-    rows = []
-    for place, (first, last) in enumerate(zip([-1, *gaps], [*gaps, len(units)], strict=True)):
-        word, own = units[first + 1 : last], frames[starts[place] : stops[place]]
-        seen, expected = one_text(own, word), text_score(model, word)
-        rivals = search(own, model, RIVALS).scores
-        if len(rivals) and abs(rivals - seen - expected).min() < 0.5:  # pruning takes a little
-            rivals = np.delete(rivals, abs(rivals - seen - expected).argmin())
-        gap, size = parted[place] + parted[place + 1], len(word)
-        rows.append([*_log_posterior(seen + expected, rivals), seen, expected, gap, np.log(size)])
-    features = np.array(rows)
-    overall = np.full(len(rows), features[:, 2].sum() / len(units))  # how legible the hand is
-    edges = np.array([0, *spans.mean(1), len(frames)])
-    return WordFeatures(edges, np.column_stack([features, overall]).clip(-20, 20))
+    [gaps], frames = np.nonzero(units == space), np.ascontiguousarray(frames, np.float32)
+    before, after = best_path(frames, units)[gaps].T.tolist()  # the frames around each gap
+    bounds = np.array([[0, *after], [*before, len(frames)], [0, *gaps + 1], [*gaps, len(units)]])
+    scores = word_scores(frames, units, bounds, model, RIVALS)
+    seen, expected, rivals = scores[:, 0], scores[:, 1], scores[:, 2:]
+    distances = abs(rivals - (seen + expected)[:, None])
+    nearest = np.arange(len(rivals)), distances.argmin(1)  # the word itself, if it was found
+    rivals[nearest] = np.where(distances[nearest] < PRUNED, -np.inf, rivals[nearest])
+    spaces, spans = frames[:, space].tolist(), list(zip(before, after, strict=True))
+    parted = np.array([0.0, *(max(spaces[max(a - 1, 0) : b + 1]) for a, b in spans), 0.0])
+    overall = np.full(len(seen), seen.sum() / len(units))  # how legible the hand is
+    gap, size = parted[:-1] + parted[1:], np.log(bounds[3] - bounds[2])
+    features = [*_log_posterior(seen + expected, rivals), seen, expected, gap, size, overall]
+    edges = np.array([0, *((a + b) / 2 for a, b in spans), len(frames)])
+    return WordFeatures(edges, np.array(features).T.clip(-20, 20))

@@ -1,6 +1,6 @@
 """The decoder of a network that is trained with CTC: by a lexicon, by a pattern, or freely."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import torch
@@ -100,8 +100,8 @@ class CTCDecoder(Decoder):
         widths = [0] * len(readings) if ink is None else ink.widths.tolist()
         for found, width in zip(readings, widths, strict=True):
             if found:
-                words = (self._placed(word, width) for word in found[0].words if width)
-                found[0] = found[0]._replace(words=tuple(words))
+                words = self._placed(found[0].words, width) if width else ()
+                found[0] = found[0]._replace(words=words)
         return readings
 
     def fit(self, batches: Iterable[tuple[Padded, list[str]]], pattern: Pattern | None) -> None:
@@ -116,9 +116,10 @@ class CTCDecoder(Decoder):
         best = (-scores - bonus).argsort()[: 2 * top_k + SHORTLIST]
         return numbers[best], lexicon.tree.exact(frames, numbers[best]) + bonus[best]
 
-    def _placed(self, word: WordSpan, width: int) -> WordSpan:
-        left, right = self._within_margins(np.array([word.left, word.right]), width).tolist()
-        return word._replace(left=left, right=right)
+    def _placed(self, words: Sequence[WordSpan], width: int) -> tuple[WordSpan, ...]:
+        edges = self._within_margins(np.array([(word.left, word.right) for word in words]), width)
+        pairs = zip(words, edges.tolist(), strict=True)
+        return tuple(word._replace(left=left, right=right) for word, (left, right) in pairs)
 
 
 def _letters_seen(features: Padded) -> Tensor:

@@ -31,6 +31,8 @@ def mirror(unit: str) -> str:
 
 def visual_order(text: str, right_to_left: bool = True) -> list[tuple[int, str]]:
     """Each character's place in the text and its shape, in visual order."""
+    if right_to_left and _is_plain(text):
+        return list(enumerate(text))
     return _arranged(text, embedding_levels(text), right_to_left)
 
 

@@ -7,6 +7,7 @@ from fahr.decoding.lm.ngrams import UNSEEN, estimate
 from fahr.decoding.search.backoff import follow_all, text_score
 from fahr.decoding.search.beam import Beam
 from fahr.decoding.search.beam_search import search
+from fahr.decoding.search.words import word_scores
 
 TEXTS = ["باب بابا", "آب با نان", "بابا نان داد", "داد آب"] * 2
 WORDS = {"نان": 900, "باد": 30, "دانا": 2, "آباد": 0}
@@ -78,3 +79,15 @@ def test_a_wide_beam_scores_every_text(random_frames, every_spelling):
     assert scores == pytest.approx(expected, abs=1e-4)
     narrow = search(frames, graph, Beam(8, 10, 8, 10))
     assert tuple(narrow.units(0)) == max(expected, key=expected.get)
+
+
+def test_each_word_is_scored_on_its_own_frames(random_frames, every_spelling):
+    graph, frames = LanguageModel.learn(TEXTS).graph(UNITS[:2]), random_frames(0, 8, 3)
+    words, spans = [(1, 1), (2,)], [(0, 4), (5, 8)]
+    bounds = np.array([[0, 5], [4, 8], [0, 2], [2, 3]])
+    found = word_scores(frames, np.int32([1, 1, 2]), bounds, graph, Beam(40))
+    for word, (start, stop), (seen, expected, *rivals) in zip(words, spans, found, strict=True):
+        spellings = every_spelling(frames[start:stop])
+        totals = {each: spellings[each] + text_score(graph, np.int32(each)) for each in spellings}
+        assert (seen, seen + expected) == pytest.approx((spellings[word], totals[word]), abs=1e-4)
+        assert sorted(rivals)[-len(totals) :] == pytest.approx(sorted(totals.values()), abs=1e-4)

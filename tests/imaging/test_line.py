@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 
 from fahr.imaging.components import runs
-from fahr.imaging.line_loops import reduced, smoothed
 from fahr.imaging.ink import Ink
 from fahr.imaging.line import HEIGHT, standard_line
+from fahr.imaging.line_loops import reduced, smoothed
 from fahr.synthesis.hand import Hand
 from fahr.synthesis.writing import write
 

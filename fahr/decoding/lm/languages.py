@@ -3,7 +3,7 @@
 import random
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import torch
 from torch import Tensor, nn
 
 from fahr.decoding.lm.model import LATIN, MOST_NGRAMS, NUMBER, LanguageModel
-from fahr.decoding.search.beam import Beam
+from fahr.decoding.search.beam import BLANK, Beam
 from fahr.decoding.search.beam_search import search
 from fahr.decoding.search.graph import Graph
 from fahr.text.direction import is_right_to_left
@@ -24,6 +24,7 @@ SHORT = 48  # frames: a field rather than prose, so that it has weights of its o
 LONE_DIGIT, LONE_LETTER, LONE_LATIN = -1.0, -3.0, -9.0  # log chances
 RUQAA_IN_ARABIC = 4.0  # Ruqaa's three is so much likelier there than in all writing
 GLANCE = Beam(1, 5, 3, 5)
+CLEAR_LEAD = 12.0  # in log score: a language whose greedy reading leads by this needs no search
 
 
 class LanguageModels(nn.Module):
@@ -122,16 +123,19 @@ class LanguageModels(nn.Module):
         """The known language that reads best at a glance; for a number, none."""
         if len(self.known) < 2:
             return next(iter(self.known), None)
-        priors, worth = dict(zip(LANGUAGES, self.priors.log().tolist(), strict=True)), {}
-        for language in LANGUAGES:
-            graph = self.graph(language, len(frames) <= SHORT)
-            found = search(self.frames(frames, language), graph, GLANCE)
-            if not len(found.scores) or not is_right_to_left(
-                self.units[u - 1] for u in found.units(0)
-            ):
-                return None
-            worth[language] = found.scores[0] + priors[language]
-        return max(worth, key=worth.__getitem__)
+        (fa, ar), short = self.priors.log().tolist(), len(frames) <= SHORT
+        views = [(self.frames(frames, name), self.graph(name, short)) for name in LANGUAGES]
+
+        def lead(read: Callable[[np.ndarray, Graph], tuple[np.ndarray, float]]) -> float | None:
+            """Of Persian over Arabic."""
+            units, scores = zip(*(read(*view) for view in views), strict=True)
+            worded = all(is_right_to_left(self.units[u - 1] for u in each) for each in units)
+            return scores[0] + fa - scores[1] - ar if worded else None
+
+        found = None if short else lead(_greedy)
+        if found is None or abs(found) < CLEAR_LEAD:
+            found = lead(_glance)
+        return None if found is None else LANGUAGES[found < 0]
 
     def generate(self, language: str, length: int, chance: random.Random) -> str:
         """Random words of this language, as units in visual order: about so many, or none."""
@@ -151,6 +155,21 @@ class LanguageModels(nn.Module):
         )
         text = written(spelled(text, language)) if language == "fa" else text
         return " ".join("".join(unit for unit in text if unit in self.units).split())
+
+
+def _greedy(frames: np.ndarray, model: Graph) -> tuple[np.ndarray, float]:
+    """The units and the score of the reading that takes each frame's best."""
+    from fahr.decoding.search.backoff import text_score
+
+    path = frames.argmax(1).astype(np.int32)
+    units = path[(path != BLANK) & (path != np.append(BLANK, path[:-1]))]
+    return units, float(frames[np.arange(len(path)), path].sum()) + text_score(model, units)
+
+
+def _glance(frames: np.ndarray, model: Graph) -> tuple[np.ndarray, float]:
+    """The same by a narrow beam search."""
+    found = search(frames, model, GLANCE)
+    return (found.units(0), float(found.scores[0])) if len(found.scores) else (np.zeros(0), -np.inf)
 
 
 def _lone_chance(unit: str) -> float:

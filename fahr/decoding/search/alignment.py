@@ -47,7 +47,7 @@ def all_paths(
         elif old[2 * end + 1] > TINY:
             scores[place] = math.log(old[2 * end + 1]) + scale
         else:
-            scores[place] = _in_logs(frames, parents, units, end)
+            scores[place] = in_logs(frames, parents, units, end)
     return scores
 
 
@@ -58,7 +58,7 @@ def one_text(frames: np.ndarray, units: np.ndarray) -> float:
 
 
 @loop
-def _in_logs(frames: np.ndarray, parents: np.ndarray, units: np.ndarray, node: int) -> float:
+def in_logs(frames: np.ndarray, parents: np.ndarray, units: np.ndarray, node: int) -> float:
     """Backwards in time, as the tree's links point that way."""
     after_blank, after_either = np.zeros(len(frames) + 1), np.zeros(len(frames) + 1)
     for now in range(len(frames) - 1, -1, -1):

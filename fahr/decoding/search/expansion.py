@@ -41,8 +41,10 @@ def grow_ctc(
 ) -> int:
     """`left` frames follow this one. `likely` is room for a list of units."""
     modelled, size, best, bar = len(graph.fallbacks) > 0, len(alive), NEVER, np.inf
+    leader = 0
     for place in range(size):
         _enter(alive, place, buckets)
+        leader = place if alive[place].score > alive[leader].score else leader
     for place in range(size):  # each stays, or is reached anew from its parent
         old, grown[place] = alive[place], alive[place]
         new, parent = grown[place], _find(alive, old.parent, buckets)
@@ -56,22 +58,30 @@ def grow_ctc(
     bar = bar if size >= max(beam.width, beam.states) else NEVER  # a full beam bars newcomers
 
     count = _likely_units(frame, beam.unit_margin, likely) if modelled else 0
+    if (
+        count and size
+    ):  # the likeliest newcomer, so that the margin bars others before they are looked up
+        old, unit = alive[leader], likely[0]
+        weight = follow(graph, old.state, graph.unit_symbols[unit])[1]
+        best = max(best, _before(old, unit) + frame[unit] + weight)
     for old in alive:
         first = 0 if modelled else graph.first_arcs[old.state]
         for arc in range(first, count if modelled else graph.first_arcs[old.state + 1]):
-            unit, least = (
-                likely[arc] if modelled else graph.symbols[arc],
-                max(bar, best - beam.margin),
-            )
+            unit = likely[arc] if modelled else graph.symbols[arc]
+            least = max(bar, best - beam.margin)
             if not old.score + frame[unit] + graph.ceiling > least:
+                if modelled:  # the likely units come best first
+                    break
+                continue
+            score, key = _before(old, unit) + frame[unit], _extended(old.key, unit)
+            if not score + graph.ceiling > least or _find(alive, key, buckets) != NOWHERE:
                 continue
             if modelled:
                 target, weight = follow(graph, old.state, graph.unit_symbols[unit])
             else:
                 target = graph.targets[arc]
                 weight = 0.0 if graph.to_go[target] <= left else NEVER
-            score, key = _before(old, unit) + frame[unit] + weight, _extended(old.key, unit)
-            if score > least and _find(alive, key, buckets) == NOWHERE:
+            if (score := score + weight) > least:
                 new, size, best = grown[size], size + 1, max(best, score)
                 new.key, new.parent, new.state, new.unit = key, old.key, target, unit
                 new.on_unit, new.on_blank, new.score = score, NEVER, score
@@ -186,10 +196,14 @@ def _find(hypotheses: np.ndarray, key: int, buckets: np.ndarray) -> int:
 
 @step
 def _likely_units(frame: np.ndarray, margin: float, likely: np.ndarray) -> int:
-    best, count = NEVER, 0
-    for score in frame:
-        best = max(best, score)
+    """List those within the margin of the frame's best, best first, and give their number."""
+    least, count = frame[0] - margin, 0
     for unit in range(1, len(frame)):
-        if frame[unit] > best - margin:
-            likely[count], count = unit, count + 1
+        if frame[unit] > least:
+            least, place = max(least, frame[unit] - margin), count
+            while place and frame[likely[place - 1]] < frame[unit]:
+                likely[place], place = likely[place - 1], place - 1
+            likely[place], count = unit, count + 1
+    while count and not frame[likely[count - 1]] > least:
+        count -= 1
     return count

@@ -16,7 +16,7 @@ NEVER = -np.inf
 step = register_jitable(_nrt=False, error_model="numpy")
 
 
-_PARTS = ("jit", "backoff", "expansion", "pruning", "graph", "beam")
+_PARTS = ("jit", "backoff", "expansion", "pruning", "graph", "beam", "loop", "alignment")
 _VERSION = zlib.crc32(b"".join(Path(__file__).with_stem(name).read_bytes() for name in _PARTS))
 
 
