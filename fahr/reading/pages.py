@@ -12,7 +12,7 @@ import numpy as np
 
 from fahr.document.folders import find_pages
 from fahr.document.page import Box, Line, Page, Word, corners
-from fahr.errors import NO_MEMORY, FahrError, FahrWarning, ImageError
+from fahr.errors import NO_MEMORY, FahrError, FahrWarning, ImageError, warn
 from fahr.imaging.ink import ImageSource, Ink
 from fahr.imaging.scan import path_of
 from fahr.reading.doubt import doubts_about, without_stray_marks
@@ -45,9 +45,9 @@ class PageReader:
         self._first = self._reader(language)  # of the lines that tell the language
         if not self._spells:
             message = f"{recognizer.name} cannot spell: it reads each line as one of its labels"
-            warnings.warn(message, FahrWarning, stacklevel=2)
+            warn(message)
         if not self._first.calibrated:
-            warnings.warn(UNCALIBRATED, FahrWarning, stacklevel=2)
+            warn(UNCALIBRATED)
 
     def page(self, source: ImageSource) -> Page:
         """One that cannot be read has its `error`."""
@@ -70,7 +70,7 @@ class PageReader:
         results = page_by_page(run, sources, workers, FEWEST_TO_SHARE, _failed, service)
         for page, exported in results:
             for doubt in page.doubts:
-                warnings.warn(f"{page.path or 'image'}: {doubt}", FahrWarning, stacklevel=2)
+                warn(f"{page.path or 'image'}: {doubt}")
             yield page, exported
 
     def read_all(self, pages: Iterable[ImageSource] | ImageSource) -> list[Page]:

@@ -1,6 +1,5 @@
 """From images to ranked candidates, the same way for every recogniser."""
 
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -13,7 +12,7 @@ from PIL import Image
 
 from fahr.decoding.results import Decoded
 from fahr.document.page import Word
-from fahr.errors import FahrWarning, ImageError
+from fahr.errors import ImageError, warn
 from fahr.features.traits import traits
 from fahr.imaging.ink import ImageSource, Ink, load_ink
 from fahr.imaging.scan import Scan
@@ -85,7 +84,7 @@ class Reader:
     ) -> Iterator[Prediction]:
         """For each image in order its candidates, best first, or why it could not be read."""
         if not self.calibrated:
-            warnings.warn(UNCALIBRATED, FahrWarning, stacklevel=2)
+            warn(UNCALIBRATED)
         return self.read_quietly(sources, workers, load)
 
     def read_quietly(
