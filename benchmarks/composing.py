@@ -66,6 +66,13 @@ class Writing:
         row = self._row([digit.scaled(42 / len(digit.mask)) for digit in digits[::-1]], 8)
         return Piece(row, "".join(digit.label for digit in digits))
 
+    def date(self) -> Piece:
+        """Year, month and day from the left, with drawn slashes."""
+        stroke = cv2.line(np.zeros((54, 24), np.uint8), (21, 2), (2, 51), 1, 3)
+        slash = Piece(stroke > 0, "/")
+        parts = self.number(4), slash, self.number(2), slash, self.number(2)
+        return Piece(self._row(parts[::-1], 8), "".join(part.label for part in parts))
+
     def phrase(self, width: int) -> Piece:
         """Words, until they are about this wide."""
         words = [self._one(self._words)]
@@ -123,13 +130,13 @@ class Sheet:
         return turned(grey, degrees, 235, smooth=True) if degrees else grey
 
 
-def _width(pieces: Sequence[Piece]) -> int:
+def widest(pieces: Sequence[Piece]) -> int:
     return max(piece.mask.shape[1] for piece in pieces)
 
 
 def one_column(writing: Writing) -> Sheet:
     lines = writing.lines(writing.chance.integers(3, 8))
-    sheet = Sheet(_width(lines) + 300, PITCH * (len(lines) + 3))
+    sheet = Sheet(widest(lines) + 300, PITCH * (len(lines) + 3))
     sheet.column(lines, sheet.width - 150, 2 * PITCH, PITCH)
     return sheet
 
@@ -138,7 +145,7 @@ def spread(writing: Writing) -> Sheet:
     """On half of them the lines of both pages are level with each other, as in a notebook."""
     chance = writing.chance
     right, left = (writing.lines(chance.integers(3, 8)) for _ in range(2))
-    side, level = _width(right + left) + chance.integers(100, 300), chance.random() < 0.5
+    side, level = widest(right + left) + chance.integers(100, 300), chance.random() < 0.5
     sheet = Sheet(2 * side, 12 * PITCH, fold=side)
     sheet.column(right, 2 * side - 60, 200, PITCH)
     top, pitch = (200, PITCH) if level else (chance.uniform(150, 250), chance.uniform(85, 125))
@@ -151,7 +158,7 @@ def columns(writing: Writing) -> Sheet:
     chance = writing.chance
     count, gutter = chance.integers(2, 4), chance.integers(70, 160)
     texts = [[writing.phrase(1700 // count) for _ in range(6)] for _ in range(count)]
-    side = max(map(_width, texts)) + gutter
+    side = max(map(widest, texts)) + gutter
     sheet = Sheet(count * side + 400, 13 * PITCH)
     sheet.centre(writing.phrase(700).scaled(chance.uniform(1, 1.5)), sheet.width / 2, 130)
     for number, text in enumerate(texts):
@@ -164,7 +171,7 @@ def columns(writing: Writing) -> Sheet:
 def verse(writing: Writing) -> Sheet:
     chance = writing.chance
     halves = [writing.phrase(650) for _ in range(2 * chance.integers(3, 8))]
-    side = _width(halves) + chance.integers(80, 250)
+    side = widest(halves) + chance.integers(80, 250)
     sheet = Sheet(2 * side + 200, PITCH * (len(halves) // 2 + 3))
     for number, half in enumerate(halves):
         middle = PITCH * (2 + number // 2) + chance.uniform(-8, 8)
@@ -176,7 +183,7 @@ def heading(writing: Writing) -> Sheet:
     """Up to four times the size of the text."""
     zoom, lines = writing.chance.uniform(1.5, 4), writing.lines(5)
     title = writing.short_line().scaled(zoom)
-    sheet = Sheet(_width([*lines, title]) + 300, len(title.mask) + 8 * PITCH)
+    sheet = Sheet(widest([*lines, title]) + 300, len(title.mask) + 8 * PITCH)
     sheet.centre(title, sheet.width / 2, 60 + 0.6 * len(title.mask))
     sheet.column(lines, sheet.width - 150, len(title.mask) + 2.2 * PITCH, PITCH)
     return sheet
@@ -185,7 +192,7 @@ def heading(writing: Writing) -> Sheet:
 def page_number(writing: Writing) -> Sheet:
     """At the top or the bottom, in the middle or in a corner."""
     chance, lines, number = writing.chance, writing.lines(4), writing.number(3)
-    sheet, on_top = Sheet(_width(lines) + 400, 9 * PITCH), chance.random() < 0.5
+    sheet, on_top = Sheet(widest(lines) + 400, 9 * PITCH), chance.random() < 0.5
     x, inset = chance.choice([90, sheet.width / 2, sheet.width - 90]), chance.uniform(40, 120)
     if on_top:
         sheet.centre(number, x, inset)
@@ -200,12 +207,12 @@ def margin_note(writing: Writing) -> Sheet:
     chance, lines = writing.chance, writing.lines(7)
     degrees, on_left = chance.choice([0, 0, 40, -40, 90, -90]), chance.random() < 0.5
     notes = [writing.short_line().scaled(0.8) for _ in range(1 if abs(degrees) == 90 else 2)]
-    margin = _width(notes) + chance.integers(130, 220)
-    sheet = Sheet(_width(lines) + margin + 150, 10 * PITCH)
+    margin = widest(notes) + chance.integers(130, 220)
+    sheet = Sheet(widest(lines) + margin + 150, 10 * PITCH)
     sheet.column(lines, sheet.width - (150 if on_left else margin), 2 * PITCH, PITCH)
     top = chance.uniform(3, 6) * PITCH
     for number, note in enumerate(notes):
-        right = 40 + _width(notes) if on_left else sheet.width - 40
+        right = 40 + widest(notes) if on_left else sheet.width - 40
         sheet.put(note, right, top + number * 75 / max(np.cos(np.radians(degrees)), 0.5), degrees)
     return sheet
 
@@ -216,7 +223,7 @@ def table(writing: Writing) -> Sheet:
     rows, count, grid = chance.integers(3, 8), chance.integers(2, 6), chance.random() < 0.67
     numeric = chance.random(count := max(count, 3 - grid)) < 0.5
     cells = [[writing.number() if x else writing.phrase(200) for _ in range(rows)] for x in numeric]
-    edges = np.cumsum([150, *(_width(column) + chance.integers(30, 90) for column in cells)])
+    edges = np.cumsum([150, *(widest(column) + chance.integers(30, 90) for column in cells)])
     sheet = Sheet(max(edges[-1] + 150, 1300), 110 * rows + 450)
     sheet.put(writing.phrase(800), sheet.width - 150, 130)
     edges, tops = sheet.width - edges, 260 + 110 * np.arange(rows + 1)

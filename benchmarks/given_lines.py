@@ -31,6 +31,7 @@ KINDS = {
     "polygons a third as high as the writing": {"outline": "thin"},
     "boxes, on a page that lies sideways": {"quarters": 1},
     "boxes, on a page that is upside down": {"quarters": 2},
+    "boxes without baselines": {"baselines": False},
     "boxes without baselines, sideways": {"quarters": 3, "baselines": False},
     "boxes, on ruled paper": {"rules": 60},
 }

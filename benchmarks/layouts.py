@@ -2,6 +2,7 @@
 
 python -m benchmarks.layouts --turned PAGES_TABLE...
 python -m benchmarks.layouts --composed LINES_TABLE WORDS_TABLE DIGITS
+python -m benchmarks.layouts --everyday WORDS_TABLE DIGITS
 python -m benchmarks.layouts --given PAGES_TABLE  # each image has an ALTO or PAGE file beside it
 python -m benchmarks.layouts --a4 LINES_TABLE
 """
@@ -16,6 +17,7 @@ from PIL import Image
 
 import fahr
 from benchmarks.composing import LAYOUTS, Sheet, Writing
+from benchmarks.everyday import EVERYDAY
 from benchmarks.pages import errors
 from benchmarks.stacking import turned
 from fahr.data.readers import read_samples
@@ -44,10 +46,10 @@ def _turned(path: str, angle: int) -> np.ndarray:
     return np.ascontiguousarray(np.rot90(pixels, angle // 90))
 
 
-def composed_pages(reader: PageReader, writing: Writing, count: int) -> None:
+def composed_pages(reader: PageReader, writing: Writing, count: int, layouts: dict) -> None:
     print(f"| {count} pages of each | Character errors % | Its pieces, read one by one |")
     print("|---|---:|---:|")
-    for name, layout in LAYOUTS.items():
+    for name, layout in layouts.items():
         labels, texts, alone = [], [], []
         for number in range(count):
             sheet = layout(writing)
@@ -61,13 +63,18 @@ def composed_pages(reader: PageReader, writing: Writing, count: int) -> None:
 
 
 def given_lines(reader: PageReader, samples: list) -> None:
+    """Transcriptions often leave out the notes in the margin, so the text is also taken without."""
     labels = [sample.label for sample in samples]
+    found = [reader.page(sample.image) for sample in samples]
+    main_text = [page.with_regions(x for x in page.regions if x.kind != "margin") for page in found]
+    given = [reader.page(Path(sample.image).with_suffix(".xml")) for sample in samples]
     print(f"| {len(samples)} pages | Character errors % |\n|---|---:|")
-    for name, suffix in ("lines found by fahr", None), ("lines given", ".xml"):
-        paths = [Path(x.image).with_suffix(suffix) if suffix else x.image for x in samples]
-        print(
-            f"| {name} | {errors(labels, [reader.page(x).text for x in paths]):.1f} |", flush=True
-        )
+    for name, pages in (
+        ("lines found by fahr", found),
+        ("the same without the margins", main_text),
+        ("lines given", given),
+    ):
+        print(f"| {name} | {errors(labels, [page.text for page in pages]):.1f} |")
 
 
 def a4_pages(reader: PageReader, writing: Writing, count: int) -> None:
@@ -93,6 +100,7 @@ def main(arguments: list[str] | None = None) -> None:
     add("--turned", nargs="+", default=[], metavar="PAGES", help="tables of pages and their text")
     add("--angles", nargs="+", type=int, default=[0, 90, 180, 270, 40], help="anticlockwise")
     add("--composed", nargs=3, metavar=("LINES", "WORDS", "DIGITS"), help="what to compose from")
+    add("--everyday", nargs=2, metavar=("WORDS", "DIGITS"), help="notebooks, letters and lists")
     add("--given", metavar="PAGES", help="a table of pages that have an XML file beside them")
     add("--a4", metavar="LINES", help="time A4 pages that are filled with these lines")
     add("--every", type=int, default=1, metavar="N", help="use each Nth page of a table")
@@ -104,7 +112,10 @@ def main(arguments: list[str] | None = None) -> None:
         turned_pages(reader, read_samples(table)[:: options.every], options.angles)
     if options.composed:
         lines, words, digits = map(read_samples, options.composed)
-        composed_pages(reader, Writing(lines, words, digits, seed=1), options.count)
+        composed_pages(reader, Writing(lines, words, digits, seed=1), options.count, LAYOUTS)
+    if options.everyday:
+        words, digits = map(read_samples, options.everyday)
+        composed_pages(reader, Writing([], words, digits, seed=1), options.count, EVERYDAY)
     if options.given:
         given_lines(reader, read_samples(options.given)[:: options.every])
     if options.a4:

@@ -9,9 +9,14 @@ from fahr.imaging.components import Mask, runs
 
 # Pen widths.
 LONGEST_HIDDEN = 4  # of a stroke that runs inside the line
+STRETCH = 80  # of a line, in which its own grey is about the same
 GLANCING = 0.5  # a stroke that shows no more than this beside the line is running into it
 
 PLAIN_PERCENTILE = 85  # of the line's thickness where no stroke crosses: more is a stroke's edge
+
+# Grey levels.
+VISIBLE = 6  # from the paper to a rule
+DARKER, DARKER_SHARE = 35, 0.72  # a stroke is so much darker than a rule, and this share of it
 
 
 def strokes_in(band: Mask, ink: Mask, thickest: int, pen: float) -> np.ndarray:
@@ -37,6 +42,26 @@ def strokes_in(band: Mask, ink: Mask, thickest: int, pen: float) -> np.ndarray:
     above, below = ~band[top, x], ~band[np.maximum(bottom - 1, top), x]
     beyond = np.where(above, y + 1 - top, bottom - y) > round(pen)
     return written[x] & (bottom > top) & ~((above != below) & beyond)
+
+
+def darker_than_the_rule(
+    greys: np.ndarray, along: np.ndarray, crossed: np.ndarray, ink: float, pen: float
+) -> np.ndarray:
+    """For each pixel of a line's band. On a pale rule, a stroke shows even where it lies inside.
+
+    `along` is each pixel's place on the line, from 0, and `ink` is the grey of the writing.
+    """
+    darkest, lightest = np.full(along.max() + 1, 255), np.zeros(along.max() + 1, int)
+    np.minimum.at(darkest, along, greys.astype(int))
+    np.maximum.at(lightest, along, greys.astype(int))
+    plain = np.flatnonzero((lightest - darkest > VISIBLE) & (np.bincount(along, crossed) == 0))
+    if not plain.size:
+        return np.zeros_like(crossed)
+    stretches = np.array_split(plain, max(round(len(plain) / (STRETCH * pen)), 1))
+    tones = [np.median(darkest[stretch]) for stretch in stretches]
+    tone = np.interp(np.arange(len(darkest)), [stretch.mean() for stretch in stretches], tones)
+    limit = np.minimum(DARKER_SHARE * tone, tone - DARKER) * (tone - ink > DARKER)
+    return greys < limit[along]
 
 
 def _upright_runs(ink: Mask, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -13,6 +13,7 @@ from fahr.imaging.components import (
     padded,
     pen_width,
 )
+from fahr.imaging.run_components import RunComponents
 
 # Areas in squared pen widths.
 SMALLEST_DOT = 0.15
@@ -49,7 +50,7 @@ def without_dust(mask: Mask) -> Mask:
     return components.mask_of(writing_among(components))
 
 
-def writing_among(components: ConnectedComponents) -> Flags:
+def writing_among(components: ConnectedComponents | RunComponents) -> Flags:
     """The components that belong to the writing; none if there is only dust."""
     areas, boxes = components.areas, components.boxes
     if is_only_dust(components):
@@ -86,12 +87,12 @@ def writing_among(components: ConnectedComponents) -> Flags:
     return writing | (near & (areas > np.maximum(least, SMALLEST_DOT * pen**2)))
 
 
-def is_only_dust(components: ConnectedComponents) -> bool:
+def is_only_dust(components: ConnectedComponents | RunComponents) -> bool:
     if not len(components):
         return True
-    extent, side = components.sizes.max(), min(components.mask.shape)
-    if extent > LONGEST_SPECK:
+    if (extent := components.sizes.max()) > LONGEST_SPECK:
         return False
+    side = min(components.mask.shape)
     crowd = np.count_nonzero(components.areas > components.areas.max() / 4) > CROWD
     return bool(extent < side / (CROWDED_SPECKS_TO_A_SIDE if crowd else SPECKS_TO_A_SIDE))
 

@@ -21,11 +21,6 @@ def opened(mask: Mask, width: int, height: int) -> Mask:
     return dilated(eroded(mask, width, height), width, height)
 
 
-def transposed(mask: Mask) -> Mask:
-    """A contiguous copy, which OpenCV makes faster than NumPy."""
-    return cv2.transpose(as_bytes(mask)).view(bool)
-
-
 def run_lengths(mask: Mask, inner: bool = False) -> np.ndarray:
     """The lengths of the runs of ink along the rows; if `inner`, of those that reach no side."""
     _, starts, ends = runs(mask)

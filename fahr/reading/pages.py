@@ -15,6 +15,7 @@ from fahr.document.page import Box, Line, Page, Word, corners
 from fahr.errors import NO_MEMORY, FahrError, FahrWarning, ImageError, warn
 from fahr.imaging.ink import ImageSource, Ink
 from fahr.imaging.scan import path_of
+from fahr.reading.cell_marks import cell_marks
 from fahr.reading.doubt import doubts_about, without_stray_marks
 from fahr.reading.loading import page_by_page, with_safe_workers
 from fahr.reading.offloading import offloaded, service_of
@@ -91,6 +92,7 @@ class PageReader:
         `sample` is its longest lines, if they have been read already.
         """
         page, sample = segmentation.page, sample or LineSample.of(self._first, segmentation.inks)
+        sample = sample.telling_the_language(self._first, segmentation.inks)
         language = self.language or sample.language
         predictions = iter(self._predict(segmentation, sample, language))
         lines, doubts = list[Line | None](), list(page.doubts)
@@ -131,9 +133,11 @@ class PageReader:
     ) -> list[Prediction]:
         """For each ink. None goes through the network twice."""
         reader, predictions = self._reader(language), sample.predictions
-        if sample.batch and language != self.language:
-            predictions = reader.decode(sample.batch)
+        if language != self.language:
+            predictions = sample.decoded(reader)
         known = dict(zip(map(id, sample.inks), predictions, strict=True))
+        if self.recognizer.can.read_lines:
+            known |= cell_marks(segmentation)
         kinds = (region.kind for region in segmentation.page.regions for _ in region.lines)
         for kind, ink in zip(kinds, segmentation.line_images, strict=True):
             if kind == "page_number" and isinstance(ink, Ink) and id(ink) not in known:

@@ -27,18 +27,32 @@ class LineSample:
     """It keeps the network's output, so that the lines can be decoded again in a language."""
 
     inks: Sequence[Ink] = ()
-    batch: Batch | None = None
+    batches: Sequence[Batch] = ()
     predictions: Sequence[Prediction] = ()
 
     @classmethod
     def of(cls, reader: Reader, inks: Sequence[Ink]) -> "LineSample":
-        longest = sorted(inks, key=lambda ink: -ink.mask.shape[1])
+        longest = _longest_first(inks)
         lengths = np.cumsum([ink.mask.shape[1] / len(ink.mask) for ink in longest])
-        longest = longest[: np.clip(np.searchsorted(lengths, SAMPLED_LENGTH) + 1, *SAMPLED_LINES)]
-        if not longest or not reader.recognizer.can.read_lines:
-            return cls()
-        batch = reader.encode(longest)
-        return cls(longest, batch, reader.decode(batch))
+        count = np.clip(np.searchsorted(lengths, SAMPLED_LENGTH) + 1, *SAMPLED_LINES)
+        return cls()._with(reader, longest[:count])
+
+    def telling_the_language(self, reader: Reader, inks: Sequence[Ink]) -> "LineSample":
+        """With more of the page's lines, if its own read badly or disagree."""
+        languages = {_language_of(x[0].label) for x in self.predictions if isinstance(x, list)}
+        if reader.language or (self.clearly_upright and len(languages - {None}) == 1):
+            return self
+        return self._with(reader, _longest_first(inks)[len(self.inks) : SAMPLED_LINES[1]])
+
+    def decoded(self, reader: Reader) -> list[Prediction]:
+        return [prediction for batch in self.batches for prediction in reader.decode(batch)]
+
+    def _with(self, reader: Reader, inks: Sequence[Ink]) -> "LineSample":
+        if not inks or not reader.recognizer.can.read_lines:
+            return self
+        batch = reader.encode(inks)
+        predictions = *self.predictions, *reader.decode(batch)
+        return LineSample((*self.inks, *inks), (*self.batches, batch), predictions)
 
     @property
     def text(self) -> str:
@@ -46,9 +60,7 @@ class LineSample:
 
     @property
     def language(self) -> str | None:
-        """None if the text does not tell, as with numbers."""
-        language = guess_language(self.text, "fa")
-        return language if language == guess_language(self.text, "ar") else None
+        return _language_of(self.text)
 
     @property
     def evidence(self) -> float:
@@ -87,6 +99,16 @@ def upright(found: Segmentation, reader: Reader) -> tuple[Segmentation, LineSamp
         best = ways.segment(angle)
         sample = LineSample.of(reader, best.inks)
     return best, sample
+
+
+def _longest_first(inks: Sequence[Ink]) -> list[Ink]:
+    return sorted(inks, key=lambda ink: -ink.mask.shape[1])
+
+
+def _language_of(text: str) -> str | None:
+    """None if the text does not tell, as with numbers."""
+    language = guess_language(text, "fa")
+    return language if language == guess_language(text, "ar") else None
 
 
 def _merit(angle: float, sample: LineSample) -> float:

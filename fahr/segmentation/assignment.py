@@ -1,4 +1,4 @@
-"""Assign each pixel of ink to its line.
+"""Assign all ink to its line.
 
 A component that lies on one centerline is that line's, however far it reaches. One that lies on
 several is cut between them. Dots and marks, which lie on none, go by the strokes next to them.
@@ -9,7 +9,8 @@ from itertools import compress
 import cv2
 import numpy as np
 
-from fahr.imaging.components import ConnectedComponents, Flags
+from fahr.imaging.components import Flags
+from fahr.imaging.run_components import RunComponents, Runs
 from fahr.segmentation.centerlines import Centerline
 from fahr.segmentation.component_kinds import SMALLEST_LETTER, is_cursive
 
@@ -19,7 +20,8 @@ UNASSIGNED = -1
 CORE = 0.3  # to each side of a centerline
 FARTHEST_MARK = 3.0
 CELLS = 12  # to a letter height, where distances to the strokes are measured
-ZONE_CELLS = 3, 16  # the same across and down, in the map of the nearest centerline
+LONGEST_PIECE = 0.3  # of a run of ink, which goes to one line
+ZONE = 4.5  # above and below a centerline: ink that is farther is never cut off for its line
 
 # Ink in strokes as long as a letter is high.
 CROSSING = 0.45  # a tail that only passes through another line's core leaves less there
@@ -29,27 +31,28 @@ SHARED_WORTH = 3  # ink in components that lie on several lines counts one in so
 
 SMALLEST_AREA = 3  # of a letter, in squared pen widths
 PITCH_QUANTILE = 0.3  # of the distances from each line down to the next
+OWN_ROW = 2  # letter heights above a line: a ridge with twice a letter's ink is no part of it
 OVERHEAD, APART = 0.7, 0.8  # of that pitch: a faint ridge this near is a part of the line
 RISE = 1.5  # writing reaches this much farther above its centerline than below
 
 
-def assign_pixels(
-    components: ConnectedComponents,
+def assign_ink(
+    components: RunComponents,
     centerlines: list[Centerline],
     height: float,
     pen: float,
     given: int = 0,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The x, y and line number of every pixel of ink. A false centerline gets no pixel.
+) -> tuple[RunComponents, np.ndarray]:
+    """The components in short runs, and the line number of each run. A false centerline gets none.
 
     The first `given` centerlines are known to be true.
     """
-    y, x = np.divmod(np.flatnonzero(components.mask), components.mask.shape[1])
-    component, stroke = components.labels[y, x].astype(np.intp) - 1, pen * height
-    sizes, areas = components.sizes, components.areas
+    pieces, stroke = components.split(max(round(LONGEST_PIECE * height), 1)), pen * height
+    x, y, lengths = pieces.runs.middles, pieces.runs.rows, pieces.runs.lengths
+    component, sizes, areas = pieces.owners, components.sizes, components.areas
     letters = (sizes.max(1) >= SMALLEST_LETTER * height) & (areas > SMALLEST_AREA * pen**2)
     cursive, tall = is_cursive(components, height), sizes[:, 1] > SMALLEST_LETTER * height
-    columns = np.arange(components.mask.shape[1])
+    columns = np.arange(components.runs.shape[1])
     middles = np.array([centerline.at(columns) for centerline in centerlines], np.float32)
     beyond = np.array([centerline.beyond(columns) for centerline in centerlines], np.float32)
     numbers = np.arange(len(centerlines))
@@ -57,7 +60,7 @@ def assign_pixels(
         zone = _zones(middles, beyond, x, y, height)
         core = (np.abs(y - middles[zone, x]) < CORE * height) & (beyond[zone, x] < height)
         shape = len(components), len(centerlines)
-        on = np.bincount((component * shape[1] + zone)[core], minlength=shape[0] * shape[1])
+        on = np.bincount(component * shape[1] + zone, lengths * core, shape[0] * shape[1])
         on = on.reshape(shape) * letters[:, None] / stroke
         main = on.argmax(1)
         shared = on > CROSSING
@@ -71,12 +74,12 @@ def assign_pixels(
 
     marks = ~on.any(1)
     if marks.all():
-        return x, y, numbers[zone]
+        return pieces, numbers[zone]
     assigned, loose = np.where(shared[component, zone], zone, main[component]), marks[component]
-    centres = np.stack([np.bincount(component, along) / areas for along in (x, y)])
-    strokes = x[~loose], y[~loose], assigned[~loose]
-    main[marks] = _nearest(centres[:, marks].astype(int), strokes, middles, height)
-    return x, y, np.append(numbers, UNASSIGNED)[np.where(loose, main[component], assigned)]
+    centres = np.stack([np.bincount(component, lengths * along) / areas for along in (x, y)])
+    places = centres[:, marks].astype(int)
+    main[marks] = _nearest(places, pieces.runs[~loose], assigned[~loose], middles, height)
+    return pieces, np.append(numbers, UNASSIGNED)[np.where(loose, main[component], assigned)]
 
 
 def _are_lines(
@@ -105,6 +108,7 @@ def _are_lines(
     below = np.where(drops > 0, drops, np.inf).min(1)
     pitch = np.quantile(below[heavy], PITCH_QUANTILE, method="lower") if heavy.sum() > 2 else np.inf
     overhead = below < min(OVERHEAD * pitch, FARTHEST_MARK * height)
+    overhead &= (below < OWN_ROW * height) | (np.maximum(certain, tall) < 2 * LETTER)
     apart = np.abs(drops).min(1) > min(APART * pitch, FARTHEST_MARK * height)
     return (
         heavy | ((np.maximum(certain, tall) > LETTER) & ~overhead) | ((tall > LETTER / 2) & apart)
@@ -114,28 +118,29 @@ def _are_lines(
 def _zones(
     middles: np.ndarray, beyond: np.ndarray, x: np.ndarray, y: np.ndarray, height: float
 ) -> np.ndarray:
-    """The centerline nearest to each pixel, looked up in a coarse map."""
-    across, down = (max(round(height / cells), 1) for cells in ZONE_CELLS)
-    rows = np.arange(down / 2, y.max() + down + 1, down, dtype=np.float32)[:, None]
-    least = np.full((len(rows), len(middles[0, ::across])), np.inf, np.float32)
-    zones = np.zeros(least.shape, np.intp)
+    """The centerline nearest to each place. `y` is sorted."""
+    least, zones = np.full(len(x), np.inf, np.float32), np.zeros(len(x), np.intp)
+    rows = y.astype(np.float32)
     for number, (middle, past) in enumerate(zip(middles, beyond, strict=True)):
-        distance = _weighted(rows - middle[::across]) + past[::across] / 2
-        np.putmask(zones, distance < least, number)
-        np.minimum(least, distance, out=least)
-    return zones[y // down, x // across]
+        reach = np.array([middle.min() - ZONE * height, middle.max() + ZONE * height], rows.dtype)
+        near = slice(*rows.searchsorted(reach))
+        distance = _weighted(rows[near] - middle[x[near]]) + past[x[near]] / 2
+        np.putmask(zones[near], distance < least[near], number)
+        np.minimum(least[near], distance, out=least[near])
+    return zones
 
 
 def _nearest(
-    places: np.ndarray, strokes: tuple[np.ndarray, ...], middles: np.ndarray, height: float
+    places: np.ndarray, strokes: Runs, assigned: np.ndarray, middles: np.ndarray, height: float
 ) -> np.ndarray:
     """The line for each of (2, n) places, by how far its centerline and its strokes are."""
     step = max(round(height / CELLS), 1)
-    x, y, assigned = strokes[0] // step, strokes[1] // step, strokes[2]
+    y = strokes.rows // step
     column, row = places // step
     shape = max(y.max(), row.max(initial=0)) + 1, middles.shape[1] // step + 1
     drawn = np.full(shape, UNASSIGNED, np.int16)
-    drawn[y, x] = assigned
+    for x in strokes.starts, strokes.middles, strokes.stops - 1:
+        drawn[y, x // step] = assigned
     costs = np.full((len(middles), places.shape[1]), np.inf)
     tops, bottoms = np.full(len(middles), shape[0]), np.zeros(len(middles), int)
     np.minimum.at(tops, assigned, y)

@@ -4,18 +4,20 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import cv2
 import numpy as np
 
 from fahr.document.page import Line, Region
 from fahr.errors import ImageError
 from fahr.imaging.binarize import median_pen_width
-from fahr.imaging.components import ConnectedComponents, Flags, Mask, bounding_box
+from fahr.imaging.components import Flags, Mask, as_bytes, bounding_box
 from fahr.imaging.ink import Ink
-from fahr.segmentation.assignment import UNASSIGNED, assign_pixels
+from fahr.imaging.run_components import RunComponents
+from fahr.segmentation.assignment import UNASSIGNED, assign_ink
 from fahr.segmentation.centerlines import Centerline, find_centerlines
 from fahr.segmentation.component_kinds import SMALLEST_LETTER, letter_height
 from fahr.segmentation.deskew import PageTransform, turned
-from fahr.segmentation.line_images import cut_pixels
+from fahr.segmentation.line_images import cut_line
 
 LARGEST_DOT = 2  # squared pen widths: what is no larger has no say in where the lines run
 SLOPING_LINE = 4  # width over height: a longer lone line gets a baseline that slopes
@@ -50,8 +52,9 @@ class FoundLine:
     def outlined(self) -> Line:
         """In the original's pixels. The polygon follows the top and the bottom of the ink."""
         (left, top, right, bottom), height = self.ink.box, self.height
-        starts = np.arange(0, right - left, max(round(POLYGON_STEP * height), 2))
-        slices = np.logical_or.reduceat(self.ink.mask, starts, axis=1)
+        step = max(round(POLYGON_STEP * height), 2)
+        starts, window = np.arange(0, right - left, step), np.ones((1, step), np.uint8)
+        slices = cv2.dilate(as_bytes(self.ink.mask), window, anchor=(0, 0))[:, ::step]
         x, core = np.append(left + starts, right), POLYGON_CORE * height
         middle, inked = self.centerline.at(x[:-1]).clip(top, bottom), slices.any(0)
         tops = np.minimum(np.where(inked, top + slices.argmax(0), np.inf), middle - core)
@@ -73,15 +76,15 @@ class FoundRegion:
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    components: ConnectedComponents
+    components: RunComponents
     transform: PageTransform  # of their mask
     pen: float
     height: float  # of a letter
     origin: tuple[int, int] = (0, 0)  # x and y in the block that this one is a part of
 
     @classmethod
-    def of(cls, mask: Mask, transform: PageTransform) -> "Block":
-        components, pen = ConnectedComponents.of(mask), median_pen_width(mask)
+    def of(cls, mask: Mask, transform: PageTransform, pen: float | None = None) -> "Block":
+        components, pen = RunComponents.of(mask), pen or median_pen_width(mask)
         height = letter_height(components, pen) if len(components) else pen
         return cls(components, transform, pen, height)
 
@@ -90,15 +93,12 @@ class Block:
 
     def part(self, keep: Flags) -> "Block":
         """Some of the components, cropped. Pen and letter height stay the whole's."""
-        margin, (rows, columns) = round(BLOCK_MARGIN * self.height), self.components.mask.shape
+        margin, (rows, columns) = round(BLOCK_MARGIN * self.height), self.components.runs.shape
         boxes = self.components.boxes[keep] if keep.any() else np.array([(0, 0, 1, 1)])
         box = np.add(bounding_box(boxes), (-margin, -margin, margin, margin))
-        left, top, right, bottom = box.clip(0, (columns, rows) * 2).tolist()
-        mask, numbers = np.zeros((bottom - top, right - left), bool), np.flatnonzero(keep).tolist()
-        for number, (x0, y0, x1, y1) in zip(numbers, boxes.tolist(), strict=False):
-            mask[y0 - top : y1 - top, x0 - left : x1 - left] |= self.components.cropped(number)
-        transform = self.transform.cropped((left, top, right, bottom))
-        return Block(ConnectedComponents.of(mask), transform, self.pen, self.height, (left, top))
+        window = tuple(box.clip(0, (columns, rows) * 2).tolist())
+        components = self.components.subset(keep).within(window)
+        return Block(components, self.transform.cropped(window), self.pen, self.height, window[:2])
 
     def measured(self) -> "Block":
         """With its own pen and letter height."""
@@ -132,27 +132,26 @@ class Block:
 
     def as_one_line(self) -> list[FoundLine]:
         """None if it is only dust."""
-        y, x = np.nonzero(self.components.mask)
         with suppress(ImageError):
-            return [FoundLine.alone(cut_pixels(x, y), self.transform)]
+            return [FoundLine.alone(cut_line(self.components, self.height), self.transform)]
         return []
 
     @cached_property
     def _assigned(self) -> tuple[list[FoundLine], np.ndarray]:
         components, found = self.components, list[FoundLine]()
         numbers, most = np.full(len(self), UNASSIGNED), np.zeros(len(self))
-        strokes = components.mask_of(components.areas > LARGEST_DOT * self.pen**2)
+        strokes = components.subset(components.areas > LARGEST_DOT * self.pen**2).runs
         if not (centerlines := find_centerlines(strokes, self.height)):
             return found, numbers
-        x, y, lines = assign_pixels(components, centerlines, self.height, self.pen)
+        pieces, lines = assign_ink(components, centerlines, self.height, self.pen)
         order = lines.astype(np.int16).argsort(kind="stable")
-        _, *pixels = np.split(order, np.searchsorted(lines[order], range(len(centerlines))))
-        for own, centerline in zip(pixels, centerlines, strict=True):
+        _, *runs = np.split(order, np.searchsorted(lines[order], range(len(centerlines))))
+        for own, centerline in zip(runs, centerlines, strict=True):
             try:
-                ink = cut_pixels(x[own], y[own])
+                ink = cut_line(pieces.having(own), self.height)
             except ImageError:  # it was no line
                 continue
-            shares = np.bincount(components.labels[y[own], x[own]], minlength=len(self) + 1)[1:]
+            shares = np.bincount(pieces.owners[own], pieces.runs.lengths[own], len(self))
             numbers[shares > most], most = len(found), np.maximum(most, shares)
             found.append(FoundLine(ink, centerline, self.height, self.transform))
         return found, numbers

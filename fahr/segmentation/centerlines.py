@@ -9,13 +9,16 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from fahr.imaging.components import ConnectedComponents, Mask, as_bytes
+from fahr.imaging.components import Mask
+from fahr.imaging.morphology import dilated
+from fahr.imaging.run_components import RunComponents, Runs
 
 CELLS = 8  # to a letter height, in the reduced picture
 SMEAR = 1.8, 0.3  # deviations across and down
 NEAREST = 0.8, 1.5  # the bounds of how close two lines may be; within them, half the usual pitch
 FAINTEST, STRONG = 0.12, 0.5  # of a usual ridge's density; the strong ones tell the pitch
 STACKED = 0.2  # of their peaks must have another below, or there is no pitch
+SMEAR_STEP = 3  # cells across that are smeared as one
 GAP_COST = 0.05  # distance up or down for each unit of a gap sideways
 
 
@@ -38,23 +41,19 @@ class Centerline:
         return np.maximum(self.x[0] - x, x - self.x[-1]).clip(0)
 
 
-def find_centerlines(mask: Mask, height: float) -> list[Centerline]:
+def find_centerlines(ink: Runs, height: float) -> list[Centerline]:
     """From top to bottom. `height` is that of a letter."""
     step = max(height / CELLS, 1)
-    size = max(round(mask.shape[1] / step), 1), max(round(len(mask) / step), 1)
-    small = cv2.resize(as_bytes(mask) * np.uint8(255), size, interpolation=cv2.INTER_AREA)
-    unit = height / step
-    across, down = SMEAR[0] * unit, SMEAR[1] * unit
-    density = cv2.GaussianBlur(
-        small.astype(np.float32), (0, 0), across, sigmaY=down, borderType=cv2.BORDER_CONSTANT
-    )
+    size = max(round(ink.shape[1] / step), 1), max(round(ink.shape[0] / step), 1)
+    small, unit = _reduced(ink, size), height / step
+    density = _smeared(small, SMEAR[0] * unit, SMEAR[1] * unit)
     rim = np.pad(density, ((1, 1), (0, 0)))
     peaks = (density > rim[:-2]) & (density >= rim[2:])
     if not peaks.any():
         return []
     usual = np.quantile(density[peaks], 0.5, weights=density[peaks], method="inverted_cdf")
     nearest = np.clip(_pitch(peaks & (density > STRONG * usual)) / 2, *np.multiply(NEAREST, unit))
-    inked = cv2.dilate(small, np.ones((round(unit) | 1,) * 2, np.uint8)) > 0
+    inked = dilated(small > 0, round(unit) | 1, round(unit) | 1)
     lines: list[Centerline] = []
     for ridge in _ridges(peaks & inked & (density > FAINTEST * usual), density):
         distances = [_distance(ridge, line, unit, nearest) for line in lines]
@@ -64,8 +63,29 @@ def find_centerlines(mask: Mask, height: float) -> list[Centerline]:
         else:
             lines.append(ridge)
     lines = _joined(lines, nearest, unit)
-    scale = np.divide(mask.shape[::-1], size)
+    scale = np.divide(ink.shape[::-1], size)
     return [Centerline((line.x + 0.5) * scale[0], (line.y + 0.5) * scale[1]) for line in lines]
+
+
+def _reduced(ink: Runs, size: tuple[int, int]) -> np.ndarray:
+    """The pixels of ink in each cell. A row that lies between two cells is shared by them."""
+    (width, height), (across, down) = size, np.divide(size, ink.shape[::-1])
+    pieces, _ = ink.split(round(2 / across))
+    rows = (pieces.rows * down).astype(int)
+    lower = pieces.lengths * ((pieces.rows + 1) - (rows + 1) / down).clip(0)
+    cells, count = rows * width + (pieces.middles * across).astype(int), width * (height + 1)
+    small = np.bincount(
+        np.append(cells, cells + width), np.append(pieces.lengths - lower, lower), count
+    )
+    return small.reshape(-1, width)[:height].astype(np.float32)
+
+
+def _smeared(small: np.ndarray, across: float, down: float) -> np.ndarray:
+    height, width = small.shape
+    narrow = cv2.resize(small, (-(-width // SMEAR_STEP), height), interpolation=cv2.INTER_AREA)
+    across *= narrow.shape[1] / width
+    narrow = cv2.GaussianBlur(narrow, (0, 0), across, sigmaY=down, borderType=cv2.BORDER_CONSTANT)
+    return cv2.resize(narrow, (width, height))
 
 
 def _pitch(peaks: Mask) -> float:
@@ -77,8 +97,8 @@ def _pitch(peaks: Mask) -> float:
 
 def _ridges(peaks: Mask, density: np.ndarray) -> list[Centerline]:
     """The unbroken runs of peaks, heaviest first."""
-    y, x = np.nonzero(peaks)
-    labels = ConnectedComponents.of(peaks).labels[y, x]
+    ridges = RunComponents.of(peaks)
+    (x, y), labels = ridges.runs.pixels(), ridges.owners.repeat(ridges.runs.lengths)
     order = np.lexsort((x, labels))
     runs = np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(order) else []
     runs.sort(key=lambda run: -density[y[run], x[run]].sum())

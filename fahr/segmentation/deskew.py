@@ -14,7 +14,7 @@ LEAST = 1.0  # lines are followed along a smaller slope, and their pixels stay a
 RULING_RANGE, RULING_STEP = 6, 0.1  # around the writing's angle
 
 # The Hough transform of the ruling.
-PROBE_STEP = 8  # pixels between the columns that vote
+PROBE_STEP, MOST_PROBES = 8, 128  # pixels between the columns that vote, and their number
 RULED = 0.55  # of those columns is the least that shows of a rule
 MIN_VOTES = 20
 BEST_LINES = 9  # their median angle counts
@@ -26,10 +26,10 @@ _QUARTER_TURNS = cv2.ROTATE_90_COUNTERCLOCKWISE, cv2.ROTATE_180, cv2.ROTATE_90_C
 
 def skew_of_ruling(mask: Mask, near: float) -> float:
     """The angle of a ruled line within some degrees of the writing's, or else that one."""
-    edges = np.zeros(mask.shape, np.uint8)
-    edges[1:, ::PROBE_STEP] = mask[1:, ::PROBE_STEP] & ~mask[:-1, ::PROBE_STEP]
+    edges, step = np.zeros(mask.shape, np.uint8), max(PROBE_STEP, mask.shape[1] // MOST_PROBES)
+    edges[1:, ::step] = mask[1:, ::step] & ~mask[:-1, ::step]
     low, high = np.radians((90 - RULING_RANGE + near, 90 + RULING_RANGE + near))
-    votes = max(round(RULED * mask.shape[1] / PROBE_STEP), MIN_VOTES)
+    votes = max(round(RULED * mask.shape[1] / step), MIN_VOTES)
     lines = cv2.HoughLines(edges, 2, np.radians(RULING_STEP), votes, min_theta=low, max_theta=high)
     if lines is None or not len(lines):
         return near

@@ -14,12 +14,12 @@ from fahr.document.structure import within_half_turn
 from fahr.errors import ImageError
 from fahr.imaging.components import Mask
 from fahr.imaging.ink import Ink
-from fahr.imaging.ruled_lines import find_ruling
-from fahr.segmentation.deskew import PageTransform, quarter_turned, skew_of_ruling, turned
+from fahr.segmentation.deskew import PageTransform, quarter_turned, turned
 from fahr.segmentation.given_angles import SAME_WAY, Outline, angles_of, groups
 from fahr.segmentation.given_lines import cut_lines
-from fahr.segmentation.page_cleaning import Cleaner, CleanPage, clean_page, without_ruling
+from fahr.segmentation.page_cleaning import Cleaner, CleanPage, clean_page
 from fahr.segmentation.protocol import Orientations, Segmentation
+from fahr.segmentation.unruling import Unruler
 
 NO_LINES = "the file has no lines: give the image itself, and fahr finds them"
 ASPECT_TOLERANCE = 0.02  # the logarithm of the image's aspect ratio over the file's
@@ -97,14 +97,11 @@ def _segmentation(
 
 def _unruled(cleaned: CleanPage, angle: float) -> tuple[Mask, PageTransform]:
     """The writing without ruled lines, in a view in which lines at this angle are about level."""
-    scan, mask, pen = cleaned.scan, cleaned.writing, cleaned.pen
-    faint, quarters = cleaned.faint_lines(), round(angle / 90)
-    skew = skew_of_ruling(quarter_turned(scan.mask | faint, quarters), angle - 90 * quarters)
-    view = PageTransform.of(scan, 90 * quarters + skew)
-    ruling = find_ruling(view.deskewed(scan.mask), view.deskewed(faint), pen)
+    (writing, ruling, view), quarters = Unruler(cleaned).level(angle), round(angle / 90)
+    skew = within_half_turn(view.angle - 90 * quarters)
     if ruling.horizontal or ruling.vertical or abs(skew) > SLIGHT_SKEW:
-        return without_ruling(view.deskewed(mask), ruling, pen), view
-    return quarter_turned(mask, quarters), PageTransform.of(scan, 90 * quarters)
+        return writing, view
+    return quarter_turned(cleaned.writing, quarters), PageTransform.of(cleaned.scan, 90 * quarters)
 
 
 def _level_part(

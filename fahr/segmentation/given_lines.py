@@ -10,24 +10,28 @@ import cv2
 import numpy as np
 
 from fahr.errors import ImageError
-from fahr.imaging.components import ConnectedComponents, Mask
+from fahr.imaging.components import Mask
 from fahr.imaging.ink import Ink
-from fahr.segmentation.assignment import UNASSIGNED, assign_pixels
+from fahr.imaging.run_components import RunComponents, Runs
+from fahr.segmentation.assignment import UNASSIGNED, assign_ink
 from fahr.segmentation.blocks import LARGEST_DOT
 from fahr.segmentation.centerlines import Centerline, find_centerlines
 from fahr.segmentation.component_kinds import is_graphic, letter_height
 from fahr.segmentation.given_angles import Outline
-from fahr.segmentation.line_images import cut_pixels
+from fahr.segmentation.line_images import cut_line
 
 # Letter heights.
 ABOVE_BASELINE = 1.0, -0.3  # between these, the middle of the writing is looked for
 AROUND_MIDDLE = 0.5, -0.5  # the same about the middle of a polygon
 SMEAR = 0.3  # the deviation by which the rows of ink are blurred there
 APART = 1.0  # a ridge of ink this far from all given lines is a line that the file leaves out
+LINE_HEIGHT = 1.5  # a polygon that is higher may hold a sloping line
+PROBE_STEP = 0.15  # between the columns in which ink is counted
 OVERHANG = 0.5  # how far ink may reach beyond the ends of its line
 LONGEST_SLIDE = 2  # beyond a line's end, of ink that is joined to it
 
 MOST_CUT_OFF = 0.12  # of the usual line's ink: polygons that leave out more are too thin
+TILTS = np.linspace(-1, 1, 11)  # of the steepest slope that a line has room for in its polygon
 COURSE_WIDTH = 4  # pen widths: the components in this band along a line tell its letters' height
 SEVERAL = -2  # in place of a line's number: the pixel is in several polygons
 
@@ -49,7 +53,7 @@ def cut_lines(
     for number in level:
         own = lines == number
         try:
-            yield cut_pixels(x[own], y[own])
+            yield cut_line(RunComponents.of(Runs.through(mask.shape, x[own], y[own])))
         except ImageError as error:
             yield ImageError(str(error))  # a fresh one, whose traceback holds no pixels
 
@@ -78,7 +82,7 @@ def _filled(polygon: np.ndarray, shape: tuple[int, ...]) -> tuple[tuple[slice, s
 def _assigned(mask: Mask, pen: float, outlines: Sequence[Outline]) -> np.ndarray:
     """For each pixel, the place of its line among the outlines, or `UNASSIGNED`."""
     assigned = np.full(mask.shape, UNASSIGNED, np.int32)
-    components = ConnectedComponents.of(mask)
+    components = RunComponents.of(mask)
     touched = np.zeros(mask.shape, np.uint8)
     for outline in outlines:
         course = _course(outline).round().astype(np.int32)
@@ -90,15 +94,16 @@ def _assigned(mask: Mask, pen: float, outlines: Sequence[Outline]) -> np.ndarray
     if not len(components):
         return assigned
     given = [_centerline(outline, components.mask, height) for outline in outlines]
-    strokes = components.mask_of(components.areas > LARGEST_DOT * pen**2)
+    strokes = components.subset(components.areas > LARGEST_DOT * pen**2).runs
     others = [
         part for each in find_centerlines(strokes, height) for part in _apart(each, given, height)
     ]
-    x, y, lines = assign_pixels(components, given + others, height, pen, given=len(given))
+    pieces, lines = assign_ink(components, given + others, height, pen, given=len(given))
+    (x, y), lines = pieces.runs.pixels(), lines.repeat(pieces.runs.lengths)
     lines[lines >= len(given)] = UNASSIGNED
     # What lies wholly beyond the line's ends is another column's, or a note.
     starts, ends = np.array([(line.x[0], line.x[-1]) for line in given])[lines].T
-    left, _, right, _ = components.boxes[components.labels[y, x].astype(np.intp) - 1].T
+    left, _, right, _ = components.boxes[pieces.owners.repeat(pieces.runs.lengths)].T
     own = np.maximum(starts - right, left - ends) < OVERHANG * height
     own &= np.maximum(starts - x, x - ends) < LONGEST_SLIDE * height
     assigned[y[own], x[own]] = lines[own]
@@ -122,17 +127,23 @@ def _course(outline: Outline) -> np.ndarray:
 
 
 def _centerline(outline: Outline, mask: Mask, height: float) -> Centerline:
-    """The line's course, moved up or down to where its ink is densest."""
+    """The line's course, moved to where its ink is densest. Without a baseline it may tilt too."""
     course = _course(outline)
     x = np.arange(int(course[0, 0]), int(course[-1, 0]) + 1)
-    y = np.interp(x, *course.T)
+    y = np.interp(x, *course.T)[None]
     above, below = ABOVE_BASELINE if len(outline.baseline) else AROUND_MIDDLE
+    if not len(outline.baseline):
+        thickness = cv2.contourArea(outline.polygon.astype(np.float32)) / len(x)
+        room = max(thickness - LINE_HEIGHT * height, 0)
+        y = y + np.outer(TILTS * room, np.linspace(-0.5, 0.5, len(x)))
     offsets = np.arange(-round((above + 1) * height), round((1 - below) * height) + 1)
-    rows = (y + offsets[:, None]).round().astype(int)
-    strip = mask[rows.clip(0, len(mask) - 1), x.clip(0, mask.shape[1] - 1)]
-    profile = cv2.GaussianBlur(strip.mean(1)[None], (0, 0), SMEAR * height)[0]
+    probes = np.s_[..., :: max(round(PROBE_STEP * height), 1)]
+    rows = (y[probes][:, None] + offsets[:, None]).round().astype(int)
+    strips = mask[rows.clip(0, len(mask) - 1), x[probes].clip(0, mask.shape[1] - 1)]
+    profiles = cv2.GaussianBlur(strips.mean(2), (0, 1), SMEAR * height)  # (tilts, offsets)
     allowed = (offsets >= -above * height) & (offsets <= -below * height)
-    return Centerline(x, y + offsets[allowed][profile[allowed].argmax()])
+    tilt, offset = np.divmod(profiles[:, allowed].argmax(), allowed.sum())
+    return Centerline(x, y[tilt] + offsets[allowed][offset])
 
 
 def _apart(ridge: Centerline, given: list[Centerline], height: float) -> Iterator[Centerline]:

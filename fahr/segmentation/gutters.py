@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fahr.imaging.components import Flags
+from fahr.imaging.components import Flags, Mask
 from fahr.segmentation.assignment import UNASSIGNED
 from fahr.segmentation.blocks import Block
 
@@ -24,9 +24,15 @@ FLUSH = 1.5  # a line that ends this close to a gutter is flush with it
 # A line's gap counts for its width in spaces, less one.
 SPACE_PERCENTILE = 80  # of the gaps between letters: the width of a space
 MOST_OF_A_LINE = 3
-SPANNING_GAP = 1.8  # spaces: a line with less, and less than half the others', spans the gutter
 EVIDENCE, EVIDENCE_IN_PART = 5, 8.5  # needed by a gutter through all lines, and through some
 EVIDENCE_OF_A_NOTE = 2.5  # needed of each line beside it, on average
+
+# A line whose gap is less than half the others' may span the gutter. It does if it is set apart,
+# or if the gap is narrow and the line does not go on just where the left column's lines start.
+SPANNING_GAP = 1.8  # spaces
+ALIGNED = 0.4  # letter heights
+SET_APART = 1.4  # times the usual distance from line to line, on each side
+SHORTEST_PITCH = 2.5  # letter heights: side by side, lines may alternate and so seem closer
 
 # The gap between a line and a note, over the line's wide spaces or else a letter height.
 NOTE_GAP, NOTE_GAP_IF_FLUSH = 2, 1.3
@@ -52,6 +58,7 @@ class _Gaps(NamedTuple):
     free: np.ndarray  # there is room for a gutter
     widths: np.ndarray  # of the gap between two letters; 0 on ink and beyond the line's ends
     spaces: np.ndarray  # the same, only in each gap's first cell
+    left: np.ndarray  # the last inked cell up to here, or minus infinity
     ends: tuple[np.ndarray, np.ndarray]  # just beyond the line's right end, and its left
 
 
@@ -77,7 +84,7 @@ def find_gutter(block: Block) -> Gutter | None:
     loose = lines == UNASSIGNED
     distances = np.abs(block.centres[loose, None] - block.centres[letters]) @ (0.2, 1)
     lines[loose] = lines[letters][distances.argmin(1)]
-    beside, on_right = (first <= lines) & (lines <= last), block.centres[:, 0] - _shift(y, tilt) > x
+    beside, on_right = (first <= lines) & (lines <= last), block.centres[:, 0] - shift(y, tilt) > x
     right, left = beside & on_right, beside & ~on_right
     note = min(right, left, key=lambda side: _width(block, side & letters)) if is_margin else None
     return Gutter(lines < first, right, left, lines > last, note)
@@ -85,15 +92,17 @@ def find_gutter(block: Block) -> Gutter | None:
 
 def _candidates(block: Block, letters: Flags, tilt: float) -> Iterator[_Candidate]:
     step, count = CELL * block.height, len(block.lines)
-    edges = block.components.boxes[letters, ::2] - _shift(block.centres[letters, 1:], tilt)
+    edges = block.components.boxes[letters, ::2] - shift(block.centres[letters, 1:], tilt)
     starts, stops = ((edges - edges.min()) / step).round().astype(int).T
     lines = block.line_numbers[letters]
-    free, gaps, spaces, ends = _gaps(lines, starts, stops, count)
+    free, gaps, spaces, left, ends = _gaps(lines, starts, stops, count)
     if not spaces.any():
         return
     space = max(np.percentile(spaces[spaces > 0], SPACE_PERCENTILE), LEAST_SPACE / CELL)
     widest = np.sort(spaces)[:, -3:][:, :1]  # but two, which may be before notes
     nearness = np.maximum(widest, 1 / CELL) / gaps.clip(1) * (gaps > 0)
+
+    set_apart = _are_set_apart(block)
 
     # A run is the lines, one below another, that leave a cell free.
     width, crossings = free.shape[1], (~free).cumsum(0)
@@ -112,10 +121,7 @@ def _candidates(block: Block, letters: Flags, tilt: float) -> Iterator[_Candidat
     for run in np.flatnonzero(strong | apart).tolist():
         cell = run % width
         own = np.flatnonzero(free[:, cell] & (crossings[:, cell] == run // width))
-        # A line that spans the columns may have a space just there.
-        widths = gaps[own, cell]
-        usual = np.median(widths[widths > 0]) if both[run] else 0
-        spanning = (widths > 0) & (widths < min(usual / 2, SPANNING_GAP * space))
+        spanning = _spanning(gaps[own, cell] / space, left[own, cell], set_apart[own])
         inner = np.s_[spanning.argmin() : len(own) - spanning[::-1].argmin()]
         first, last = own[inner][[0, -1]]
         beside = (first <= lines) & (lines <= last)
@@ -130,12 +136,34 @@ def _candidates(block: Block, letters: Flags, tilt: float) -> Iterator[_Candidat
             yield _Candidate(merit, tilt, edges.min() + (cell + 0.5) * step, first, last, is_margin)
 
 
-def _gaps(lines: np.ndarray, starts: np.ndarray, stops: np.ndarray, count: int) -> _Gaps:
-    """From each letter's line, its first cell and the one after its last."""
+def _spanning(gaps: np.ndarray, left: np.ndarray, set_apart: Flags) -> Flags:
+    """The lines that span the columns, and only have a space where the gutter is."""
+    if not (both := gaps > 0).any():
+        return both
+    aligned = (np.abs(left - np.median(left[both])) <= ALIGNED / CELL) & (gaps > 1)
+    narrow = both & (gaps < np.median(gaps[both]) / 2)
+    return narrow & (set_apart | ((gaps < SPANNING_GAP) & ~aligned))
+
+
+def _are_set_apart(block: Block) -> Flags:
+    """(lines,): those with more room above and below than is usual."""
+    steps = np.diff([sum(line.centerline.rows) / 2 for line in block.lines])
+    usual = max(float(np.median(steps)), SHORTEST_PITCH * block.height)
+    wide = np.pad(steps > SET_APART * usual, 1, constant_values=True)
+    return wide[:-1] & wide[1:]
+
+
+def inked_cells(lines: np.ndarray, starts: np.ndarray, stops: np.ndarray, count: int) -> Mask:
+    """(count, cells), from each letter's line, its first cell and the one after its last."""
     changes = np.zeros((count, stops.max() + 1), int)
     np.add.at(changes, (lines, starts), 1)
     np.add.at(changes, (lines, stops), -1)
-    inked, cells = changes.cumsum(1) > 0, np.arange(changes.shape[1], dtype=float)
+    return changes.cumsum(1) > 0
+
+
+def _gaps(lines: np.ndarray, starts: np.ndarray, stops: np.ndarray, count: int) -> _Gaps:
+    inked = inked_cells(lines, starts, stops, count)
+    cells = np.arange(inked.shape[1], dtype=float)
     before = np.maximum.accumulate(np.where(inked, cells, -np.inf), 1)
     after = np.minimum.accumulate(np.where(inked, cells, np.inf)[:, ::-1], 1)[:, ::-1]
     gaps = np.where(~inked & np.isfinite(after - before), after - before - 1, 0)
@@ -144,14 +172,14 @@ def _gaps(lines: np.ndarray, starts: np.ndarray, stops: np.ndarray, count: int) 
         np.isinf(after) & (cells - before < FLUSH / CELL),
         np.isinf(before) & (after - cells < FLUSH / CELL),
     )
-    return _Gaps(free, gaps, gaps * (cells == before + 1), ends)
+    return _Gaps(free, gaps, gaps * (cells == before + 1), before, ends)
 
 
 def _evidence(spaces: np.ndarray) -> np.ndarray:
     return np.where(spaces > 0, np.minimum(spaces - 1, MOST_OF_A_LINE), 0)
 
 
-def _shift(y: np.ndarray, tilt: float) -> np.ndarray:
+def shift(y: np.ndarray, tilt: float) -> np.ndarray:
     return y * np.tan(np.radians(tilt))
 
 

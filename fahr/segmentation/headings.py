@@ -51,6 +51,8 @@ def large_headings(block: Block) -> list[Flags]:
         if not HEADING_LETTERS[0] <= len(heights) <= HEADING_LETTERS[1]:
             continue
         weights = areas[band & block.letters]
+        if weights @ (heights >= LARGE * block.height) < weights.sum() / 2:  # most bands end here
+            continue
         height = np.quantile(heights, 0.4, weights=weights, method="inverted_cdf")
         across, down = np.ptp(boxes[band, ::2]), np.ptp(boxes[band, 1::2])
         if height < LARGE * block.height or down > min(
@@ -102,7 +104,7 @@ def _stands_alone(block: Block, own: Flags) -> bool:
 
 def _bands(block: Block) -> list[Flags]:
     """The components between blank rows, from top to bottom."""
-    rows = np.flatnonzero(block.components.mask.any(1))
+    rows = np.flatnonzero(np.bincount(block.components.runs.rows))
     starts = rows[np.diff(rows, prepend=-np.inf) > BAND_GAP * block.height + 1]
     y = block.centres[:, 1]
     return [(start <= y) & (y < end) for start, end in pairwise([*starts, np.inf])]

@@ -9,7 +9,7 @@ from fahr.imaging.ruled_lines import Ruling
 from fahr.segmentation.blocks import Block, FoundLine, FoundRegion
 from fahr.segmentation.component_kinds import group_numbers, is_graphic, is_stray
 from fahr.segmentation.headings import large_headings, page_numbers
-from fahr.segmentation.regions import find_column_regions, find_regions
+from fahr.segmentation.regions import find_column_regions, find_page_regions
 from fahr.segmentation.spreads import pages_of
 from fahr.segmentation.tables import find_tables
 
@@ -40,7 +40,7 @@ def lay_out(page: Block, ruling: Ruling, grey: Pixels) -> tuple[list[FoundRegion
 
     def text(own: Flags) -> list[FoundRegion]:
         part = page.part(own)
-        return find_regions(part) if len(sheets) == 1 else find_column_regions([part])
+        return find_page_regions(part) if len(sheets) == 1 else find_column_regions([part])
 
     for sheet in sheets:
         left = rest & sheet
@@ -68,6 +68,8 @@ def _numbered(
         if any(_column_in(page, line) > middle for line in region.lines)
     ]
     turn = max(on_right, default=0)
+    if turn == len(regions):  # there is no left page: it may be a date beside a title
+        return tops + regions + bottoms
     between = bottoms[:-1] + tops[1:]
     return tops[:1] + regions[:turn] + between + regions[turn:] + bottoms[-1:]
 

@@ -6,16 +6,27 @@ A line with no writing raises an ImageError.
 import numpy as np
 
 from fahr.errors import ImageError
-from fahr.imaging.dust import without_dust
+from fahr.imaging.components import bounding_box
+from fahr.imaging.dust import writing_among
 from fahr.imaging.ink import Ink
+from fahr.imaging.run_components import RunComponents
+from fahr.segmentation.component_kinds import SMALLEST_LETTER
+
+SMALLEST_WORD = 1.5  # letter heights, of its letters added up
 
 
-def cut_pixels(x: np.ndarray, y: np.ndarray) -> Ink:
-    """The line that these pixels of ink were assigned to."""
-    if not len(x):
+def cut_line(components: RunComponents, height: float = np.inf) -> Ink:
+    """From the ink that was assigned to it. With a letter's `height`, no word counts as dust."""
+    if not len(components):
         raise ImageError("the line has no ink")
-    left, top = int(x.min()), int(y.min())
-    mask = np.zeros((y.max() - top + 1, x.max() - left + 1), bool)
-    mask[y - top, x - left] = True
-    ink = Ink.of(without_dust(mask))
-    return Ink(ink.mask, tuple(np.add(ink.box, (left, top) * 2).tolist()))
+    cropped = components.within(bounding_box(components.boxes))
+    if not (keep := writing_among(cropped)).any():
+        raise ImageError("the image is blank")
+    # Far from the rest, as in a list, a word in a finer hand has been left out.
+    sizes = components.sizes.max(1) / height
+    while sizes[~keep & (sizes > SMALLEST_LETTER)].sum() > SMALLEST_WORD:
+        if not (more := writing_among(cropped.subset(~keep))).any():
+            break
+        keep[~keep] = more
+    box = bounding_box(components.boxes[keep])
+    return Ink(components.subset(keep).runs.within(box).mask, box)

@@ -3,8 +3,9 @@
 import cv2
 import numpy as np
 
-from fahr.imaging.components import ConnectedComponents, Mask, as_bytes, pen_width
-from fahr.segmentation.assignment import assign_pixels
+from fahr.imaging.components import Mask, as_bytes, pen_width
+from fahr.imaging.run_components import RunComponents
+from fahr.segmentation.assignment import assign_ink
 from fahr.segmentation.centerlines import find_centerlines
 from fahr.segmentation.component_kinds import letter_height
 
@@ -23,7 +24,7 @@ def has_several_lines(mask: Mask, strict: bool = True) -> bool:
         wider = cv2.dilate(as_bytes(mask), np.ones((step - 1, step - 1), np.uint8))
         mask = wider[::step, ::step].astype(bool)
         pen = pen_width(mask)
-    components = ConnectedComponents.of(mask)
+    components = RunComponents.of(mask)
     letters = components.areas > SMALLEST_AREA * pen**2
     if np.count_nonzero(letters) < 2 * fewest:
         return False
@@ -34,10 +35,10 @@ def has_several_lines(mask: Mask, strict: bool = True) -> bool:
     stacked = (top - bottom.T > 0) & near & near.T  # (letters, letters): one is under the other
     if min(np.count_nonzero(stacked.any(0)), np.count_nonzero(stacked.any(1))) < fewest:
         return False
-    centerlines = find_centerlines(mask, height)
+    centerlines = find_centerlines(components.runs, height)
     if len(centerlines) < 2:
         return False
-    x, y, lines = assign_pixels(components, centerlines, height, pen)
+    pieces, lines = assign_ink(components, centerlines, height, pen)
     line_of = np.zeros(len(components), int)
-    line_of[components.labels[y, x] - 1] = lines + 1
+    line_of[pieces.owners] = lines + 1
     return bool(np.count_nonzero(np.bincount(line_of[letters], minlength=1)[1:] >= fewest) > 1)

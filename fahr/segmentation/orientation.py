@@ -3,10 +3,13 @@
 An angle is the turn that makes the lines level, in degrees anticlockwise.
 """
 
+from typing import NamedTuple
+
 import cv2
 import numpy as np
 
-from fahr.imaging.components import ConnectedComponents, Mask
+from fahr.imaging.components import Mask
+from fahr.imaging.run_components import RunComponents
 
 # Degrees.
 NEARLY_LEVEL = 20
@@ -28,6 +31,16 @@ HOPELESS = 8  # an angle that loses by this much is not tried
 NARROWEST = 100  # less writing, a word or two, has a slope of its own
 NARROW_PAGE = 150
 LARGEST_WORD = 80
+SHORTEST_WORD = 6
+
+WORD_SHAPE = 1.2  # width over height: a component with less may be a digit
+
+
+class Uprightness(NamedTuple):
+    """In standard errors, so it grows with the amount of writing. Upside down it is negative."""
+
+    all: float
+    words: float  # without what may be digits, which do not keep to the rule
 
 
 def line_angles(mask: Mask, pen: float, prefer_level: bool = True) -> list[float]:
@@ -65,25 +78,23 @@ def line_angles(mask: Mask, pen: float, prefer_level: bool = True) -> list[float
     return [refined(int(angles[peaks[n]])) for n in hopeful]
 
 
-def seems_upside_down(mask: Mask, pen: float) -> bool:
-    """Of level lines. In Arabic script, the upright strokes of a word stand on its level ones.
+def uprightness(components: RunComponents, pen: float) -> Uprightness:
+    """Of level lines. In Arabic script, the upright strokes of a word stand on its level ones."""
+    runs, (upper, lower) = components.runs, components.runs.links
+    shared = np.minimum(runs.stops[upper], runs.stops[lower])
+    shared -= np.maximum(runs.starts[upper], runs.starts[lower])
 
-    Digits do not keep to this, so it is only a first guess.
-    """
-    components = ConnectedComponents.of(mask)
+    def total(values: np.ndarray, among: np.ndarray | slice = np.s_[:]) -> np.ndarray:
+        return np.bincount(components.owners[among], values, len(components))
 
-    def edges(before: np.ndarray, after: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For each component, their number and their mean row."""
-        rows, columns = np.nonzero(before != after)
-        owners = np.maximum(before[rows, columns], after[rows, columns])
-        counts = np.bincount(owners, minlength=len(components) + 1)[1:]
-        return counts, np.bincount(owners, rows, len(components) + 1)[1:] / counts.clip(1)
-
-    labels = components.labels
-    level, level_row = edges(labels[:-1], labels[1:])
-    upright, upright_row = edges(labels[:, :-1], labels[:, 1:])
-    weights = np.minimum(level, upright) * (components.sizes.max(1) < LARGEST_WORD * pen)
-    return bool(weights @ (level_row + 0.5 - upright_row) < 0)
+    # The level and the upright edges of each component: half their length, and their mean row.
+    level, upright = components.areas - total(shared, upper), total(np.ones(len(runs)))
+    level_row = total(runs.lengths * runs.rows) - total(shared * (runs.rows[upper] + 0.5), upper)
+    votes = np.minimum(level, upright) * (level_row / level - total(runs.rows) / upright)
+    widths, heights = components.sizes.T
+    votes *= np.maximum(widths, heights) < LARGEST_WORD * pen
+    words = widths > np.maximum(WORD_SHAPE * heights, SHORTEST_WORD * pen)
+    return Uprightness(*(x.sum() / max(np.linalg.norm(x), 1) for x in (votes, votes * words)))
 
 
 def _profiles(x: np.ndarray, y: np.ndarray, angles: np.ndarray) -> np.ndarray:

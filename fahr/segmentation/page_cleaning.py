@@ -124,7 +124,7 @@ def clean_page(source: ImageSource, network: PageNetwork | None = None) -> Clean
 
 def without_ruling(mask: Mask, ruling: Ruling, pen: float) -> Mask:
     """Without the ruled lines, and without the shreds that they leave beside them."""
-    if not (rules := ruling.erasable()).any():
+    if not (ruling.horizontal or ruling.vertical) or not (rules := ruling.erasable()).any():
         return mask
     rest, side = mask & ~rules, 1 + sum(pen >= width for width in SHRED_PENS)
     shreds = dilated(rules, SHRED_BAND, SHRED_BAND) & ~opened(rest, side, side)

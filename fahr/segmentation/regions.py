@@ -10,22 +10,40 @@ import numpy as np
 
 from fahr.document.page import Region, RegionKind
 from fahr.segmentation.blocks import Block, FoundLine, FoundRegion
+from fahr.segmentation.component_kinds import group_numbers
 from fahr.segmentation.gutters import Gutter, find_gutter
 from fahr.segmentation.headings import starts_with_heading
-from fahr.segmentation.orientation import NEARLY_LEVEL, line_angles, seems_upside_down
+from fahr.segmentation.margins import beyond_the_text
+from fahr.segmentation.orientation import NEARLY_LEVEL, line_angles, uprightness
 
 # Letters, of which a word has two or three: the components that are no dots.
 HALF_VERSE = 17  # the most in a line that is read across a gutter
 MEASURABLE = 25  # fewer do not tell their own letter height
+PROSE = 7  # the fewest in a line of a narrow column: a list has fewer
+LIST_NUMBER = 3  # the most
 TURNABLE = 5  # fewer do not tell their own angle
 
 LEVEL = 0.6  # letter heights: lines that meet a gutter this close together are a pair
+APART = 1.5  # times the distance between groups of words: notes that are farther apart are two
+LOWER = 1.5  # letter heights: a line that meets it so much lower is in the next row
 LINE_END = 5  # letter heights of a line that tell where it meets the gutter
 PAIRED = 0.75  # of the lines, in verse
 EVEN_HALVES = 1.6  # the wider half of verse over the narrower, at the most
+FULL, PARAGRAPH_END = (
+    0.75,
+    0.6,
+)  # of the usual long line: the least of a full one, the most of a last
+MOSTLY_FULL = 0.6  # of the lines of prose
 SHORTEST_LIST = 3  # rows
 LIST_INK = 0.75  # of the rows of pixels beside a list, at the most: a note that runs down has more
 OWN_SKEW = 3  # degrees: a column that slopes more than its page is turned by itself
+
+
+def find_page_regions(block: Block) -> list[FoundRegion]:
+    """Of one page. What lies in its margins comes last."""
+    if not (margin := beyond_the_text(block)).any():
+        return find_regions(block)
+    return find_regions(_measured(block.part(~margin))) + _notes(block.part(margin))
 
 
 def find_regions(block: Block) -> list[FoundRegion]:
@@ -46,13 +64,16 @@ def find_regions(block: Block) -> list[FoundRegion]:
 
 
 def _side_by_side(block: Block, gutter: Gutter) -> list[FoundRegion]:
-    """Short lines in pairs are read across. Others are columns, or the pages of a spread."""
+    """Short lines in pairs are read across, unless they are prose. Others are columns."""
     sides = right, left = _measured(block.part(gutter.right)), _measured(block.part(gutter.left))
     paired = _pairs(right, left) >= max(PAIRED * max(len(right.lines), len(left.lines)), 2)
     if not paired or min(map(_line_length, sides)) > HALF_VERSE:
         return find_column_regions(sides)
-    narrow, wide = sorted(np.median([x.ink.mask.shape[1] for x in side.lines]) for side in sides)
-    if wide > EVEN_HALVES * narrow:
+    narrow, wide = sorted(sides, key=lambda side: np.median(_widths(side)))
+    uneven = np.median(_widths(wide)) > EVEN_HALVES * np.median(_widths(narrow))
+    if all(map(_is_filled, sides)) and (find_gutter(wide) if uneven else _are_prose(right, left)):
+        return find_column_regions(sides)
+    if uneven:
         return _regions(block.part(gutter.right | gutter.left).lines)
     rows = np.append(_ends(right, 0) - LEVEL * block.height, _ends(left, 2))
     halves = right.lines + left.lines
@@ -68,7 +89,7 @@ def find_column_regions(sides: Sequence[Block]) -> list[FoundRegion]:
             notes += _regions(_turned_up(side, angle).lines, "margin")
         else:
             sloping = OWN_SKEW <= abs(angle) <= NEARLY_LEVEL + 1
-            columns += find_regions(side.turned(angle) if sloping else side)
+            columns += find_page_regions(side.turned(angle) if sloping else side)
     return columns + notes
 
 
@@ -81,12 +102,38 @@ def _with_note(block: Block, gutter: Gutter) -> list[FoundRegion]:
     rows = block.centres[gutter.note & block.letters, 1]
     if rows.max() < tops.min():
         return _regions(note.lines) + find_regions(text)
-    inked = np.flatnonzero(note.components.mask.any(1))
+    inked = np.unique(note.components.runs.rows)
     paired = _pairs(*sides) >= max(PAIRED * len(note.lines), SHORTEST_LIST)
-    if paired and len(inked) < LIST_INK * np.ptp(inked):
+    if (paired and len(inked) < LIST_INK * np.ptp(inked)) or _are_numbers(block, gutter):
         return _regions(block.lines)
     kind: RegionKind = "text" if rows.min() > bottoms.max() else "margin"
-    return find_regions(text) + _regions(_upright(note).lines, kind)
+    return find_regions(text) + _notes(note, kind)
+
+
+def _are_numbers(block: Block, gutter: Gutter) -> bool:
+    """Whether the note is only a letter or two just before some lines, and level with each."""
+    (x, y), boxes = block.centres.T, block.components.boxes
+    note, text = gutter.right & block.letters, gutter.left & block.letters
+    numbers, counts = np.unique(block.line_numbers[note], return_counts=True)
+    if gutter.note is not gutter.right or counts.max(initial=0) > LIST_NUMBER:
+        return False
+    for number in numbers:
+        own, words = (each & (block.line_numbers == number) for each in (note, text))
+        if not words.any():
+            return False
+        start = boxes[words, 2].max()
+        row = block.lines[number].centerline.at(start - np.linspace(0, LINE_END * block.height))
+        near = x[own].max() - start < LINE_END * block.height
+        if not near or abs(y[own].mean() - row.mean()) > LOWER / 2 * block.height:
+            return False
+    return True
+
+
+def _notes(margin: Block, kind: RegionKind = "margin") -> list[FoundRegion]:
+    """From top to bottom, each at its own angle."""
+    groups = group_numbers(margin.components, np.ones(len(margin), bool), APART * margin.height)
+    notes = (margin.part(groups == group) for group in np.unique(groups[margin.letters]))
+    return [region for note in notes for region in _regions(_upright(note).lines, kind)]
 
 
 def _pairs(right: Block, left: Block) -> int:
@@ -100,6 +147,22 @@ def _ends(side: Block, edge: int) -> np.ndarray:
     inward = np.linspace(0, LINE_END * side.height, 8) * (1 if edge == 0 else -1)
     rows = [line.centerline.at(line.ink.box[edge] + inward).mean() for line in side.lines]
     return np.array(rows) + side.origin[1]
+
+
+def _widths(side: Block) -> np.ndarray:
+    return np.array([line.ink.mask.shape[1] for line in side.lines])
+
+
+def _is_filled(side: Block) -> bool:
+    """Whether most lines fill its width, as in prose and verse but not in a list."""
+    full = _widths(side) > FULL * np.quantile(_widths(side), FULL)
+    return bool(full.mean() >= MOSTLY_FULL and _line_length(side) >= PROSE)
+
+
+def _are_prose(right: Block, left: Block) -> bool:
+    """Whether a paragraph ends, or the left column ends early. Verse has no short or lone half."""
+    ends = (_widths(x)[1:] < PARAGRAPH_END * np.median(_widths(x)) for x in (right, left))
+    return any(map(np.any, ends)) or _ends(right, 0)[-1] - _ends(left, 2)[-1] > LOWER * right.height
 
 
 def _line_length(side: Block) -> float:
@@ -121,7 +184,7 @@ def _upright(note: Block) -> Block:
 
 def _turned_up(note: Block, angle: float) -> Block:
     level = note.turned(angle)
-    flipped = angle > 90 - NEARLY_LEVEL and seems_upside_down(level.components.mask, level.pen)
+    flipped = angle > 90 - NEARLY_LEVEL and uprightness(level.components, level.pen).all < 0
     return level.turned(180) if flipped else level
 
 

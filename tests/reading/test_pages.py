@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -122,6 +123,28 @@ def test_illegible_marks_are_left_out_unless_they_touch_a_paragraph():
     assert page.doubts == ("unreadable marks outside the text were left out: 3",)
     word_list = Page("", (9, 9), (mark, word, mark))
     assert without_stray_marks(word_list) == word_list
+
+
+def test_an_illegible_mark_far_below_a_paragraph_is_not_its_last_line():
+    full, mark = line_of(*[0.5] * 8), line_of(0.02)
+    rows = (full, 0), (full, 50), (full, 100), (mark, 300)
+    lines = tuple(replace(line, box=(0, y, 90, y + 30)) for line, y in rows)
+    assert without_stray_marks(Page("", (99, 400), lines)).lines == lines[:3]
+
+
+def test_a_margin_keeps_a_legible_date_and_loses_a_label_that_reads_as_digits():
+    date, label = (
+        Line(text, 0.0, BOX, words=(Word(text, confidence, BOX),))
+        for text, confidence in (("۱۴۰۲/۵/۱۲", 0.3), ("۶۵۸۹-۰۰۰۴-۷۳۸:۳۶۶۳۱", 0.12))
+    )
+    regions = Region((line_of(*[0.5] * 8),) * 3), Region((date, label), kind="margin")
+    assert without_stray_marks(Page("", (9, 9)).with_regions(regions)).lines[3:] == (date,)
+
+
+def test_more_lines_tell_the_language_if_the_longest_disagree(reader):
+    arabic = ["ذهب الولد إلى المدرسة في الصباح", "كان الجو في المدينة جميلا", "هذه هي القصة"]
+    texts = [*TEXTS[:2], *arabic, "قال المعلم إن العلم نور", "وصلت الرسالة إلى القرية"]
+    assert reader.page(picture(texts)).language == "ar"
 
 
 def test_a_page_of_scribbles_says_that_it_is_wrong(tmp_path, capsys):

@@ -93,6 +93,13 @@ def test_the_paper_and_its_surroundings_are_no_writing(paper):
     assert not found.page.doubts
 
 
+@pytest.mark.parametrize("degrees", [0, 90, 180, 270])
+def test_the_shapes_of_a_pages_words_tell_which_way_is_up(degrees):
+    page = stacked([written(text) for text in 2 * TEXTS], 0.3)
+    found = segment_image(np.rot90(on_paper(page), degrees // 90).copy(), thresholded_page)
+    assert (found.page.rotation + degrees) % 360 == 0
+
+
 def test_lines_may_slope_each_their_own_way():
     lines = [turned(written(TEXTS[n]).view(np.uint8), d) > 0 for n, d in ((0, 4), (1, 0), (3, -4))]
     found = segment_image(on_paper(truths := stacked(lines, 0.1)))

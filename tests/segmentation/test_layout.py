@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 
 from benchmarks.composing import PITCH, Piece, Sheet
+from benchmarks.everyday import Notebook
 from benchmarks.stacking import turned
 from fahr.data.synthetic import draw_text
 from fahr.imaging.ink import Ink
+from fahr.imaging.morphology import dilated, eroded
 from fahr.segmentation.from_image import segment_image
+from fahr.segmentation.page_cleaning import thresholded_page
 
 SHORT = [
     "باران بر شیشه پنجره می بارید",
@@ -82,6 +85,32 @@ def test_verse_is_read_across():
     assert found_on(side_by_side(SHORT, SHORT[::-1])) == [("verse", halves)]
 
 
+@pytest.mark.parametrize(
+    "right, left",
+    [([*SHORT[:2], "پایان", *SHORT[3:]], SHORT), (SHORT, SHORT[:0:-1])],
+    ids=["a paragraph ends", "the left one ends early"],
+)
+def test_narrow_columns_of_prose_are_no_verse(right, left):
+    assert found_on(side_by_side(right, left)) == [("text", right), ("text", left)]
+
+
+def test_three_narrow_columns_are_not_read_across():
+    side, texts = width(SHORT) + 130, [SHORT, SHORT[::-1], SHORT[:4]]
+    sheet = Sheet(3 * side + 100, 8 * PITCH)
+    for number, text in enumerate(texts):
+        sheet.column([*map(written, text)], (3 - number) * side, 2 * PITCH, PITCH)
+    assert found_on(sheet) == [("text", text) for text in texts]
+
+
+def test_a_line_below_the_columns_is_not_cut_at_a_wide_space():
+    sheet = side_by_side(SHORT[:4], SHORT[1:], 1.3 * PITCH)
+    edge = sheet.width - 100 - width(SHORT) - 130  # near that of the left column
+    sheet.put(written(SHORT[0]), edge + 50 + written(SHORT[0]).mask.shape[1], 9.3 * PITCH)
+    sheet.put(written(SHORT[1]), edge - 5, 9.3 * PITCH)
+    regions = segment_image(sheet.picture()).page.regions
+    assert [len(region.lines) for region in regions] == [4, 4, 1]
+
+
 def test_what_spans_the_columns_comes_before_and_after_them():
     sheet = side_by_side(SHORT[:4], SHORT[1:], 1.3 * PITCH)
     sheet.centre(written(SHORT[0]), sheet.width / 2, 1.3 * PITCH)
@@ -118,6 +147,61 @@ def test_a_note_in_the_margin_follows_the_text_and_is_turned_level(degrees, righ
     sheet.put(note, right % sheet.width, 6 * PITCH, degrees)
     assert found_on(sheet) == [("text", LONG), ("margin", [note.label])]
     assert segment_image(sheet.picture()).transforms[-1].angle == pytest.approx(-degrees, abs=10)
+
+
+def test_a_note_that_nearly_touches_the_text_is_parted_from_it():
+    lines, notes = 8 * [written(LONG[0])], [written(x).scaled(0.7) for x in SHORT[:4]]
+    sheet = Sheet(width(LONG[:1]) + 600, 11 * PITCH)
+    sheet.column(lines, sheet.width - 100, 2 * PITCH, PITCH)
+    for number, note in enumerate(notes):
+        sheet.put(note, 492, 3.3 * PITCH + 130 * number, -45)
+    text, margin = segment_image(sheet.picture()).page.regions
+    assert (len(text.lines), margin.kind, len(margin.lines)) == (8, "margin", 4)
+    assert min(line.box[0] for line in text.lines) > 400  # the text ends at 500
+
+
+def test_two_notes_in_one_margin_have_each_their_own_angle():
+    sheet, note = text_page(), written("کلاغ بالای کاج")
+    sheet.put(note, 400, 3.2 * PITCH, 45)
+    sheet.put(note, 400, 8.8 * PITCH, -45)
+    angles = [view.angle for view in segment_image(sheet.picture()).transforms]
+    assert angles == pytest.approx([0] * 5 + [-45, 45], abs=10)
+
+
+def test_the_numbers_of_two_paragraphs_stay_with_their_lines():
+    sheet = text_page()
+    sheet.column([*map(written, "۲۳")], sheet.width - 440, 4 * PITCH, 3 * PITCH)
+    lines = segment_image(sheet.picture()).page.lines
+    assert [sheet.width - line.box[2] for line in lines] == [440, 550, 550, 440, 550]
+
+
+def test_a_date_beside_the_title_comes_before_the_text():
+    sheet = text_page()
+    sheet.centre(written("سلام"), sheet.width / 2, PITCH)
+    sheet.centre(written("۹/۵"), 300, PITCH)
+    assert [texts for _, texts in found_on(sheet)] == [["سلام"], ["۹/۵"], LONG]
+
+
+def test_a_small_word_far_from_a_bold_number_is_no_dust():
+    sheet, word = Sheet(1500, 7 * PITCH), written("درد").scaled(0.9)
+    bold = written("۴۵۴").scaled(1.2)
+    bold = Piece(dilated(np.pad(bold.mask, 6), 11, 11), bold.label)
+    for row in range(2, 6):
+        sheet.put(word if row == 3 else written(SHORT[row - 2]), 1400, row * PITCH)
+        sheet.put(bold if row == 3 else written("۴۵۴"), 300, row * PITCH)
+    page = segment_image(sheet.picture(), thresholded_page).page
+    assert [line.box[2] for line in page.lines] == [1400] * 4
+
+
+def test_strokes_that_lie_on_a_pale_rule_stay():
+    sheet = Notebook(width(LONG) + 300, 7 * PITCH)
+    sheet.column([*map(written, LONG)], sheet.width - 190, PITCH + 3, PITCH)
+    found = segment_image(sheet.picture(), thresholded_page)
+    assert len(found.inks) == len(LONG)
+    for number, (line, ink) in enumerate(zip(found.page.lines, found.inks, strict=True), 1):
+        left, top, right, bottom = line.box
+        own = eroded(sheet.map == number, 2, 2)[top:bottom, left:right]
+        assert ink.mask[own].mean() > 0.99
 
 
 def test_the_numbers_of_a_list_stay_with_their_lines():
