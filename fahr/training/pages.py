@@ -4,7 +4,7 @@ import sys
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from typing import Any
 
@@ -16,8 +16,11 @@ from fahr.errors import FahrError, ImageError
 from fahr.evaluation.alignments import AlignedLine, AlignedPage, count_lines
 from fahr.imaging.ink import ImageSource
 from fahr.reading.loading import Prepared, in_processes, prepare_all
+from fahr.reading.reader import Reader
+from fahr.reading.sampling import upright
 from fahr.recognizers import model_file
 from fahr.recognizers.neural_hmm import NeuralHMM
+from fahr.segmentation.protocol import Segmentation
 from fahr.training import ranks
 from fahr.training.aligning import Aligner, Alignment
 from fahr.training.config import Config
@@ -92,7 +95,9 @@ class PageCutter:
     def _cuts(self, samples: list[Sample]) -> list[_Cut | None]:
         """None for an image that cannot be read, which the preparation will name."""
         own = [sample for sample in samples if not sample.lines][ranks.shard()]
-        stream = in_processes(_cut, list, own, 8, self._workers, fewest=32)
+        stream = in_processes(
+            partial(_cut, _Turner(self.config.init)), list, own, 8, self._workers, fewest=32
+        )
         found = iter(ranks.unshard(list(ranks.progress("finding lines", len(own), stream))))
         return [_Cut(sample.lines, True) if sample.lines else next(found) for sample in samples]
 
@@ -129,16 +134,34 @@ class PageCutter:
 
     @cached_property
     def _aligner(self) -> Aligner:
-        """The model to start from, if it reads lines."""
-        model = model_file.load(self.config.init or "pretrained")
-        if not (isinstance(model, NeuralHMM) and model.settings.network != "words"):
-            model = model_file.load("pretrained")
-        assert isinstance(model, NeuralHMM)
-        return Aligner(model.to(self.device))
+        return Aligner(_line_model(self.config.init).to(self.device))
 
     @property
     def _workers(self) -> int:
         return ranks.workers(self.config.data.workers)
+
+
+@dataclass
+class _Turner:
+    """Turns a page the way that it reads best. Its model is on the CPU, as workers need it."""
+
+    init: str | None
+
+    def __call__(self, found: Segmentation) -> Segmentation:
+        return upright(found, self._reader)[0]
+
+    @cached_property
+    def _reader(self) -> Reader:
+        return Reader(_line_model(self.init), 1, free=True)
+
+
+def _line_model(init: str | None) -> NeuralHMM:
+    """The model to start from, if it reads lines."""
+    model = model_file.load(init or "pretrained")
+    if not (isinstance(model, NeuralHMM) and model.settings.network != "words"):
+        model = model_file.load("pretrained")
+    assert isinstance(model, NeuralHMM)
+    return model
 
 
 def _may_hide_lines(sample: Sample) -> bool:
@@ -146,11 +169,11 @@ def _may_hide_lines(sample: Sample) -> bool:
     return may_be_page(sample) and not callable(sample.image)
 
 
-def _cut(sample: Sample) -> _Cut | None:
+def _cut(turn: _Turner, sample: Sample) -> _Cut | None:
     if callable(sample.image) and "\n" not in sample.label:
         return None
     try:
-        inks, surely_page = line_inks(sample)
+        inks, surely_page = line_inks(sample, turn)
     except ImageError:
         return None
     return _Cut([CleanedInk.of(ink) for ink in inks], surely_page)

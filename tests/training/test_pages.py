@@ -65,6 +65,12 @@ def test_lines_get_their_own_text_or_are_left_out(written, text, expected):
     assert [(line.label, line.writer) for line in lines] == [(x, "writer") for x in expected]
 
 
+@pytest.mark.parametrize("degrees, space", [(90, " "), (180, "\n"), (270, " ")])
+def test_a_page_is_turned_upright(degrees, space):
+    page = draw_page(LINES[:3]).rotate(degrees, expand=True)
+    assert [line.label for line in cut(Sample("page", page, space.join(LINES[:3])))] == LINES[:3]
+
+
 def test_known_lines_keep_their_sources():
     sources = tuple(partial(load_ink, draw_text(line, 2)) for line in LINES)
     lines = cut(Sample("pad", None, " ".join(LINES), lines=sources))
