@@ -72,7 +72,7 @@ class FormReader:
 
     def read_all(self, scans: Iterable[ImageSource] | ImageSource) -> list[Form]:
         """Of files, folders or images. Bad scans are named: in a warning, or if all are, raised."""
-        given: Iterable[Any] = [scans] if is_one_image(scans) or hasattr(scans, "read") else scans
+        given: Iterable[Any] = [scans] if is_one_image(scans) else scans
         found = (self.template.scans_in(x) if isinstance(x, str | PathLike) else [x] for x in given)
         pages = with_safe_workers(self.read_pages, chain.from_iterable(found))
         forms = list(collate(pages, self.template))

@@ -76,7 +76,7 @@ class PageReader:
 
     def read_all(self, pages: Iterable[ImageSource] | ImageSource) -> list[Page]:
         """Of files, folders or images. Bad pages are named: in a warning, or if all are, raised."""
-        given: Iterable[Any] = [pages] if is_one_image(pages) or hasattr(pages, "read") else pages
+        given: Iterable[Any] = [pages] if is_one_image(pages) else pages
         found = (find_pages([x]) if isinstance(x, str | PathLike) else [x] for x in given)
         read = list(with_safe_workers(self.read, chain.from_iterable(found)))
         failures = [f"{p.path or f'image {n}'}: {p.error}" for n, p in enumerate(read) if p.error]

@@ -188,4 +188,5 @@ def _candidate(decoded: Decoded, profile: InkProfile | None = None) -> Candidate
 def is_one_image(images: Any) -> bool:
     if hasattr(images, "ndim"):  # an array: grey, colour, or else a stack of images
         return images.ndim < 3 or (images.ndim == 3 and min(images.shape[::2]) <= 4)
-    return isinstance(images, str | bytes | PathLike | Image.Image | Ink | Scan)
+    is_open_file = hasattr(images, "read")
+    return is_open_file or isinstance(images, str | bytes | PathLike | Image.Image | Ink | Scan)

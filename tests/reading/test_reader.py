@@ -53,6 +53,11 @@ class TwoWords(Fixed):
         return [[Decoded("آب نان", 0.0, 0.7, words)]] * len(features)
 
 
+def test_an_open_file_is_one_image():
+    with DIGIT.open("rb") as file:
+        assert len(Fixed({"۱": 1.0}).predict(file)) == 1
+
+
 def test_word_boxes_follow_the_normalisation_and_hug_the_ink():
     mask = np.zeros((20, 100), bool)
     mask[:8, :20] = mask[10:, 30:] = True
