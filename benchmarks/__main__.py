@@ -9,7 +9,7 @@ import torch
 from benchmarks.timing import HEADER, Options, cores
 
 TOPICS = "hmm job svm wavelets primitives reading released lines lexicons growth step".split()  # noqa: SIM905
-TOPICS += ["review", "learning", "startup"]
+TOPICS += ["review", "learning", "startup", "wordlists"]
 
 parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
 add = parser.add_argument

@@ -11,9 +11,9 @@ import numpy as np
 from tqdm import tqdm
 
 from fahr.decoding.lexicon import CompiledLexicon
+from fahr.decoding.plain_words import Chains, are_plain, plain_chains
 from fahr.decoding.search.tree import PrefixTree
 from fahr.decoding.tokenizer import Tokenizer
-from fahr.errors import FahrError
 from fahr.files.cache import Arrays, cached
 from fahr.text.lexicon import Lexicon
 
@@ -67,30 +67,31 @@ class LexiconCompiler:
         tokenizer = self.tokenizer
 
         @cache
-        def states_of(unit: str) -> bytes:  # bytes join quickly, and do not slow the collector
+        def states_of(unit: str) -> bytes | None:  # bytes join quickly, and spare the collector
+            if skip_unreadable and tokenizer.alphabet.numbers(unit) is None:
+                return None
             states = [state for number in tokenizer.numbers(unit) for state in self.states[number]]
             return np.array(states, np.int32).tobytes()
 
-        entries: Iterable[str] = lexicon
+        plain = are_plain(tokenizer, lexicon.words)
+        places: Iterable[int] = np.flatnonzero(~plain).tolist()
         if len(lexicon) >= LARGE:
-            entries = tqdm(lexicon.words, unit="entry", leave=False, disable=None)
-        words, chains = [], []
-        for place, word in enumerate(entries):
-            try:
-                found = [
-                    b"".join(map(states_of, tokenizer.visual_only(word, variant)))
-                    for variant in tokenizer.variants_in(lexicon, word)
-                ]
-            except FahrError:
-                if skip_unreadable:
-                    continue
-                raise
-            if found[0] or not skip_unreadable:
+            places = tqdm(places, unit="entry", leave=False, disable=None)
+        words, chains = list[int](), list[bytes]()
+        for place in places:
+            word = lexicon[place]
+            found: list[list[Any]] = [
+                list(map(states_of, tokenizer.visual_only(word, variant)))
+                for variant in tokenizer.variants_in(lexicon, word)
+            ]
+            if not skip_unreadable or (any(found[0]) and not any(None in own for own in found)):
                 words += [place] * len(found)
-                chains += found
-        states = np.frombuffer(bytearray().join(chains), np.int32)
+                chains += map(b"".join, found)
+        states = np.frombuffer(b"".join(chains), np.int32)
         sizes = np.fromiter(map(len, chains), np.int64, len(chains)) // states.itemsize
-        return vars(PrefixTree.of_joined(states, sizes)) | {"words": np.array(words, np.int64)}
+        others = Chains(np.array(words, np.int64), sizes, states)
+        every = plain_chains(tokenizer, states_of, lexicon.words, plain).merged(others)
+        return vars(PrefixTree.of_joined(every.states, every.sizes)) | {"words": every.words}
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Weak references cannot be pickled."""

@@ -74,16 +74,17 @@ def _delimited(text: str, path: Path) -> list[Row]:
         delimiter = max(_DELIMITERS, key=lambda mark: sum(mark in line for line in lines))
     lines = text.split("\n")
     rows: list[Row] = []
-    line = 1
+    line, quoted = 1, '"' in text
     reader = csv.reader(StringIO(text), delimiter=delimiter, skipinitialspace=True)
     if delimiter == "\t" and _misquoted(text, delimiter):  # most tools that write tabs never quote
         reader = csv.reader(lines, delimiter=delimiter, quoting=csv.QUOTE_NONE)
     try:
         for cells in reader:
             source = lines[line - 1] if delimiter in ",;" else ""
-            if reader.line_num == line and _misquoted(source, delimiter):
+            if quoted and reader.line_num == line and _misquoted(source, delimiter):
                 cells = source.split(delimiter)
-            rows.append(Row(line, [_unwrapped(trimmed(cell)) for cell in cells], source))
+            shown = map(trimmed, cells)
+            rows.append(Row(line, list(map(_unwrapped, shown) if quoted else shown), source))
             line = reader.line_num + 1
     except csv.Error as error:
         raise FahrError(f"{path}, line {line}: a quote is never closed ({error})") from error

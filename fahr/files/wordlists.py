@@ -102,7 +102,7 @@ def _without_totals(rows: list[Row], path: Path, notes: list[str]) -> list[Row]:
     """A row that adds up the others is no entry, but the word itself may be one."""
     kept: list[Row] = []
     for row in rows:
-        name = next((cell for cell in row.cells if _TOTAL.fullmatch(label_key(cell))), None)
+        name = next(filter(_says_total, row.cells), None)
         if name and kept and _adds_up(row, name, kept):
             notes.append(f"{path}, line {row.line}: skipping the row {name}")
             continue
@@ -111,6 +111,10 @@ def _without_totals(rows: list[Row], path: Path, notes: list[str]) -> list[Row]:
             notes.append(message)
         kept.append(row)
     return kept
+
+
+def _says_total(cell: str) -> bool:
+    return not cell.isdecimal() and bool(_TOTAL.fullmatch(label_key(cell)))
 
 
 def _adds_up(row: Row, name: str, above: list[Row]) -> bool:
