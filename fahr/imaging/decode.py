@@ -16,6 +16,7 @@ from PIL import Image, ImageOps, UnidentifiedImageError
 from PIL.TiffImagePlugin import TiffImageFile
 
 from fahr.errors import ImageError, is_out_of_memory
+from fahr.imaging.bitmaps import plain_bitmap
 from fahr.imaging.limits import check_size, colour_reduction, stretch_for
 from fahr.imaging.opening import CUT_SHORT, open_heif, open_with_pillow
 
@@ -46,6 +47,8 @@ def decode_in_colour(source: Any) -> Decoded:
 
 def _decoded(source: Any, in_colour: bool) -> Decoded:
     with _explaining_failures():
+        if (grey := plain_bitmap(source)) is not None:
+            return grey, (grey.shape[1], len(grey)), None
         if isinstance(source, Image.Image):
             if (
                 not source.tell()
