@@ -26,6 +26,8 @@ from fahr.models.som import hexagonal_distances
 def run(options: Options) -> list[Row]:
     folder = options.data / "iranshahr"
     train, test = (read_samples(folder / f"{part}-198.csv") for part in ("train", "test"))
+    for sample in train + test:
+        sample.image.read_bytes()  # or the side that starts would wait for the disk
     job(options, "data.train=iranshahr/test-198.csv", "data.test=null")  # loads all libraries
     assembled(train[:50], test[:1])
     peers = {"scikit-image, MiniSom, hmmlearn's compiled core": lambda: assembled(train, test)}

@@ -6,7 +6,8 @@ Each column gets a vector, which `fahr.ops.stripes` then sums.
 import torch
 from torch import Tensor
 
-from fahr.ops.gradients import blur, orientation_planes, sobel
+from fahr.ops.devices import WORTH_COMPILING
+from fahr.ops.gradients import blur, gaussian_taps, orientation_planes, sobel
 from fahr.ops.padded import Padded, within
 from fahr.ops.soft import positive, winner
 from fahr.ops.stripes import equal_parts
@@ -17,6 +18,14 @@ EDGE = 0.1  # the least Sobel response that counts as an edge; a stroke's own gi
 
 def directional(ink: Padded, temperature: float = 0.0, cells: int = 5) -> Padded:
     """Imani et al.'s 20: in each cell, the edge pixels of each of four folded directions."""
+    values = ink.values
+    plain = values.is_cpu and values.dtype == torch.float32 and not temperature
+    if plain and len(ink) >= WORTH_COMPILING:
+        from fahr.features.gradient_loops import direction_counts
+
+        arrays = values.detach().numpy(), ink.widths.numpy()
+        counts = direction_counts(*arrays, gaussian_taps(BLUR), EDGE, cells)
+        return Padded.frames(torch.from_numpy(counts), ink.widths)
     dx, dy = _gradient(ink)
     across, down = dx * dx, dy * dy
     # Doubling the angle folds opposite directions together.

@@ -1,5 +1,6 @@
 """A few numbers for what kind of ink a mask holds, whatever its size and pen."""
 
+import sys
 from functools import lru_cache
 
 import numpy as np
@@ -22,15 +23,21 @@ def traits(mask: Mask) -> np.ndarray:
 
 
 def _crossings(mask: Mask) -> np.ndarray:
+    """(ZONES * ZONES,) in float64, so that both ways round to the same float32 traits."""
+    if "numba" in sys.modules:  # quicker, but not worth the import
+        from fahr.features.traits_loops import add_crossings
+
+        add_crossings(mask, PROBES, total := np.zeros((ZONES, ZONES)))
+        return total.ravel() / (2 * PROBES)
     height, width = mask.shape
     rows = np.zeros((PROBES, width + 2), bool)
     rows[:, 1:-1] = mask[np.arange(height, 2 * PROBES * height, 2 * height) // (2 * PROBES)]
-    edges = (rows[:, 1:] != rows[:, :-1]).astype(np.float32)
+    edges = (rows[:, 1:] != rows[:, :-1]).astype(float)
     return (_zones(PROBES).T @ edges @ _zones(width + 1)).ravel() / (2 * PROBES)
 
 
 @lru_cache(maxsize=1024)
 def _zones(size: int) -> np.ndarray:
     """(size, ZONES) weights that share each place between its two nearest zones."""
-    places = np.linspace(0, ZONES - 1, size, dtype=np.float32)[:, None]
-    return np.maximum(1 - abs(places - np.arange(ZONES, dtype=np.float32)), 0)
+    places = np.linspace(0, ZONES - 1, size)[:, None]
+    return np.maximum(1 - abs(places - np.arange(ZONES)), 0)

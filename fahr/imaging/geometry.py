@@ -1,5 +1,6 @@
 """Bring an ink mask to a standard size and pen."""
 
+import sys
 from functools import cache
 
 import numpy as np
@@ -15,6 +16,10 @@ SQUEEZE = 1.6  # how much the far rows of a word are squeezed
 
 def resize(mask: Mask, height: int, width: int) -> Grey:
     """The share of ink in each pixel of a (height, width) image."""
+    if "numba" in sys.modules:  # the same result sooner, but not worth the import
+        from fahr.imaging.resize_loops import resized
+
+        return resized(mask, height, width)
     image = Image.fromarray(mask.astype(np.float32))
     return np.array(image.resize((width, height), Image.Resampling.BILINEAR))
 

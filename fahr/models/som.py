@@ -23,7 +23,7 @@ class SOM(nn.Module):
 
     def forward(self, vectors: Tensor) -> Tensor:
         """(...) the nearest node."""
-        return self._closeness(vectors).max(-1).indices
+        return _argmax(self._closeness(vectors))
 
     def shares(self, vectors: Tensor, temperature: float) -> Tensor:
         """(..., nodes): `forward` as a one-hot vector, which a temperature softens."""
@@ -50,7 +50,9 @@ class SOM(nn.Module):
     @torch.no_grad()
     def statistics(self, vectors: Tensor) -> dict[str, Tensor]:
         """How many of (count, features) vectors each node wins, their sum, and the error."""
-        closeness, nodes = self._closeness(vectors).max(-1)
+        to_all = self._closeness(vectors)
+        nodes = _argmax(to_all)
+        closeness = to_all.gather(1, nodes[:, None])[:, 0]
         precise = vectors.double()  # so that the sums do not depend on the batches
         ones = precise.new_ones(len(nodes))
         return {
@@ -75,6 +77,13 @@ class SOM(nn.Module):
         """(..., nodes) minus the squared distance, but for each vector's own length."""
         codes = self.codebook @ self.metric
         return nn.functional.linear(vectors, 2 * codes @ self.metric.T, -codes.square().sum(1))
+
+
+def _argmax(values: Tensor) -> Tensor:
+    """Along the last axis. On a CPU, NumPy's is three times as fast as torch's."""
+    if values.is_cpu and values.dtype == torch.float32:
+        return torch.as_tensor(values.detach().numpy().argmax(-1), device="cpu")
+    return values.max(-1).indices
 
 
 def hexagonal_distances(side: int) -> Tensor:

@@ -11,6 +11,7 @@ from fahr.errors import FahrError
 
 NO_FLOAT64 = re.compile("float64|fp64|double", re.IGNORECASE)
 NO_KERNEL = re.compile("no kernel image|invalid device function")  # from CUDA, and from ROCm
+WORTH_COMPILING = 8  # images; whoever reads fewer should not wait for numba to load
 
 
 def check_device(device: torch.device | str, instead: str) -> None:

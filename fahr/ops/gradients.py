@@ -14,10 +14,14 @@ from torch.nn import functional as F
 
 def blur(images: Tensor, sigma: float) -> Tensor:
     """A Gaussian filter, cut off at two standard deviations."""
+    taps = gaussian_taps(sigma)
+    return _filter(_filter(images, taps, -1), taps, -2)
+
+
+def gaussian_taps(sigma: float) -> list[float]:
     radius = max(1, round(2 * sigma))
     bell = [math.exp(-0.5 * (x / sigma) ** 2) for x in range(-radius, radius + 1)]
-    taps = [value / sum(bell) for value in bell]
-    return _filter(_filter(images, taps, -1), taps, -2)
+    return [value / sum(bell) for value in bell]
 
 
 def sobel(images: Tensor) -> tuple[Tensor, Tensor]:

@@ -21,6 +21,7 @@ from fahr.training.samplers import BucketBatchSampler
 
 MOST_LOADER_WORKERS = 8  # unless their number is set
 SHORT_EPOCH = 50  # steps: for fewer, starting the workers of an epoch costs more than they save
+KEPT_BYTES = 50_000_000  # of features: so many may be in memory a second time, as batches
 
 
 class StageDataModule(LightningDataModule):
@@ -31,6 +32,7 @@ class StageDataModule(LightningDataModule):
         self.dataset, self.workers, self.pinned = dataset, 0, False
         self.examples: Sequence[Example]
         self.sampler: Any
+        self.kept: list[Any] = []  # the batches, if every epoch has the same and they are small
         if isinstance(stage, SolverStage):
             # In an order that the split over ranks cannot change.
             everyone = ranks.join(dataset.features)
@@ -45,16 +47,17 @@ class StageDataModule(LightningDataModule):
             self.examples = sorted(examples, key=lambda example: example[0].shape[0])
             steps = math.ceil(max(ranks.all_gather(len(examples))) / stage.batch_size)
             self.sampler = np.array_split(np.arange(len(examples)), steps)
+            if not stage.on_ink and sum(item.nbytes for item, _ in dataset.features) < KEPT_BYTES:
+                self.kept = list(BatchLoader(self.examples, self.sampler))
 
-    def train_dataloader(self) -> BatchLoader:
+    def train_dataloader(self) -> BatchLoader | DataLoader:
+        if self.kept:
+            return _ready(self.kept)
         return BatchLoader(self.examples, self.sampler, self.workers, self.pinned)
 
     def val_dataloader(self) -> DataLoader:
         pairs = zip(self.dataset.val, self.dataset.val_labels, strict=True)
-        batches = [(*batch, labels) for batch, labels in pairs]
-        items: Any = batches or [()]
-        spare = torch.Generator()  # or the loader would draw from the global one
-        return DataLoader(items, batch_size=None, collate_fn=tuple, generator=spare)
+        return _ready([(*batch, labels) for batch, labels in pairs] or [()])
 
     def _loader_workers(self, device: torch.device, config: DataConfig) -> int:
         """On a CPU they would only take cores from the network."""
@@ -64,3 +67,8 @@ class StageDataModule(LightningDataModule):
         if device.type == "cpu" or (len(self.sampler) < SHORT_EPOCH and not drawn):
             return 0
         return min(ranks.workers(config.workers), MOST_LOADER_WORKERS)
+
+
+def _ready(batches: Any) -> DataLoader:
+    spare = torch.Generator()  # or the loader would draw from the global one
+    return DataLoader(batches, batch_size=None, collate_fn=tuple, generator=spare)

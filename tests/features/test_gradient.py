@@ -59,3 +59,13 @@ def test_the_exact_directions_are_the_limit_of_the_soft_ones():
     torch.testing.assert_close(
         gradient.directional(ink).values, gradient.directional(ink, 1e-9).values
     )
+
+
+@pytest.mark.parametrize("cells", [5, 4])
+def test_the_compiled_loop_for_a_batch_counts_as_the_tensors_do_for_one_image(cells):
+    chance = np.random.default_rng(0)
+    images = [chance.random((45, width)) > 0.8 for width in (1, 2, 7, 8, 9, 33, 64, 100)]
+    found = gradient.directional(Padded.of(images), cells=cells).unbind()
+    for image, own in zip(images, found, strict=True):
+        alone = gradient.directional(Padded.of([image]), cells=cells).values[0]
+        np.testing.assert_array_equal(own, alone)

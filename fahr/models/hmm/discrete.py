@@ -13,10 +13,10 @@ from fahr.errors import FahrError
 from fahr.models.hmm.chains import Chains, pad_words, pick_words
 from fahr.models.hmm.forest import Forest
 from fahr.models.hmm.recursion import BEST_PATH, Semiring
+from fahr.ops.devices import WORTH_COMPILING
 from fahr.ops.logspace import exp
 
 FLOOR = 1e-10  # of a count: what training never saw stays unlikely, and not impossible
-WORTH_COMPILING = 8  # sequences; whoever reads fewer should not wait for numba to load
 
 
 class DiscreteHMMs(nn.Module):
