@@ -1,6 +1,7 @@
 """The connected components of an ink mask, labelled once for all the steps that judge them."""
 
 import os
+import sys
 from dataclasses import dataclass
 
 import cv2
@@ -75,6 +76,12 @@ def runs(mask: Mask) -> RunArrays:
 
 def _by_opencv(mask: Mask) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The labels, boxes and areas. 16 bits can count the components of a small mask."""
+    if "numba" in sys.modules:  # OpenCV takes twice as long to measure as to label
+        from fahr.imaging.run_loops import measure_labels
+
+        count, labels = cv2.connectedComponents(as_bytes(mask), ltype=cv2.CV_16U)
+        measure_labels(labels, table := np.zeros((count, 5), np.int64))
+        return labels, table[1:, :4], table[1:, 4]
     _, labels, stats, _ = cv2.connectedComponentsWithStats(as_bytes(mask), ltype=cv2.CV_16U)
     table = stats[1:].astype(np.int64)
     table[:, 2:4] += table[:, :2]

@@ -38,15 +38,21 @@ _horizontal_lines = partial(find_straight_lines, slenderness=HORIZONTAL_SLENDERN
 def without_rules(components: ConnectedComponents, keep: Flags) -> Mask | None:
     """The image without the rules among the components `keep`, or None if there are none."""
     left, top, right, bottom = bounding_box(components.boxes[keep])
-    widths, heights = components.sizes[keep].T
+    numbers = keep.nonzero()[0]
+    widths, heights = components.sizes[numbers].T.tolist()  # for a few, lists are quicker
+    sizes = list(zip(widths, heights, strict=True))
     height, width = shape = components.mask.shape
-    flat = ((widths >= MIN_LENGTH / 2) & (heights < 2 + widths / FLAT)).any()
-    wide = widths.max() >= max(SPANNING * (right - left), MIN_LENGTH)
-    tall = heights.max() >= SPANNING * height and right - left < width
-    # A rule or a corner has little more ink than its sides are long, times its thickness.
-    slim = components.areas[keep] * HORIZONTAL_SLENDERNESS < widths * (widths + heights)
-    suspects = np.flatnonzero(keep)[slim & (widths >= MIN_LENGTH)]
-    loose = [number for number in suspects if _is_loose_rule(components, number)]
+    flat = any(across >= MIN_LENGTH / 2 and down < 2 + across / FLAT for across, down in sizes)
+    wide = max(widths) >= max(SPANNING * (right - left), MIN_LENGTH)
+    tall = max(heights) >= SPANNING * height and right - left < width
+    loose = [
+        number
+        for number, (across, down) in zip(numbers.tolist(), sizes, strict=True)
+        if across >= MIN_LENGTH
+        # A rule or a corner has little more ink than its sides are long, times its thickness.
+        and components.areas[number] * HORIZONTAL_SLENDERNESS < across * (across + down)
+        and _is_loose_rule(components, number)
+    ]
     if not (flat or wide or tall or loose):
         return None
     window = np.s_[top:bottom, left:right]

@@ -77,6 +77,19 @@ def measure(found: np.ndarray, owners: np.ndarray, count: int) -> np.ndarray:
 
 
 @compiled
+def measure_labels(labels: np.ndarray, table: np.ndarray) -> None:
+    """Fill in each label's row of zeros: left, top, right, bottom and area."""
+    for row in range(len(labels)):
+        for column, own in enumerate(labels[row]):
+            if own:
+                if not table[own, 4]:
+                    table[own, 0], table[own, 1] = column, row
+                table[own, 0] = min(table[own, 0], column)
+                table[own, 2], table[own, 3] = max(table[own, 2], column + 1), row + 1
+                table[own, 4] += 1
+
+
+@compiled
 def paint(image: np.ndarray, found: np.ndarray, values: np.ndarray) -> None:
     """Give the pixels of each run its value."""
     for run in range(len(values)):

@@ -1,3 +1,5 @@
+from importlib import import_module
+
 import cv2
 import numpy as np
 import pytest
@@ -24,9 +26,12 @@ def test_boxes_and_areas_are_those_of_scipy(width, share):
     )
 
 
-@pytest.mark.parametrize("shape", [(1, LARGE), (LARGE, 1), (391, 256), (320, 319), (900, 900)])
+@pytest.mark.parametrize(
+    "shape", [(1, LARGE), (LARGE, 1), (9, 30), (391, 256), (320, 319), (900, 900)]
+)
 @pytest.mark.parametrize("share", [0, 0.1, 0.45, 1])
 def test_the_compiled_loops_give_the_labels_of_opencv(shape, share):
+    import_module("numba")  # a small mask takes them only once it is loaded
     mask = (np.random.default_rng(0).random(shape[::-1]) < share).T
     _, labels, stats, _ = cv2.connectedComponentsWithStats(mask.astype(np.uint8, order="C"))
     components = ConnectedComponents.of(mask)
