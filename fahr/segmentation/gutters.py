@@ -76,7 +76,8 @@ def find_gutter(block: Block) -> Gutter | None:
     letters = block.letters & (block.line_numbers != UNASSIGNED)
     if len(block.lines) < 2 or not letters.any():
         return None
-    found = [each for tilt in TILTS for each in _candidates(block, letters, tilt)]
+    set_apart = _are_set_apart(block)
+    found = [each for tilt in TILTS for each in _candidates(block, letters, set_apart, tilt)]
     if not found:
         return None
     _, tilt, x, first, last, is_margin = max(found)
@@ -90,7 +91,9 @@ def find_gutter(block: Block) -> Gutter | None:
     return Gutter(lines < first, right, left, lines > last, note)
 
 
-def _candidates(block: Block, letters: Flags, tilt: float) -> Iterator[_Candidate]:
+def _candidates(
+    block: Block, letters: Flags, set_apart: Flags, tilt: float
+) -> Iterator[_Candidate]:
     step, count = CELL * block.height, len(block.lines)
     edges = block.components.boxes[letters, ::2] - shift(block.centres[letters, 1:], tilt)
     starts, stops = ((edges - edges.min()) / step).round().astype(int).T
@@ -101,8 +104,6 @@ def _candidates(block: Block, letters: Flags, tilt: float) -> Iterator[_Candidat
     space = max(np.percentile(spaces[spaces > 0], SPACE_PERCENTILE), LEAST_SPACE / CELL)
     widest = np.sort(spaces)[:, -3:][:, :1]  # but two, which may be before notes
     nearness = np.maximum(widest, 1 / CELL) / gaps.clip(1) * (gaps > 0)
-
-    set_apart = _are_set_apart(block)
 
     # A run is the lines, one below another, that leave a cell free.
     width, crossings = free.shape[1], (~free).cumsum(0)

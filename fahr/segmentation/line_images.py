@@ -10,9 +10,10 @@ from fahr.imaging.components import bounding_box
 from fahr.imaging.dust import writing_among
 from fahr.imaging.ink import Ink
 from fahr.imaging.run_components import RunComponents
-from fahr.segmentation.component_kinds import SMALLEST_LETTER
 
-SMALLEST_WORD = 1.5  # letter heights, of its letters added up
+# Letter heights.
+SMALLEST_PART = 0.35  # of a word in a finer hand
+SMALLEST_WORD = 1.5  # its parts added up
 
 
 def cut_line(components: RunComponents, height: float = np.inf) -> Ink:
@@ -24,7 +25,7 @@ def cut_line(components: RunComponents, height: float = np.inf) -> Ink:
         raise ImageError("the image is blank")
     # Far from the rest, as in a list, a word in a finer hand has been left out.
     sizes = components.sizes.max(1) / height
-    while sizes[~keep & (sizes > SMALLEST_LETTER)].sum() > SMALLEST_WORD:
+    while sizes[~keep & (sizes > SMALLEST_PART)].sum() > SMALLEST_WORD:
         if not (more := writing_among(cropped.subset(~keep))).any():
             break
         keep[~keep] = more

@@ -29,11 +29,9 @@ LOWER = 1.5  # letter heights: a line that meets it so much lower is in the next
 LINE_END = 5  # letter heights of a line that tell where it meets the gutter
 PAIRED = 0.75  # of the lines, in verse
 EVEN_HALVES = 1.6  # the wider half of verse over the narrower, at the most
-FULL, PARAGRAPH_END = (
-    0.75,
-    0.6,
-)  # of the usual long line: the least of a full one, the most of a last
+FULL = 0.75  # of the long lines' width: the least of a full line
 MOSTLY_FULL = 0.6  # of the lines of prose
+PARAGRAPH_END = 0.55  # of the usual width: a line with less ends a paragraph
 SHORTEST_LIST = 3  # rows
 LIST_INK = 0.75  # of the rows of pixels beside a list, at the most: a note that runs down has more
 OWN_SKEW = 3  # degrees: a column that slopes more than its page is turned by itself
@@ -66,18 +64,31 @@ def find_regions(block: Block) -> list[FoundRegion]:
 def _side_by_side(block: Block, gutter: Gutter) -> list[FoundRegion]:
     """Short lines in pairs are read across, unless they are prose. Others are columns."""
     sides = right, left = _measured(block.part(gutter.right)), _measured(block.part(gutter.left))
+    if not (right.lines and left.lines):
+        return find_column_regions(sides)
+    narrow, wide = sorted(sides, key=_usual_width)
+    uneven = _usual_width(wide) > EVEN_HALVES * _usual_width(narrow)
+    filled = all(map(_is_filled, sides))
+    if uneven and filled and (two := _two_columns(wide)):  # with a third, they are no verse
+        return find_column_regions((*two, left) if wide is right else (right, *two))
     paired = _pairs(right, left) >= max(PAIRED * max(len(right.lines), len(left.lines)), 2)
     if not paired or min(map(_line_length, sides)) > HALF_VERSE:
         return find_column_regions(sides)
-    narrow, wide = sorted(sides, key=lambda side: np.median(_widths(side)))
-    uneven = np.median(_widths(wide)) > EVEN_HALVES * np.median(_widths(narrow))
-    if all(map(_is_filled, sides)) and (find_gutter(wide) if uneven else _are_prose(right, left)):
-        return find_column_regions(sides)
     if uneven:
         return _regions(block.part(gutter.right | gutter.left).lines)
+    if filled and _are_prose(right, left):
+        return find_column_regions(sides)
     rows = np.append(_ends(right, 0) - LEVEL * block.height, _ends(left, 2))
     halves = right.lines + left.lines
     return _regions([halves[number] for number in rows.argsort()], "verse")
+
+
+def _two_columns(block: Block) -> tuple[Block, Block] | None:
+    """The right and the left one, if it holds nothing else."""
+    gutter = find_gutter(block)
+    if gutter is None or gutter.note is not None or (gutter.above | gutter.below).any():
+        return None
+    return block.part(gutter.right), block.part(gutter.left)
 
 
 def find_column_regions(sides: Sequence[Block]) -> list[FoundRegion]:
@@ -153,16 +164,25 @@ def _widths(side: Block) -> np.ndarray:
     return np.array([line.ink.mask.shape[1] for line in side.lines])
 
 
+def _usual_width(side: Block) -> float:
+    return float(np.median(_widths(side)))
+
+
 def _is_filled(side: Block) -> bool:
     """Whether most lines fill its width, as in prose and verse but not in a list."""
-    full = _widths(side) > FULL * np.quantile(_widths(side), FULL)
+    full = _widths(side) > FULL * np.quantile(_widths(side), 0.75)
     return bool(full.mean() >= MOSTLY_FULL and _line_length(side) >= PROSE)
 
 
 def _are_prose(right: Block, left: Block) -> bool:
     """Whether a paragraph ends, or the left column ends early. Verse has no short or lone half."""
-    ends = (_widths(x)[1:] < PARAGRAPH_END * np.median(_widths(x)) for x in (right, left))
-    return any(map(np.any, ends)) or _ends(right, 0)[-1] - _ends(left, 2)[-1] > LOWER * right.height
+    drops = _ends(right, 0)[:, None] - _ends(left, 2)
+    level = np.abs(drops) < LEVEL * right.height  # a short line without a partner may be a gloss
+    for side, paired in (right, level.any(1)), (left, level.any(0)):
+        if (paired & (_widths(side) < PARAGRAPH_END * _usual_width(side)))[1:].any():
+            return True
+    is_full = _widths(right)[-1] > PARAGRAPH_END * _usual_width(right)
+    return bool(is_full and drops[-1, -1] > LOWER * right.height)
 
 
 def _line_length(side: Block) -> float:

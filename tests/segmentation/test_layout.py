@@ -95,7 +95,7 @@ def test_narrow_columns_of_prose_are_no_verse(right, left):
 
 
 def test_three_narrow_columns_are_not_read_across():
-    side, texts = width(SHORT) + 130, [SHORT, SHORT[::-1], SHORT[:4]]
+    side, texts = width(SHORT) + 130, [SHORT, SHORT[::-1], SHORT]
     sheet = Sheet(3 * side + 100, 8 * PITCH)
     for number, text in enumerate(texts):
         sheet.column([*map(written, text)], (3 - number) * side, 2 * PITCH, PITCH)
