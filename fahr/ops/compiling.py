@@ -1,4 +1,4 @@
-"""Loops compiled for the CPU. Importing this takes half a second, so do it only when needed."""
+"""Loops compiled for the CPU. Importing this takes a fifth of a second, so do it only when needed."""
 
 import pickle
 import zlib
@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 from numba import njit
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -41,6 +42,10 @@ class _Cache(FunctionCache):
     _impl_class: Any = _WithChecksum
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        # numba would first import all that compiling needs, which takes a third of a second.
+        with suppress(Exception):
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
         try:
             return super().load_overload(signature, context)
         except Exception:  # unpickling raises nearly every kind
