@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 if hasattr(os, "register_at_fork"):  # a forked process would wait for threads that it has not got
     os.register_at_fork(after_in_child=lambda: cv2.setNumThreads(0))
 
-LARGE = 100_000  # pixels: from here on compiled loops are used, which take half a second to import
+LARGE = 100_000  # pixels: from here on compiled loops are used, which take a while to import
 
 Mask = NDArray[np.bool_]
 Flags = NDArray[np.bool_]  # one for each component

@@ -126,13 +126,13 @@ def _open(source: Any) -> Iterator[Any]:
     """Always through a stream: given a path, Pillow garbles an uncompressed TIFF that is turned."""
     with ExitStack() as stack:
         if isinstance(source, str | os.PathLike):
-            status = Path(source).stat()
+            status = (path := Path(source)).stat()
             if stat.S_ISDIR(status.st_mode):
-                os.scandir(Path(source)).close()  # one that cannot be listed says why
+                os.scandir(path).close()  # one that cannot be listed says why
                 raise ImageError("a folder with no image to read")
             if stat.S_ISREG(status.st_mode) and not status.st_size:
                 raise ImageError("the file is empty")
-            source = stack.enter_context(Path(source).open("rb"))
+            source = stack.enter_context(path.open("rb"))
         if isinstance(source, bytes) or not source.seekable():
             source = BytesIO(source if isinstance(source, bytes) else source.read())
         try:

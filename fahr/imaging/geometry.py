@@ -26,9 +26,12 @@ def resize(mask: Mask, height: int, width: int) -> Grey:
 
 def row_moments(mask: Mask) -> tuple[float, float]:
     """Mean and standard deviation of the ink's vertical position, in pixels from the top edge."""
-    counts = mask.sum(1, np.uint32)
+    return _moments(mask.sum(1))
+
+
+def _moments(counts: np.ndarray) -> tuple[float, float]:
     weights = counts / counts.sum()
-    rows = np.arange(len(mask)) + 0.5
+    rows = np.arange(len(counts)) + 0.5
     mean = float(weights @ rows)
     return mean, float(np.sqrt(weights @ (rows - mean) ** 2 + 1 / 12))
 
@@ -39,17 +42,16 @@ def standard_word(mask: Mask, height: int, max_width: int) -> Grey:
     One long stroke or far dot changes the bounding box, but hardly these moments. Rows far from the
     centre are squeezed, so that the dots out there stay in the picture.
     """
-    mean, deviation = row_moments(mask)
+    from fahr.imaging.word_loops import between, count_ink, running_sums
+
+    mask = np.ascontiguousarray(mask, bool)
+    counts, upright, level = count_ink(mask)
+    mean, deviation = _moments(counts)
     reach = 2.25 * deviation  # from the centre to an edge, if nothing were squeezed
-    width = min(max(round(height * _even_aspect(mask, deviation)), 1), max_width)
-    edges = mean + reach * _squeezed_rows(height) / SQUEEZE
-    # Running sums, as a matrix product would wake BLAS threads that fight the loader's processes.
-    rows = resize(mask, len(mask), width)
-    inside = edges.clip(0, len(mask))
-    row = np.minimum(inside.astype(int), len(mask) - 1)
-    above = rows.cumsum(0)[row] - (row + 1 - inside)[:, None] * rows[row]
-    shares = (above[1:] - above[:-1]) / (edges[1:] - edges[:-1])[:, None]
-    return shares.astype(np.float32).clip(0, 1)
+    pen = 2 * int(counts.sum()) / (upright + level)
+    aspect = _even_aspect(mask.shape[1], upright, pen, deviation)
+    rows, sums = running_sums(mask, min(max(round(height * aspect), 1), max_width))
+    return between(rows, sums, mean + reach * _squeezed_rows(height) / SQUEEZE)
 
 
 @cache
@@ -57,15 +59,12 @@ def _squeezed_rows(height: int) -> np.ndarray:
     return np.sinh(SQUEEZE * np.linspace(-1, 1, height + 1))
 
 
-def _even_aspect(mask: Mask, deviation: float) -> float:
+def _even_aspect(width: int, upright: int, pen: float, deviation: float) -> float:
     """Width over height. The upright strokes tell the number of letters better than the width does,
     which depends on how far a writer draws out the joins.
     """
-    upright = np.count_nonzero(mask[:, 1:] != mask[:, :-1]) + np.count_nonzero(mask[:, [0, -1]])
-    level = np.count_nonzero(mask[1:] != mask[:-1]) + np.count_nonzero(mask[[0, -1]])
-    pen = 2 * np.count_nonzero(mask) / (upright + level)
-    even = 0.19 * (mask.shape[1] / pen) ** 0.25 * (upright / deviation) ** 0.5
-    plain = 0.28 * mask.shape[1] / deviation
+    even = 0.19 * (width / pen) ** 0.25 * (upright / deviation) ** 0.5
+    plain = 0.28 * width / deviation
     return min(max(even, plain / 2), 2 * plain)
 
 

@@ -1,5 +1,6 @@
 """Compiled loops over the level runs of ink in a large mask. Paper costs them next to nothing."""
 
+import cv2
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
@@ -10,6 +11,10 @@ ONE, LAST_BIT = np.uint64(1), np.uint64(63)
 
 def find_runs(mask: np.ndarray) -> np.ndarray:
     """(3, runs): the row, the first column, and the column after the last."""
+    if abs(mask.strides[0]) < abs(
+        mask.strides[1]
+    ):  # a transposed view, which NumPy is slow to copy
+        mask = cv2.transpose(np.ascontiguousarray(mask.T).view(np.uint8))
     height, width = mask.shape
     packed = np.zeros((height, 8 * (width // 64 + 1)), np.uint8)  # each row ends in paper
     packed[:, : -(-width // 8)] = np.packbits(mask, 1, bitorder="little")
