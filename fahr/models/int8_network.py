@@ -11,7 +11,6 @@ import cv2
 import numpy as np
 import torch
 from torch import Tensor, nn
-from torch.nn import functional as F
 
 from fahr.models.frame_network import STRIDE, FrameNetwork
 from fahr.models.line_network import RESIDUAL, LineNetwork
@@ -75,10 +74,12 @@ class Int8Network:
         for layer in self._image:
             x = layer(x)
             x[:, outside[:: len(outside) // x.shape[1]]] = 0
-        frames = torch.from_numpy(self._fold(x)[0])
+        frames = self._fold(x)[0]
+        added = frames[:0]
         for context in self._context:
-            frames += context(frames, outside[::STRIDE])
-        return self._head(frames).numpy()
+            added = context(frames, added, outside[::STRIDE])
+        frames[: len(added)] += added
+        return self._head(torch.from_numpy(frames)).numpy()
 
 
 class Int8Cache:
@@ -123,22 +124,24 @@ class _ImageLayer:
 
 
 class _ContextLayer:
-    """(frames, features) floats to what is added to them. `example` is the convolution's input."""
+    """A convolution along the frames, perhaps after a layer norm. `example` is its input."""
 
     def __init__(self, convolution: Convolution, norm: Any, example: Tensor) -> None:
-        self._step, self._zero = _step_and_zero(example)
-        self._convolution = Int8Convolution(convolution, self._step, self._zero)
-        self._norm = norm and (norm.weight / self._step, norm.bias / self._step + self._zero)
+        step, self._zero = _step_and_zero(example)
+        self._convolution = Int8Convolution(convolution, step, self._zero)
+        ones = torch.ones(example.shape[1])
+        gain, offset, epsilon = (
+            (norm.weight, norm.bias, norm.eps) if norm else (ones, 0 * ones, 0.0)
+        )
+        self._scaling = (gain / step).numpy(), (offset / step + self._zero).numpy(), epsilon
 
-    def __call__(self, frames: Tensor, outside: np.ndarray) -> Tensor:
-        if self._norm:
-            x = cv2.convertScaleAbs(
-                F.layer_norm(frames, frames.shape[1:], *self._norm).relu_().numpy()
-            )
-        else:
-            x = cv2.convertScaleAbs(frames.numpy(), alpha=1 / self._step)
+    def __call__(self, frames: np.ndarray, added: np.ndarray, outside: np.ndarray) -> np.ndarray:
+        """What it adds to (time, features) frames. First they get what the last layer `added`."""
+        from fahr.ops.int8_loops import to_bytes
+
+        x = to_bytes(frames, added, *self._scaling)
         x[outside] = self._zero
-        return torch.from_numpy(self._convolution(x[None])[0])
+        return self._convolution(x[None])[0]
 
 
 def _step_and_zero(example: Tensor, headroom: float = HEADROOM) -> tuple[float, int]:

@@ -1,4 +1,4 @@
-"""Loops compiled for the CPU. Importing this takes a fifth of a second, so do it only when needed."""
+"""Loops compiled for the CPU. Importing this takes 0.2 s, so do it only when needed."""
 
 import pickle
 import zlib
@@ -14,12 +14,17 @@ from numba.core.serialize import dumps
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def compiled(function: Function) -> Function:
+def compiled(function: Function, **options: Any) -> Function:
     """Compile on first use, and keep the result on disk where a folder can be written."""
-    dispatcher: Any = njit(function, nogil=True, error_model="numpy")
+    dispatcher: Any = njit(function, nogil=True, error_model="numpy", **options)
     with suppress(RuntimeError):
         dispatcher._cache = _Cache(function)  # as `cache=True` does
     return cast(Function, dispatcher)
+
+
+def compiled_for_sums(function: Function) -> Function:
+    """`compiled`, but floats may be added in another order, so that sums use vector registers."""
+    return compiled(function, fastmath={"reassoc"})
 
 
 class _WithChecksum(CompileResultCacheImpl):
