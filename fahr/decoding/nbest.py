@@ -65,7 +65,7 @@ def best_texts(found: SearchResult, gaps: Gaps, most: int) -> list[ScoredUnits]:
 
 def read_freely(frames: np.ndarray, model: Graph, gaps: Gaps, most: int) -> list[ScoredUnits]:
     """The beam is narrow unless it then holds too few texts."""
-    for margin in (7.0, 20.0, np.inf):
+    for margin in (7.0, 11.0, 20.0, np.inf):
         texts = best_texts(search(frames, model, Beam(most + 3, margin, 16, margin)), gaps, most)
         if len(texts) == most:
             break

@@ -24,7 +24,7 @@ SHORT = 48  # frames: a field rather than prose, so that it has weights of its o
 LONE_DIGIT, LONE_LETTER, LONE_LATIN = -1.0, -3.0, -9.0  # log chances
 RUQAA_IN_ARABIC = 4.0  # Ruqaa's three is so much likelier there than in all writing
 GLANCE = Beam(1, 5, 3, 5)
-CLEAR_LEAD = 12.0  # in log score: a language whose greedy reading leads by this needs no search
+CLEAR_LEAD = 20.0  # in log score: a language whose greedy reading leads by this needs no search
 
 
 class LanguageModels(nn.Module):

@@ -29,4 +29,4 @@ def loop(function: Function) -> Function:
 @step
 def log_add(first: float, second: float) -> float:
     high, low = max(first, second), min(first, second)
-    return high + math.log1p(math.exp(low - high)) if low > high - 16 else high
+    return high + math.log(1 + math.exp(low - high)) if low > high - 16 else high
