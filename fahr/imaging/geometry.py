@@ -42,7 +42,7 @@ def standard_word(mask: Mask, height: int, max_width: int) -> Grey:
     One long stroke or far dot changes the bounding box, but hardly these moments. Rows far from the
     centre are squeezed, so that the dots out there stay in the picture.
     """
-    from fahr.imaging.word_loops import between, count_ink, running_sums
+    from fahr.imaging.word_loops import between, count_ink
 
     mask = np.ascontiguousarray(mask, bool)
     counts, upright, level = count_ink(mask)
@@ -50,8 +50,8 @@ def standard_word(mask: Mask, height: int, max_width: int) -> Grey:
     reach = 2.25 * deviation  # from the centre to an edge, if nothing were squeezed
     pen = 2 * int(counts.sum()) / (upright + level)
     aspect = _even_aspect(mask.shape[1], upright, pen, deviation)
-    rows, sums = running_sums(mask, min(max(round(height * aspect), 1), max_width))
-    return between(rows, sums, mean + reach * _squeezed_rows(height) / SQUEEZE)
+    rows = resize(mask, len(mask), min(max(round(height * aspect), 1), max_width))
+    return between(rows, mean + reach * _squeezed_rows(height) / SQUEEZE)
 
 
 @cache

@@ -11,6 +11,8 @@ def resized(mask: np.ndarray, height: int, width: int) -> np.ndarray:
 
 
 def _with_rows(image: np.ndarray, count: int) -> np.ndarray:
+    if count == len(image):
+        return np.array(image, np.float32, order="C")
     result = np.empty((count, image.shape[1]), np.float32)
     _resample(np.ascontiguousarray(image), result, np.empty(image.shape[1]))
     return result

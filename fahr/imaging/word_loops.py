@@ -22,40 +22,13 @@ def count_ink(mask: np.ndarray) -> tuple[np.ndarray, int, int]:
 
 
 @compiled
-def running_sums(mask: np.ndarray, width: int) -> np.ndarray:
-    """(2, rows, width): the rows resized by a triangle filter, and their sums down to each."""
-    height, scale = len(mask), mask.shape[1] / width
-    reach = max(scale, 1.0)
-    found, weights = np.empty((2, height, width), np.float32), np.empty(int(2 * reach) + 2)
-    columns, sums = np.empty((mask.shape[1], height), np.uint8), np.empty(height)
-    for row in range(height):
-        for column in range(mask.shape[1]):
-            columns[column, row] = mask[row, column]
-    for x in range(width):
-        centre, total = (x + 0.5) * scale, 0.0
-        first = max(int(centre - reach + 0.5), 0)
-        count = min(int(centre + reach + 0.5), len(columns)) - first
-        for n in range(count):
-            weights[n] = max(1 - abs((first + n - centre + 0.5) * (1 / reach)), 0.0)
-            total += weights[n]
-        sums.fill(0)
-        for n in range(count):
-            ink, weight = columns[first + n], weights[n] / total
-            for row in range(height):
-                sums[row] += weight * ink[row]
-        for row in range(height):
-            found[0, row, x] = sums[row]
-    for row in range(height):
-        own, summed, before = found[0, row], found[1, row], found[1, max(row - 1, 0)]
-        for x in range(width):
-            summed[x] = own[x] + before[x] if row else own[x]
-    return found
-
-
-@compiled
-def between(rows: np.ndarray, sums: np.ndarray, edges: np.ndarray) -> np.ndarray:
+def between(rows: np.ndarray, edges: np.ndarray) -> np.ndarray:
     """The mean of the rows between each two edges, which may lie within a row or beyond all."""
-    height, width = rows.shape
+    (height, width), sums = rows.shape, rows.copy()
+    for row in range(1, height):
+        own, before = sums[row], sums[row - 1]
+        for x in range(width):
+            own[x] += before[x]
     found, above = np.empty((len(edges) - 1, width), np.float32), np.empty((len(edges), width))
     for n in range(len(edges)):
         inside = min(max(edges[n], 0.0), height)
