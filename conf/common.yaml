@@ -4,7 +4,7 @@ lexicon: null   # a word list to choose the test answers from; "test": the label
 free: false     # true: read the validation and test images without a lexicon
 pattern: null   # a regular expression that the whole text must match
 language: null  # fa or ar, for the language model and the spelling; null: decided for each image
-precision: auto  # for reading the test images: auto allows 8-bit integers, float32 does not. Training has trainer.precision
+precision: auto # for the test images; auto: 8-bit integers where possible, or float32. For training, see trainer.precision
 
 data:
   train: null         # train, val and test each take a path or a list of paths

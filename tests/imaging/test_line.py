@@ -5,7 +5,7 @@ import pytest
 from fahr.imaging.components import runs
 from fahr.imaging.ink import Ink
 from fahr.imaging.line import HEIGHT, standard_line
-from fahr.imaging.line_loops import reduced, smoothed
+from fahr.imaging.line_loops import each_nth_pixel, reduced, smoothed
 from fahr.synthesis.hand import Hand
 from fahr.synthesis.writing import write
 
@@ -66,3 +66,10 @@ def test_smoothing_is_two_box_filters(length):
     values, box = np.random.default_rng(0).normal(size=length), np.ones(7) / 7
     expected = np.convolve(np.convolve(values, box), box)[6:-6]
     assert smoothed(values, 2.5) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("step", [1, 2, 7])
+def test_each_nth_pixel_counts_on_across_the_runs(step):
+    mask = np.random.default_rng(0).random((9, 40)) < 0.5
+    found = each_nth_pixel(*runs(mask), step, int(mask.sum()))
+    assert np.array_equal(found[::-1], np.array(mask.nonzero())[:, ::step])

@@ -1,5 +1,6 @@
 import copy
 import pickle
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -15,6 +16,8 @@ from fahr.models.int8_network import Int8Cache, Int8Network
 from fahr.models.line_network import LineNetwork
 from fahr.ops.int8 import Convolution, Int8Convolution, has_int8
 from fahr.ops.padded import Padded
+from fahr.training.config import checked
+from fahr.training.testing import reader_for_test
 
 pytestmark = pytest.mark.skipif(not has_int8(), reason="this CPU reads in float32")
 
@@ -125,3 +128,16 @@ def test_a_network_that_bytes_cannot_hold_is_left_in_float32(factor):
     network.image[0].weight[0] *= factor  # one channel takes up the whole range
     network.image[1].weight[:, 0] /= factor
     assert Int8Cache().of(network, height) is None
+
+
+def test_a_model_that_was_loaded_in_inference_mode_reads_alike(shipped, masks):
+    ink = shipped.batch(masks[1:2])
+    with torch.inference_mode():
+        assert fahr.load("pretrained").extract(ink).values.equal(shipped.extract(ink).values)
+
+
+def test_the_test_of_a_run_leaves_its_model_in_float32():
+    recognizer, splits = fahr.load("pretrained", precision="float32"), SimpleNamespace(test=[])
+    config = checked({"data": {}, "trainer": {}, "seed": 1})
+    assert reader_for_test(recognizer, config, splits).recognizer.precision == "auto"
+    assert recognizer.precision == "float32"
