@@ -35,6 +35,7 @@ class Int8Network:
         self._lines = lines = isinstance(network, LineNetwork)
         image, fold, context = network.convolutions()
         *norms, last_norm = network.norms if lines else [None] * (len(context) + 1)  # type: ignore[misc]
+        # The scribble goes through the layers in float32, and each is quantised as it is passed.
         ink = Padded.of([_scribble(height)])
         x, step = ink.values[:, None].contiguous(memory_format=torch.channels_last), 1 / LEVELS
         self._image = []
@@ -52,6 +53,7 @@ class Int8Network:
             x = x + convolution(seen).relu_()
         self._head = nn.Sequential(*filter(None, (last_norm, network.head)))
         self._gap = max((each.layer.dilation[1] for each in context), default=1)  # frames
+        # Half the sum, since what one output loses another gains.
         moved = self(ink).values.softmax(2) - self._head(x[:, :, 0].mT).softmax(2)
         self.error = float(moved.abs().sum(2).mean() / 2)
 

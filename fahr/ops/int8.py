@@ -80,14 +80,11 @@ def _largest_sums(kernel: Tensor) -> Tensor:
 
 
 def _rounded(kernel: Tensor) -> Tensor:
-    """Neighbouring pixels of an image are alike. So there each weight makes up for the rounding
-    error of the one before it (error diffusion).
+    """To whole numbers. In the first layer, each weight makes up for the error of the one before.
+
+    The errors then cancel, because neighbouring pixels of the image are alike (error diffusion).
     """
     if kernel.shape[1] > 1:
         return kernel.round()
-    return (
-        F.pad(kernel.flatten(1).cumsum(1).round(), (1, 0))
-        .diff()
-        .clamp(-127, 127)
-        .view(kernel.shape)
-    )
+    sums = F.pad(kernel.flatten(1).cumsum(1).round(), (1, 0))
+    return sums.diff().clamp(-MOST_IN_A_PAIR, MOST_IN_A_PAIR).view(kernel.shape)
