@@ -1,6 +1,6 @@
 import sys
 
-from fahr.cli.main import main
+from fahr.cli.main import run_program
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(run_program())

@@ -1,8 +1,10 @@
 """The `fahr` program. Each command imports what it needs, so that --help answers at once."""
 
+import atexit
 import os
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
@@ -11,11 +13,29 @@ from fahr.cli.importing import import_for_good
 from fahr.errors import FahrError, is_out_of_memory, show_warnings_plainly
 
 HYDRA_PROGRAMS = ("train", "evaluate")
+QUICK_EXIT = ("read", "predict", "form")
 PAGE_FORMATS = ("text", "jsonl", "alto", "page", "pdf")
 MARKED = "marked"  # text, as --mark-doubtful writes it
 MODELS = "pretrained, primitives, an installed model such as persian, a model file or a run folder"
 NEURAL = "pretrained, an installed model such as persian, or a neural_hmm's file or run folder"
 WORKERS = "worker processes (default: one for each core, at most 8; none outside Linux)"
+
+
+def run_program() -> int:
+    """`main`, as a process of its own. Taking torch apart at its end would cost 0.3 s."""
+    statuses: list[int] = []
+    if sys.argv[1:2] and sys.argv[1] in QUICK_EXIT:
+        atexit.register(_exit_at_once, statuses)  # first, so that it runs after the libraries' own
+    statuses.append(main())
+    return statuses[0]
+
+
+def _exit_at_once(statuses: list[int]) -> None:
+    """After an error that `main` did not catch, or with output left to write, exit as usual."""
+    with suppress(OSError, ValueError, AttributeError, IndexError):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(statuses[0])
 
 
 def main(arguments: list[str] | None = None) -> int:
