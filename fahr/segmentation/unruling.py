@@ -13,6 +13,7 @@ from fahr.segmentation.deskew import PageTransform, quarter_turned, skew_of_ruli
 from fahr.segmentation.page_cleaning import CleanPage, without_ruling
 
 INK_STEP = 5  # of so many rows and columns, one tells the ink's grey
+INK_PERCENTILE = 20  # without a page network, much of the rest may be ruled lines
 
 
 class LevelPage(NamedTuple):
@@ -58,7 +59,7 @@ class Unruler:
 
     @cached_property
     def _ink(self) -> float:
-        """The usual grey of the writing."""
+        """The grey of the writing."""
         some = np.s_[::INK_STEP, ::INK_STEP]
         greys = self.clean.scan.grey[some][self.clean.writing[some]]
-        return float(np.median(greys)) if greys.size else 255
+        return float(np.percentile(greys, INK_PERCENTILE)) if greys.size else 255
