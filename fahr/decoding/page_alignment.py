@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fahr.ops.compiling import compiled
+from fahr.compiling import compiled
 
 # Log chances. To skip a letter must cost less than to find it where there is no ink.
 WORST = 7.0

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numba import extending
 
-from fahr.ops.compiling import compiled
+from fahr.compiling import compiled
 
 intrinsic: Any = extending.intrinsic  # its type hints count an argument that numba supplies
 

@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
+from fahr.compiling import compiled
 from fahr.imaging.components import RunArrays
-from fahr.ops.compiling import compiled
 
 SLIVER = 1e-3  # pixels: so little of one is not counted, as in OpenCV
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fahr.ops.compiling import compiled
+from fahr.compiling import compiled
 
 
 def resized(mask: np.ndarray, height: int, width: int) -> np.ndarray:

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from fahr.ops.compiling import compiled
+from fahr.compiling import compiled
 
 ONE, LAST_BIT = np.uint64(1), np.uint64(63)
 

@@ -6,7 +6,7 @@ for Training Support Vector Machines". `smo.py` explains the weights and their r
 
 import numpy as np
 
-from fahr.ops.compiling import compiled
+from fahr.compiling import compiled
 
 STEPS_PER_POINT = 50  # at most; a few are usual
 LEAST_CURVATURE = 1e-6  # two equal points have none

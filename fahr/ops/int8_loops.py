@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fahr.ops.compiling import compiled_for_sums
+from fahr.compiling import compiled_for_sums
 
 
 @compiled_for_sums

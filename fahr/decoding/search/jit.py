@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numba.extending import register_jitable
 
-from fahr.ops.compiling import Function, compiled
+from fahr.compiling import Function, compiled
 
 NEVER = -np.inf
 

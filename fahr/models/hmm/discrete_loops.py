@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from fahr.ops.compiling import compiled
+from fahr.compiling import compiled
 
 WORDS_AT_ONCE = 48  # their scores and moves stay in the first-level cache
 TINY = 1e-300

@@ -1,7 +1,7 @@
 import pytest
 from numba import config
 
-from fahr.ops.compiling import compiled
+from fahr.compiling import compiled
 
 
 def double(number):
