@@ -4,7 +4,6 @@ import csv
 import hashlib
 import re
 import unicodedata
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from io import StringIO
@@ -17,7 +16,7 @@ from tqdm import tqdm
 from fahr.data.inkml import Group, to_inkml
 from fahr.data.pins import Files, Pin
 from fahr.data.poh_pads import SIZE, Pad, cut_digits, is_used, read_pads
-from fahr.errors import FahrWarning
+from fahr.errors import warn
 from fahr.files.outputs import Outputs
 from fahr.synthesis.traces import TraceImage
 from fahr.text.normalize import ZWNJ
@@ -39,8 +38,7 @@ def install(pin: Pin, host: str, folder: Path) -> None:
             _lay_out(*read_pads(found), folder)
     data = b"".join((folder / table).read_bytes() for table in TABLES)
     if hashlib.sha256(data).hexdigest() != pin.digest:
-        message = "the tables of poh are not exactly those that we measured on"
-        warnings.warn(message, FahrWarning, stacklevel=2)
+        warn("the tables of poh are not exactly those that we measured on")
 
 
 def word_runs(text: str) -> set[tuple[str, ...]]:
