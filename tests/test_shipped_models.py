@@ -68,5 +68,8 @@ def test_persian_reads_real_sentences(shared_data):
 
 
 def test_calling_it_needs_a_lexicon(model):
+    ink = model.batch([load_ink(DOCS / "word.png").mask])
     with pytest.raises(fahr.FahrError, match="give a lexicon"):
-        model(model.batch([load_ink(DOCS / "word.png").mask]))
+        model(ink)
+    with pytest.raises(fahr.FahrError, match="readable"):
+        model(ink, ["نان"])

@@ -5,8 +5,13 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import count, groupby, pairwise
+from typing import TypeVar
+
+import numpy as np
 
 from fahr.document.page import Line, Page, Points, Region, bounds, corners
+
+Angle = TypeVar("Angle", float, np.ndarray)
 
 OWN_ANGLE = 10  # degrees: a region whose lines differ more from the page is turned on its own
 WIDEST_TABLE = 1000  # columns: a higher number is a mistake
@@ -86,6 +91,6 @@ def orientation_of(page: Page, region: Region | None = None) -> float | None:
     return round(angle, 2) if angle or turned else None
 
 
-def within_half_turn(degrees: float) -> float:
+def within_half_turn(degrees: Angle) -> Angle:
     """Above -180, and up to 180."""
     return 180 - (180 - degrees) % 360

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fahr.errors import FahrError
-from fahr.files.atomic import replacing
+from fahr.files.atomic import write_atomically
 from fahr.files.decoding import decode_text, read_bytes
 from fahr.text.normalize import label_key, trimmed
 
@@ -51,8 +51,7 @@ def read_sheets(path: Path) -> dict[str, list[Row]]:
 def write_csv(path: Path, rows: Iterable[Sequence[object]]) -> None:
     """With the mark by which Excel knows UTF-8."""
     csv.writer(table := StringIO()).writerows(rows)
-    with replacing(path) as stream:
-        stream.write(table.getvalue().encode("utf-8-sig", "replace"))
+    write_atomically(path, table.getvalue().encode("utf-8-sig", "replace"))
 
 
 def is_workbook(data: bytes) -> bool:

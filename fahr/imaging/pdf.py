@@ -80,7 +80,7 @@ class Pdf:
             grey = _drawn(page, math.ceil(width / factor), math.ceil(height / factor))
             if grey.min() == grey.max():  # an image that cannot be decoded is drawn as nothing
                 for image in images:
-                    image.get_bitmap().close()
+                    image.get_bitmap()  # raises in that case
             small = (math.ceil(side / colour_reduction(*grey.shape)) for side in grey.shape[::-1])
             return (
                 grey,

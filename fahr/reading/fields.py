@@ -59,6 +59,8 @@ class FieldReader:
 
     def candidates(self, ink: Ink, cells: Sequence[Ink | None]) -> list[Candidate]:
         """Best first, under its list and pattern. The check is not applied."""
+        if self._field.is_free_text:
+            return self._texts(ink)
         if not self._cells:
             return self._candidates([ink])[0]
         return self._cells([cell.mask if cell else None for cell in cells]) if any(cells) else []
@@ -67,10 +69,8 @@ class FieldReader:
         """By the writing alone, whatever lies around it."""
         if ink is None:
             return "", SUREST
-        if self._field.is_free_text:
-            return self._text(ink)
         try:
-            ink = ink if self._cells else Ink.of(without_dust(ink.mask))
+            ink = ink if self._cells or self._field.is_free_text else Ink.of(without_dust(ink.mask))
         except ImageError:  # it is all dust
             return "", 0.0
         found = self.candidates(ink, cells)
@@ -89,13 +89,26 @@ class FieldReader:
             return False
         return letters_apart(entry.label, free[0].label) > 0
 
-    def _text(self, ink: Ink) -> Value:
-        """Its lines are joined by spaces, and it is right only if all of them are."""
-        lines = self._candidates(segment_image(ink).inks)
-        if not (best := [found[0] for found in lines if found]):
-            return "", 0.0
-        confidence = math.prod(line.confidence for line in best) * all(lines)
-        return " ".join(line.label for line in best), confidence
+    def _texts(self, ink: Ink) -> list[Candidate]:
+        """First the best reading of each line, joined by spaces. Others differ in one line."""
+        all_lines = self._candidates(segment_image(ink).inks)
+        if not (lines := [found for found in all_lines if found]):
+            return []
+        best = [found[0] for found in lines]
+        others = [
+            [*best[:number], other, *best[number + 1 :]]
+            for number, found in enumerate(lines)
+            for other in found[1:]
+        ]
+        texts = [
+            Candidate(
+                " ".join(line.label for line in text),
+                sum(line.score for line in text),
+                math.prod(line.confidence for line in text) * all(all_lines),
+            )
+            for text in (best, *others)
+        ]
+        return sorted(texts, key=lambda text: -text.score)
 
     def _candidates(self, inks: list[Ink]) -> list[list[Candidate]]:
         predictions = list(self._reader.read_quietly(inks))

@@ -1,6 +1,5 @@
 """From scans of filled forms to their answers."""
 
-import warnings
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from os import PathLike
@@ -9,13 +8,14 @@ from typing import Any
 import cv2
 
 from fahr.document.page import bounds
-from fahr.errors import FahrError, FahrWarning, ImageError, warn
+from fahr.errors import FahrError, ImageError, warn
 from fahr.forms.collation import collate, is_blank_side
 from fahr.forms.results import MIN_CONFIDENCE, Answer, Form
 from fahr.forms.segmenter import FieldImage, FormPage, FormSegmenter
 from fahr.forms.template import Template
 from fahr.imaging.ink import ImageSource
 from fahr.imaging.scan import path_of
+from fahr.reading.failures import report_failures
 from fahr.reading.fields import FieldReader
 from fahr.reading.loading import page_by_page, with_safe_workers
 from fahr.reading.offloading import offloaded, service_of
@@ -76,12 +76,7 @@ class FormReader:
         found = (self.template.scans_in(x) if isinstance(x, str | PathLike) else [x] for x in given)
         pages = with_safe_workers(self.read_pages, chain.from_iterable(found))
         forms = list(collate(pages, self.template))
-        if failures := [
-            f"{f.path or f'image {n}'}: {f.error}" for n, f in enumerate(forms) if f.error
-        ]:
-            if len(failures) == len(forms):
-                raise ImageError("; ".join(failures))
-            warnings.warn("; ".join(failures), FahrWarning, stacklevel=3)
+        report_failures(forms)
         return forms
 
     def page(self, source: ImageSource) -> Form:

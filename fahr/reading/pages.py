@@ -1,6 +1,5 @@
 """From pages to text: a segmenter finds the lines, and a recogniser reads each."""
 
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -12,11 +11,12 @@ import numpy as np
 
 from fahr.document.folders import find_pages
 from fahr.document.page import Box, Line, Page, Word, corners
-from fahr.errors import NO_MEMORY, FahrError, FahrWarning, ImageError, warn
+from fahr.errors import NO_MEMORY, FahrError, ImageError, warn
 from fahr.imaging.ink import ImageSource, Ink
 from fahr.imaging.scan import path_of
 from fahr.reading.cell_marks import cell_marks
 from fahr.reading.doubt import doubts_about, without_stray_marks
+from fahr.reading.failures import report_failures
 from fahr.reading.loading import page_by_page, with_safe_workers
 from fahr.reading.offloading import offloaded, service_of
 from fahr.reading.page_numbers import checked_page_number, read_page_number
@@ -79,11 +79,7 @@ class PageReader:
         given: Iterable[Any] = [pages] if is_one_image(pages) else pages
         found = (find_pages([x]) if isinstance(x, str | PathLike) else [x] for x in given)
         read = list(with_safe_workers(self.read, chain.from_iterable(found)))
-        failures = [f"{p.path or f'image {n}'}: {p.error}" for n, p in enumerate(read) if p.error]
-        if failures and len(failures) == len(read):
-            raise ImageError("; ".join(failures))
-        if failures:
-            warnings.warn("; ".join(failures), FahrWarning, stacklevel=3)
+        report_failures(read)
         return read
 
     def transcribe(self, segmentation: Segmentation, sample: LineSample | None = None) -> Page:

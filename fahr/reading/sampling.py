@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fahr.document.structure import within_half_turn
 from fahr.imaging.ink import Ink
 from fahr.reading.doubt import legible_length
 from fahr.reading.reader import Batch, Reader
@@ -112,5 +113,5 @@ def _language_of(text: str) -> str | None:
 
 
 def _merit(angle: float, sample: LineSample) -> float:
-    as_it_lies = abs((angle + 180) % 360 - 180) < LEVEL
+    as_it_lies = abs(within_half_turn(angle)) < LEVEL
     return TURN_GAIN * sample.evidence + TURN_EVIDENCE if as_it_lies else sample.evidence

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from fahr.document.page import Box, Points
+from fahr.document.structure import within_half_turn
 from fahr.imaging.components import Mask, as_bytes
 from fahr.imaging.scan import Scan
 
@@ -73,7 +74,7 @@ class PageTransform:
         """For a mask of this view after `turned(mask, angle)`."""
         matrix, shape = _rotation(self.shape, angle)
         forward = matrix @ np.vstack((self.forward, (0, 0, 1)))
-        total = 180.0 - (180 - self.angle - float(angle)) % 360
+        total = within_half_turn(self.angle + float(angle))
         return replace(self, angle=total, forward=forward, shape=shape)
 
     def cropped(self, box: Box) -> "PageTransform":

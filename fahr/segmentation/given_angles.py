@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
+from fahr.document.structure import within_half_turn
 from fahr.imaging.components import Mask
 
 # Degrees.
@@ -52,13 +53,13 @@ def angles_of(outlines: Sequence[Outline], mask: Mask, pen: float) -> np.ndarray
     angles = np.array([_drawn_angle(outline, pen) for outline in outlines])
     # Some people draw the baselines of Arabic script from right to left.
     doubtful = np.array([len(x.baseline) > 1 and not x.stated for x in outlines], bool)
-    doubtful &= np.abs(difference(angles, 0)) > RIGHTWARD
+    doubtful &= np.abs(within_half_turn(angles)) > RIGHTWARD
     for _, group in groups(np.where(doubtful, angles, np.nan), outlines):
         above, below = np.sum([_ink_beside(outlines[n].baseline, mask, pen) for n in group], 0)
         angles[group] += 180 * (below > CLEARLY_MORE * above)
     usual, _ = next(groups(angles, outlines), (0.0, None))
     angles[np.isnan(angles) & np.array([len(x.points) > 0 for x in outlines], bool)] = usual
-    return difference(angles, 0)
+    return within_half_turn(angles)
 
 
 def groups(angles: np.ndarray, outlines: Sequence[Outline]) -> Iterator[tuple[float, list[int]]]:
@@ -66,17 +67,13 @@ def groups(angles: np.ndarray, outlines: Sequence[Outline]) -> Iterator[tuple[fl
     lengths = np.array([outline.length for outline in outlines])
     left = np.flatnonzero(~np.isnan(angles))
     while left.size:
-        apart = difference(angles[left], angles[left, None])
+        apart = within_half_turn(angles[left] - angles[left, None])
         middle = ((np.abs(apart) < SAME_WAY) @ lengths[left]).argmax()
         near = np.abs(apart[middle]) < SAME_WAY
         weights = lengths[left][near] + 1
         shift = np.quantile(apart[middle, near], 0.5, weights=weights, method="inverted_cdf")
         yield float(angles[left[middle]] + shift), left[near].tolist()
         left = left[~near]
-
-
-def difference(angles: np.ndarray, other: np.ndarray | float) -> np.ndarray:
-    return 180 - (180 - angles + other) % 360
 
 
 def _drawn_angle(outline: Outline, pen: float) -> float:
@@ -91,7 +88,9 @@ def _drawn_angle(outline: Outline, pen: float) -> float:
         if max(width, height) < ELONGATED * min(width, height):
             return outline.stated or np.nan
         angle = (angle + 90 * (height > width) + 90) % 180 - 90
-    return angle + 180 * (bool(outline.stated) and abs(difference(angle, outline.stated)) > 90)
+    return angle + 180 * (
+        bool(outline.stated) and abs(within_half_turn(angle - outline.stated)) > 90
+    )
 
 
 def _ink_beside(baseline: np.ndarray, mask: Mask, pen: float) -> np.ndarray:

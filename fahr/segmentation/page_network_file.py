@@ -11,7 +11,7 @@ from safetensors import SafetensorError, safe_open
 from safetensors.torch import save
 
 from fahr.errors import FahrError
-from fahr.files.atomic import replacing
+from fahr.files.atomic import write_atomically
 from fahr.segmentation.page_network import PageNetwork
 
 FORMAT = 1
@@ -25,8 +25,7 @@ def save_page_network(network: PageNetwork, path: Path, trained_on: Mapping[str,
     """In half precision, which is enough for it."""
     header = {"format": FORMAT, "channels": network.channels, "trained_on": trained_on}
     weights = {key: value.cpu().half().contiguous() for key, value in network.state_dict().items()}
-    with replacing(path) as stream:
-        stream.write(save(weights, {_HEADER: json.dumps(header)}))
+    write_atomically(path, save(weights, {_HEADER: json.dumps(header)}))
 
 
 def load_page_network(name: str | PathLike[str] = "pretrained") -> PageNetwork:

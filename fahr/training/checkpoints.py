@@ -17,7 +17,7 @@ from pytorch_lightning.plugins.io import TorchCheckpointIO
 import fahr
 from fahr.errors import FahrError
 from fahr.files.aside import put_aside
-from fahr.files.atomic import replacing
+from fahr.files.atomic import replacing, write_atomically
 from fahr.files.wordlists import read_lexicon
 from fahr.text.corpus import TextCorpus
 from fahr.text.language import Language
@@ -141,8 +141,7 @@ def _repair(path: Path, required: bool) -> None:
         testing.warn(f"{error}: {f'resuming from {previous}' if usable else 'restarting'}")
         put_aside(path)
         if usable:
-            with replacing(path) as stream:
-                stream.write(previous.read_bytes())
+            write_atomically(path, previous.read_bytes())
 
 
 def _refuse(config: Config, path: Path) -> Metadata | None:

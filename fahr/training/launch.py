@@ -24,7 +24,7 @@ from torch import distributed, multiprocessing
 from torch.multiprocessing import ProcessExitedException, ProcessRaisedException
 
 from fahr.errors import FahrError, FahrWarning, show_warnings_plainly
-from fahr.files.atomic import replacing
+from fahr.files.atomic import write_atomically
 from fahr.ops.devices import check_device
 from fahr.recognizers.plugins import registering_modules
 from fahr.training import ranks
@@ -146,7 +146,6 @@ def _rank(
     try:
         launch(job, options)
     except FahrError as error:
-        with replacing(complaint) as stream:
-            stream.write(str(error).encode())
+        write_atomically(complaint, str(error).encode())
         sys.exit(1)
     distributed.destroy_process_group()

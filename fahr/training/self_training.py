@@ -17,7 +17,7 @@ from fahr.data.sample import Sample
 from fahr.drawing.pictures import picture
 from fahr.evaluation.outcomes import Outcome
 from fahr.files.aside import put_aside
-from fahr.files.atomic import replacing
+from fahr.files.atomic import write_atomically
 from fahr.files.cells import as_text
 from fahr.files.sheets import write_csv
 from fahr.imaging.files import file_of, is_image
@@ -91,8 +91,7 @@ class SelfTraining:
         name = re.sub(r"\W+", "-", Path(scan.name).name)[-60:]
         path = self.runner.folder / PICTURES / f"{name}-{zlib.crc32(png.getvalue()):08x}.png"
         if not path.exists():
-            with replacing(path) as stream:
-                stream.write(png.getvalue())
+            write_atomically(path, png.getvalue())
         return path
 
     def _pseudo_labels(self) -> list[PseudoLabel]:

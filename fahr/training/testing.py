@@ -17,7 +17,7 @@ from fahr.evaluation.outcomes import Outcome, read_labelled
 from fahr.evaluation.report import write_predictions, write_report
 from fahr.evaluation.rotation import rotated
 from fahr.files.aside import put_aside
-from fahr.files.atomic import replacing
+from fahr.files.atomic import write_atomically
 from fahr.reading.reader import NO_FIT, NO_MATCH, Reader
 from fahr.recognizers import model_file
 from fahr.recognizers.shared.base import Recognizer
@@ -93,8 +93,9 @@ def run_test(
 def write_metrics(metrics: Mapping[str, Any], folder: Path) -> None:
     if ranks.rank() == 0:
         put_aside(folder / METRICS)
-        with replacing(folder / METRICS) as stream:
-            stream.write(json.dumps(metrics, ensure_ascii=False, indent=2).encode())
+        write_atomically(
+            folder / METRICS, json.dumps(metrics, ensure_ascii=False, indent=2).encode()
+        )
 
 
 def warn(message: str) -> None:

@@ -7,6 +7,7 @@ import pytest
 from benchmarks.example_form import written
 from fahr.decoding.cells import cell_scores
 from fahr.forms.template import Field
+from fahr.imaging.ink import Ink
 from fahr.reading.cells import CellReader
 from fahr.reading.fields import FieldReader, checked
 from fahr.reading.forms import FormReader
@@ -120,3 +121,13 @@ def test_marks_and_near_misses(template, model, filled):
     assert [(form.fields[name].text, form.fields[name].rejected) for name in names] == [
         *[("1", True), ("0", False), ("", True), ("", True), ("", False), ("", False)]
     ]
+
+
+def test_other_readings_of_free_text_change_one_of_its_lines(model, monkeypatch):
+    first = [Candidate("نان", -1, 0.8), Candidate("جان", -4, 0.1)]
+    second = [Candidate("آب", -1, 0.5), Candidate("آن", -2, 0.4)]
+    monkeypatch.setattr(Reader, "read_quietly", lambda *_: [first, second])
+    reader = FieldReader(Field("remarks", (0, 0, 9, 9)), model, "fa", 2)
+    found = reader.candidates(Ink.of(written("نان")), ())
+    assert [each.label for each in found] == ["نان آب", "نان آن", "جان آب"]
+    assert [each.confidence for each in found] == pytest.approx([0.4, 0.32, 0.05])

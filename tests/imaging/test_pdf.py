@@ -98,6 +98,11 @@ def test_bad_files_are_refused_before_rendering(cause, tmp_path, monkeypatch):
         decode(source)
 
 
+def test_a_blank_scan_is_decoded_in_silence(caplog):
+    assert decode(scanned(np.ones((1, 53, 131), bool)))[0].min() == 255
+    assert not caplog.records
+
+
 def test_a_broken_scan_is_not_taken_for_a_blank_page():
     with pytest.raises(ImageError, match="damaged"):
         decode(scanned(mode="L").replace(b"\xff\xc0", b"\0\0"))
