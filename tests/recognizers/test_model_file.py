@@ -1,6 +1,7 @@
 import errno
 import json
 import os
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -18,14 +19,17 @@ FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format1"
 MODEL = FORMAT_1 / "gradient_hmm.safetensors"
 
 
-@pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_1.with_name("format2")], ids=["1", "2"])
-@pytest.mark.parametrize("name", BUILT_IN)
-def test_stored_files_still_open_and_read_the_same(name, folder):
+@pytest.mark.parametrize(
+    ("release", "name"), [*product(["format1", "format2"], BUILT_IN), ("release_0_3", "neural_hmm")]
+)
+def test_stored_files_still_open_and_read_the_same(release, name):
     """These files stand for what users have stored: never make them anew."""
+    folder = FORMAT_1.with_name(release)
     recognizer = fahr.load(folder / f"{name}.safetensors")
     expected = json.loads((folder / "readings.json").read_text("utf-8"))[name]
+    lexicon = ["باران", "کتاب", "سلام"] if recognizer.reads_freely else None
     for image, candidates in expected.items():
-        [found] = recognizer.predict(folder / image, len(candidates))
+        [found] = recognizer.predict(folder / image, len(candidates), lexicon)
         assert [c.label for c in found] == [label for label, *_ in candidates]
         for candidate, (_, *figures) in zip(found, candidates, strict=True):
             assert [candidate.score, candidate.confidence] == pytest.approx(figures, 1e-3, 1e-3)

@@ -13,11 +13,13 @@ import yaml
 from PIL import Image
 
 import fahr
+from fahr.synthesis.pages import lettering
 from fahr.text.corpus import TextCorpus
 from fahr.text.lexicon import Lexicon
 from fahr.training import checkpoints
 from fahr.training.config import Config, DataConfig
 from fahr.training.modules import StageModule
+from fahr.training.page_network import data as page_images
 from tests.training.command import train
 
 
@@ -233,6 +235,18 @@ def test_a_format_2_checkpoint_still_resumes(requeued, tmp_path, monkeypatch):
     assert epochs[0] > 0
     assert torch.load("stopped/last.ckpt")["epoch"] == 3
     assert "باران" in fahr.load("stopped").labels
+
+
+@pytest.mark.parametrize(("run", "last_epoch"), [("stopped", 3), ("stopped_page_network", 2)])
+def test_the_checkpoints_of_version_0_3_still_resume(run, last_epoch, tmp_path, monkeypatch):
+    """Never make them anew. Both had finished two epochs."""
+    shutil.copytree(Path(__file__).parents[1] / "fixtures", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path / "release_0_3")
+    monkeypatch.setattr(lettering, "STYLES", 4)  # for speed
+    monkeypatch.setattr(page_images, "VALIDATION_IMAGES", 4)
+    assert train(f"resume={run}") == 0
+    assert torch.load(f"{run}/last.ckpt")["epoch"] == last_epoch
+    assert Path(run, "metrics.json").exists()
 
 
 @pytest.fixture
