@@ -89,7 +89,7 @@ class FreeTextDecoder(nn.Module):
         """
         calibration = None if pattern else calibration
         most = max(top_k, SOFTMAX_RIVALS if calibration else RIVALS)
-        nbest = self._read(frames, most, pattern, language)
+        nbest = self._read(frames, most, pattern, language, top_k > 1 or bool(calibration))
         if not nbest.texts:
             return []
         scores, words = np.array([text.score for text in nbest.texts]), self._words(nbest)
@@ -170,8 +170,14 @@ class FreeTextDecoder(nn.Module):
         weights.copy_(torch.tensor(here))
 
     def _read(
-        self, frames: np.ndarray, most: int, pattern: Pattern | None, asked: str | None
+        self,
+        frames: np.ndarray,
+        most: int,
+        pattern: Pattern | None,
+        asked: str | None,
+        line_rivals: bool = False,
     ) -> NBest:
+        """A line's confidence comes from its words, so its rivals are only given on request."""
         frames = frames if self.detokenizer.right_to_left else frames[::-1]
         frames, short = np.asarray(frames, np.float32), len(frames) <= SHORT
         languages = self.languages
@@ -185,6 +191,8 @@ class FreeTextDecoder(nn.Module):
             found = read_freely(frames, model, self.gaps, most)
             if short and language in languages.known:
                 found = with_lone_units(found, frames, languages.lone_weights)
+            if found and self.gaps.space in found[0][0] and not line_rivals:
+                found = found[:1]
             texts = (self.detokenizer.text(units, score, spelling) for units, score in found)
             return NBest(_distinct(texts), frames, model)
 

@@ -54,6 +54,12 @@ class Batch:
     ink: Padded
     features: Padded
 
+    def only(self, places: list[int]) -> "Batch":
+        ink, features = (
+            Padded(x.values[places], x.sizes[places]) for x in (self.ink, self.features)
+        )
+        return Batch([self.items[place] for place in places], ink, features)
+
 
 class Reader:
     """A recogniser with its lexicon or pattern settled, ready for a stream of images."""

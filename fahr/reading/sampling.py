@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from fahr.reading.doubt import legible_length
 from fahr.reading.reader import Batch, Reader
 from fahr.reading.results import Prediction
 from fahr.segmentation.protocol import Segmentation
-from fahr.text.language import guess_language
+from fahr.text.language import guess_language, spelled
 
 SAMPLED_LINES = 3, 16  # the fewest and the most
 SAMPLED_LENGTH = 25  # widths over heights, added up: short lines are taken until they reach it
@@ -46,7 +47,14 @@ class LineSample:
         return self._with(reader, _longest_first(inks)[len(self.inks) : SAMPLED_LINES[1]])
 
     def decoded(self, reader: Reader) -> list[Prediction]:
-        return [prediction for batch in self.batches for prediction in reader.decode(batch)]
+        """In the reader's language. A line that has plainly been read in it is not read again."""
+        earlier, predictions = iter(self.predictions), []
+        for batch in self.batches:
+            own = dict(enumerate(islice(earlier, len(batch.items))))
+            if others := [place for place in own if not _is_in(own[place], reader.language)]:
+                own.update(zip(others, reader.decode(batch.only(others)), strict=True))
+            predictions += own.values()
+        return predictions
 
     def _with(self, reader: Reader, inks: Sequence[Ink]) -> "LineSample":
         if not inks or not reader.recognizer.can.read_lines:
@@ -110,6 +118,14 @@ def _language_of(text: str) -> str | None:
     """None if the text does not tell, as with numbers."""
     language = guess_language(text, "fa")
     return language if language == guess_language(text, "ar") else None
+
+
+def _is_in(prediction: Prediction, language: str | None) -> bool:
+    """By its words, and by the spelling of its yehs, kafs and digits."""
+    text = prediction[0].label if isinstance(prediction, list) else ""
+    return (
+        language is not None and _language_of(text) == language and spelled(text, language) == text
+    )
 
 
 def _merit(angle: float, sample: LineSample) -> float:
