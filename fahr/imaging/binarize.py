@@ -128,7 +128,7 @@ def _strokes_are_light(grey: Pixels) -> bool:
 def dark_strokes(grey: Pixels, likely_pen: float = 0, blur: float = 0) -> Mask:
     """Each look finds the pen's width, so that the next can follow shadows closer.
 
-    `likely_pen` saves the first looks. `blur` is a deviation in pixels, in place of the usual one.
+    With `likely_pen`, one look is enough. `blur` is a deviation in pixels, in place of the usual one.
     """
     smooth = cv2.GaussianBlur(grey, (0, 0), blur or BLUR[0] + min(grey.shape) / BLUR[1])
     first = min(pixels + min(grey.shape) // parts for pixels, parts in FIRST_PAPER_REACH)
@@ -139,7 +139,8 @@ def dark_strokes(grey: Pixels, likely_pen: float = 0, blur: float = 0) -> Mask:
         if not counts[int(floor) + 1 :].any():
             return np.zeros(grey.shape, bool)
         pen = pen_width(darkness > int(_quantile(counts, DARKEST_INK, floor) / 2))
-        if (closer := max(MIN_PAPER_REACH, round(PAPER_REACH * pen))) > SETTLED * reach:
+        closer = max(MIN_PAPER_REACH, round(PAPER_REACH * pen))
+        if likely_pen or closer > SETTLED * reach:
             break
         reach = closer
     # A stroke ends at half the darkness of its own core, however hard the pen was pressed there.

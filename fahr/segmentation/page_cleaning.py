@@ -38,10 +38,15 @@ CERTAIN = 2.5  # needed by a stray part of a mark
 
 # Darkness is in 255ths of the paper's light.
 LIKE_INK, COLOUR_NOISE = 0.75, 8  # in each colour, this share of the ink's darkness less so much
+DOT_LIKE_INK = 0.5  # the same for a dot, which blur makes paler
 PALE_INK = 56  # stray writing that is paler is the other side's, on a blank page
 
 # The share of a mark, or of all marks, that the network takes for writing.
 STRAY, NEARLY_ALL = 0.1, 0.85
+
+# Pen widths.
+LARGEST_DOT = 3
+DOT_REACH = 5  # from a dot to its letter
 
 TRUE_PEN = 0.7  # of the width that was measured at a coarser scale
 
@@ -140,12 +145,22 @@ def _writing(logits: np.ndarray, overview: Overview) -> Mask:
     ink = np.median(darkness[sure], 0)
     if ink.max() < PALE_INK and sure.sum() < STRAY * overview.marks.sum():
         return np.zeros_like(sure)
-    like_ink = cv2.inRange(darkness, LIKE_INK * ink - COLOUR_NOISE, np.full(3, 255.0)) > 0
+    like_ink = _as_dark_as(darkness, LIKE_INK * ink)
     likely = ConnectedComponents.of((logits > LIKELY) | (like_ink & (logits > LIKELY_AS_INK)))
     keep = likely.meeting(sure | (like_ink & (logits > SURE_AS_INK)))
     marks = ConnectedComponents.of(overview.marks)
     rejected = marks.mask_of(_shares(marks, likely.mask) < STRAY)  # such as a rule, but for its end
-    return likely.mask_of(keep & (likely.meeting(logits > CERTAIN) | ~likely.meeting(rejected)))
+    writing = likely.mask_of(keep & (likely.meeting(logits > CERTAIN) | ~likely.meeting(rejected)))
+    # The network takes some dots for dust, but a dot decides its letter.
+    reach = 2 * round(DOT_REACH * overview.pen) + 1
+    small = marks.sizes.max(1) <= LARGEST_DOT * overview.pen + 1
+    dark = marks.meeting(_as_dark_as(darkness, DOT_LIKE_INK * ink))
+    return writing | marks.mask_of(small & dark & marks.meeting(dilated(writing, reach, reach)))
+
+
+def _as_dark_as(darkness: np.ndarray, least: np.ndarray) -> Mask:
+    """In each of the three colours."""
+    return cv2.inRange(darkness, least - COLOUR_NOISE, np.full(3, 255.0)) > 0
 
 
 def _completed(writing: Mask, marks: Mask) -> Mask:
@@ -168,7 +183,8 @@ def _marks(grey: Pixels, overview: Overview, pen: float, blur: float) -> Mask:
 
 
 def _has_two_tones(grey: Pixels) -> bool:
-    return bool(np.count_nonzero(cv2.calcHist([grey], [0], None, [256], [0, 256])) <= 2)
+    histograms = (cv2.calcHist([x], [0], None, [256], [0, 256]) for x in (grey[::16], grey))
+    return all(np.count_nonzero(each) <= 2 for each in histograms)  # a few rows mostly tell
 
 
 def _spread(mask: Mask, shape: tuple[int, ...]) -> Mask:

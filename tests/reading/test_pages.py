@@ -15,6 +15,8 @@ from fahr.imaging.ink import Ink
 from fahr.reading.doubt import WRONG_PAGE, doubts_about, marked, without_stray_marks
 from fahr.reading.page_numbers import checked_page_number
 from fahr.reading.pages import PageReader
+from fahr.reading.reader import Reader
+from fahr.reading.sampling import LineSample
 from fahr.text.differences import comparable, error_rate
 
 TEXTS = [
@@ -74,6 +76,17 @@ def test_each_line_of_an_upright_page_goes_through_the_network_once(reader, monk
     page = reader.page(picture())
     assert (sum(seen), page.language) == (len(TEXTS), "fa")
     assert page.text == PageReader(reader.recognizer, "fa").page(picture()).text
+
+
+def test_only_a_line_in_another_language_is_decoded_again(reader, monkeypatch):
+    arabic = "ذهب أخي إلى المدرسة في الصباح"
+    inks = [Ink.of(written(text)) for text in (TEXTS[0], arabic, TEXTS[1])]
+    sample = LineSample.of(Reader(reader.recognizer, 1), inks)
+    persian = Reader(reader.recognizer, 1, language="fa")
+    expected, decode, sizes = persian.read_all(sample.inks), persian.decode, []
+    monkeypatch.setattr(persian, "decode", lambda x: sizes.append(len(x.items)) or decode(x))
+    assert sample.decoded(persian) == expected != list(sample.predictions)
+    assert sizes == [1]
 
 
 def test_a_page_number_is_read(reader):

@@ -146,3 +146,19 @@ def test_a_bad_file_is_named(tmp_path):
     for name, cause in (causes | {"missing": "no such page network", "": "no such"}).items():
         with pytest.raises(FahrError, match=cause):
             cleaner_for(tmp_path / name)
+
+
+def test_a_dot_that_the_network_misses_stays_if_it_is_dark_and_beside_a_stroke():
+    page = np.full((400, 600), 240, np.uint8)
+    page[200:204, 100:500] = page[150:200, 496:500] = 30
+    near, far, pale = np.s_[212:217, 300:305], np.s_[330:335, 300:305], np.s_[212:217, 200:205]
+    page[near], page[far], page[pale] = 30, 30, 160
+
+    class SeesOnlyTheStroke:
+        def logits(self, rgb):
+            writing = np.where(rgb[..., 0] < 128, 9.0, -9.0)
+            writing[208:] = -9
+            return writing, np.full((100, 150), -9.0)
+
+    writing = clean_page(page, SeesOnlyTheStroke()).writing
+    assert [writing[dot].any() for dot in (near, far, pale)] == [True, False, False]
