@@ -33,6 +33,8 @@ SMALLEST_AREA = 3  # of a letter, in squared pen widths
 PITCH_QUANTILE = 0.3  # of the distances from each line down to the next
 OWN_ROW = 2  # letter heights above a line: a ridge with twice a letter's ink is no part of it
 OVERHEAD, APART = 0.7, 0.8  # of that pitch: a faint ridge this near is a part of the line
+# A ridge with less than these shares of the next line's ink density and letters is only its tops.
+SPARSE, FEW_LETTERS = 0.5, 0.15
 RISE = 1.5  # writing reaches this much farther above its centerline than below
 
 
@@ -93,8 +95,8 @@ def _are_lines(
 
     For each ridge: its ink that is certainly letters, that in tall components, and its core's.
     """
-    dense = tall > np.array([np.ptp(centerline.x) for centerline in centerlines]) / height
-    heavy = np.maximum(certain, tall * dense) > WORD
+    lengths = np.array([np.ptp(centerline.x) for centerline in centerlines]) / height
+    heavy = np.maximum(certain, tall * (tall > lengths)) > WORD
     heavy[(certain + core).argmax()] = True
     if heavy.all():
         return heavy
@@ -105,14 +107,16 @@ def _are_lines(
             other = centerlines[number]
             if other is not ridge and other.beyond(x) < FARTHEST_MARK * height:
                 row[number] = other.at(x) - ridge.at(x)
-    below = np.where(drops > 0, drops, np.inf).min(1)
+    down = np.where(drops > 0, drops, np.inf)
+    below, under, density = down.min(1), down.argmin(1), core / (lengths + 1)
+    tops = (density < SPARSE * density[under]) & (certain < FEW_LETTERS * certain[under])
+    tops &= below < FARTHEST_MARK * height
     pitch = np.quantile(below[heavy], PITCH_QUANTILE, method="lower") if heavy.sum() > 2 else np.inf
     overhead = below < min(OVERHEAD * pitch, FARTHEST_MARK * height)
     overhead &= (below < OWN_ROW * height) | (np.maximum(certain, tall) < 2 * LETTER)
     apart = np.abs(drops).min(1) > min(APART * pitch, FARTHEST_MARK * height)
-    return (
-        heavy | ((np.maximum(certain, tall) > LETTER) & ~overhead) | ((tall > LETTER / 2) & apart)
-    )
+    light = ((np.maximum(certain, tall) > LETTER) & ~overhead) | ((tall > LETTER / 2) & apart)
+    return heavy | (light & ~tops)
 
 
 def _zones(

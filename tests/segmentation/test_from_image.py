@@ -173,3 +173,10 @@ def test_real_lines_are_told_apart_when_stacked_tightly(shared_data):
     found = segment_image(on_paper(truths))
     assert len(found.page.lines) == 12
     assert shares_inside(found, truths).diagonal().min() > 0.95
+
+
+@pytest.mark.parametrize(("name", "lines"), [("11828_0", 1), ("9902_0", 3), ("4438_0", 5)])
+def test_the_tops_of_tall_letters_are_no_line(name, lines, shared_data):
+    samples = read_samples(shared_data / "poh/sentences-val.csv")
+    [image] = [sample.image for sample in samples if sample.image.stem == name]
+    assert len(segment_image(image).inks) == lines
