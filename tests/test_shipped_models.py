@@ -10,7 +10,7 @@ from fahr.data.readers import read_samples
 from fahr.data.synthetic import draw_text
 from fahr.imaging.ink import load_ink
 from fahr.recognizers.model_file import PRETRAINED
-from fahr.synthesis.writing import FOREIGN, UNITS
+from fahr.synthesis.writing import UNITS
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
@@ -28,7 +28,7 @@ def test_they_are_small():
 
 
 def test_it_is_whole(model):
-    assert set(model.alphabet.units) >= set(UNITS) - set(FOREIGN)
+    assert set(model.alphabet.units) >= set(UNITS)
     assert model.decoder.free_text.languages.known == ["fa", "ar"]
     assert model.calibrated_for(free=True)
     assert model.calibrated_for(free=False)
@@ -44,6 +44,12 @@ def test_it_reads_a_neat_line_and_boxes_its_words(model, text, language):
     assert [word.text for word in best.words] == text.split()
     lefts = [word.box[0] for word in best.words]
     assert lefts == sorted(lefts, reverse=True)
+
+
+@pytest.mark.parametrize("text", ["به کلاس (۳۸) بروید", "نامه‌ها را می‌خوانیم", "درس Java را خواندم"])
+def test_pretrained_keeps_brackets_half_spaces_and_latin_words(text):
+    [[best]] = fahr.load(PRETRAINED).predict(draw_text(text, 1), 1, language="fa")
+    assert best.label == text
 
 
 def test_it_reads_the_page_of_the_demo(model):

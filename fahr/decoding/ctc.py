@@ -22,6 +22,7 @@ from fahr.text.pattern import Pattern
 
 BEAM = Beam(100, 20)
 FURTHER = 5  # more margin for each further candidate
+WIDE_GAP = 40  # columns of normalised ink, or three letters: so much paper always parts words
 
 
 class CTCDecoder(Decoder):
@@ -96,7 +97,10 @@ class CTCDecoder(Decoder):
     ) -> list[list[Decoded]]:
         """For each image its texts, best first. Given the ink, the best one has its words."""
         options = top_k, pattern, language, self._text_calibration
-        readings = [self.free_text.decode(frames, *options) for frames in on_cpu(features)]
+        every = on_cpu(features)
+        if ink is not None and not pattern and self._lenient_gaps.space > 0:
+            every = list(map(self._with_wide_gaps, every, ink.unbind()))
+        readings = [self.free_text.decode(frames, *options) for frames in every]
         widths = [0] * len(readings) if ink is None else ink.widths.tolist()
         for found, width in zip(readings, widths, strict=True):
             if found:
@@ -115,6 +119,21 @@ class CTCDecoder(Decoder):
         bonus = self.bonus * lexicon.tree.sizes[numbers]
         best = (-scores - bonus).argsort()[: 2 * top_k + SHORTLIST]
         return numbers[best], lexicon.tree.exact(frames, numbers[best]) + bonus[best]
+
+    def _with_wide_gaps(self, frames: np.ndarray, ink: np.ndarray) -> np.ndarray:
+        """A network may see no space in a gap wider than those it learned, as in a price list."""
+        inked = np.flatnonzero(ink.any(0)[:: -1 if self.tokenizer.right_to_left else 1])
+        frames, space, per_column = (
+            frames.copy(),
+            self._lenient_gaps.space,
+            len(frames) / ink.shape[1],
+        )
+        for place in np.flatnonzero(np.diff(inked) > WIDE_GAP):
+            start, stop = (inked[place : place + 2] * per_column).astype(int)
+            if np.exp(frames[start : stop + 1, space]).sum() < 0.5:
+                middle = frames[(start + stop) // 2]
+                middle[[BLANK, space]] = middle[[space, BLANK]]
+        return frames
 
     def _placed(self, words: Sequence[WordSpan], width: int) -> tuple[WordSpan, ...]:
         edges = self._within_margins(np.array([(word.left, word.right) for word in words]), width)

@@ -128,7 +128,7 @@ def _strokes_are_light(grey: Pixels) -> bool:
 def dark_strokes(grey: Pixels, likely_pen: float = 0, blur: float = 0) -> Mask:
     """Each look finds the pen's width, so that the next can follow shadows closer.
 
-    With `likely_pen`, one look is enough. `blur` is a deviation in pixels, in place of the usual one.
+    With `likely_pen`, one look is enough. `blur`, in pixels, replaces the usual deviation.
     """
     smooth = cv2.GaussianBlur(grey, (0, 0), blur or BLUR[0] + min(grey.shape) / BLUR[1])
     first = min(pixels + min(grey.shape) // parts for pixels, parts in FIRST_PAPER_REACH)

@@ -13,7 +13,7 @@ from fahr.imaging.run_components import RunComponents
 
 # Letter heights.
 SMALLEST_PART = 0.35  # of a word in a finer hand
-SMALLEST_WORD = 1.5  # its parts added up
+SMALLEST_WORD = 0.6  # its parts added up; it may be one digit
 
 
 def cut_line(components: RunComponents, height: float = np.inf) -> Ink:

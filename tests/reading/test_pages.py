@@ -89,6 +89,16 @@ def test_only_a_line_in_another_language_is_decoded_again(reader, monkeypatch):
     assert sizes == [1]
 
 
+@pytest.mark.parametrize("number", ["۲۸۷", "۸"])
+def test_a_number_far_from_its_word_is_kept_and_is_a_word(number, reader):
+    word, digits = written("کتاب مدرسه"), written(number)
+    row = np.zeros((120, 1100), bool)
+    row[60 - len(word) // 2 :][: len(word), -word.shape[1] :] = word
+    row[60 - len(digits) // 2 :][: len(digits), : digits.shape[1]] = digits
+    page = reader.page(on_paper(stacked([written(TEXTS[0]), row, written(TEXTS[1])], 0.5)))
+    assert page.lines[1].text == f"کتاب مدرسه {number}"
+
+
 def test_a_page_number_is_read(reader):
     number = np.pad(written("۳۵"), ((0, 0), (0, 300)))
     page = np.pad(stacked([written(text) for text in TEXTS], 0.5), ((60, 0), (0, 0)))
