@@ -122,14 +122,10 @@ class CTCDecoder(Decoder):
 
     def _with_wide_gaps(self, frames: np.ndarray, ink: np.ndarray) -> np.ndarray:
         """A network may see no space in a gap wider than those it learned, as in a price list."""
-        inked = np.flatnonzero(ink.any(0)[:: -1 if self.tokenizer.right_to_left else 1])
-        frames, space, per_column = (
-            frames.copy(),
-            self._lenient_gaps.space,
-            len(frames) / ink.shape[1],
-        )
+        inked = np.flatnonzero(ink.max(0)[:: -1 if self.tokenizer.right_to_left else 1])
+        frames, space = frames.copy(), self._lenient_gaps.space
         for place in np.flatnonzero(np.diff(inked) > WIDE_GAP):
-            start, stop = (inked[place : place + 2] * per_column).astype(int)
+            start, stop = inked[place : place + 2] * len(frames) // ink.shape[1]
             if np.exp(frames[start : stop + 1, space]).sum() < 0.5:
                 middle = frames[(start + stop) // 2]
                 middle[[BLANK, space]] = middle[[space, BLANK]]

@@ -48,7 +48,7 @@ class LineSample:
 
     def decoded(self, reader: Reader) -> list[Prediction]:
         """In the reader's language. A line that has plainly been read in it is not read again."""
-        earlier, predictions = iter(self.predictions), []
+        earlier, predictions = iter(self.predictions), list[Prediction]()
         for batch in self.batches:
             own = dict(enumerate(islice(earlier, len(batch.items))))
             if others := [place for place in own if not _is_in(own[place], reader.language)]:
