@@ -82,7 +82,7 @@ class Recognizer(nn.Module, OptionalMethods, ABC):
     ) -> Tensor:
         """(batch, words) scores over the lexicon, by default over the training labels."""
         lexicon = self.labels if lexicon is None else lexicon
-        if not isinstance(lexicon, Lexicon):
+        if self.can.search_lexicon and isinstance(lexicon, list):
             raise FahrError("this needs a Lexicon: make one with `recognizer.readable(words)`")
         if not lexicon:
             raise FahrError("there are no words to score: give a lexicon, or read with `predict`")
