@@ -22,7 +22,7 @@ from fahr.text.pattern import Pattern
 
 BEAM = Beam(100, 20)
 FURTHER = 5  # more margin for each further candidate
-WIDE_GAP = 40  # columns of normalised ink, or three letters: so much paper always parts words
+WIDE_GAP = 40  # columns of normalised ink, or three letters: so much paper parts words
 
 
 class CTCDecoder(Decoder):

@@ -88,9 +88,8 @@ def _drawn_angle(outline: Outline, pen: float) -> float:
         if max(width, height) < ELONGATED * min(width, height):
             return outline.stated or np.nan
         angle = (angle + 90 * (height > width) + 90) % 180 - 90
-    return angle + 180 * (
-        bool(outline.stated) and abs(within_half_turn(angle - outline.stated)) > 90
-    )
+    backwards = bool(outline.stated) and abs(within_half_turn(angle - outline.stated)) > 90
+    return angle + 180 * backwards
 
 
 def _ink_beside(baseline: np.ndarray, mask: Mask, pen: float) -> np.ndarray:

@@ -151,11 +151,15 @@ def _writing(logits: np.ndarray, overview: Overview) -> Mask:
     marks = ConnectedComponents.of(overview.marks)
     rejected = marks.mask_of(_shares(marks, likely.mask) < STRAY)  # such as a rule, but for its end
     writing = likely.mask_of(keep & (likely.meeting(logits > CERTAIN) | ~likely.meeting(rejected)))
-    # The network takes some dots for dust, but a dot decides its letter.
-    reach = 2 * round(DOT_REACH * overview.pen) + 1
-    small = marks.sizes.max(1) <= LARGEST_DOT * overview.pen + 1
-    dark = marks.meeting(_as_dark_as(darkness, DOT_LIKE_INK * ink))
-    return writing | marks.mask_of(small & dark & marks.meeting(dilated(writing, reach, reach)))
+    return writing | _dots(marks, writing, _as_dark_as(darkness, DOT_LIKE_INK * ink), overview.pen)
+
+
+def _dots(marks: ConnectedComponents, writing: Mask, dark: Mask, pen: float) -> Mask:
+    """The small dark marks beside the writing. The network takes some of them for dust."""
+    reach = 2 * round(DOT_REACH * pen) + 1
+    small = marks.sizes.max(1) <= LARGEST_DOT * pen + 1
+    near = marks.meeting(dilated(writing, reach, reach))
+    return marks.mask_of(small & near & marks.meeting(dark))
 
 
 def _as_dark_as(darkness: np.ndarray, least: np.ndarray) -> Mask:
