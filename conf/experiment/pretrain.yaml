@@ -7,24 +7,25 @@ defaults:
 model:
   channels: 24
   hidden: 256
-  dropout: 0
+  dropout: 0.08       # it reads synthetic writing worse with dropout, but real writing better
   context_dropout: 0  # not needed: the texts do not repeat, so the network cannot memorise them
   images: 100000000   # so large that only epochs ends the training
-  epochs: 7
-  batch_size: 128
+  epochs: 9
+  batch_size: 160
   rate: 0.005
   weight_decay: 0.05
   distortion: 0.9
   letter_bonus: 3.2
   ruqaa_three: true
+  ngrams: 600000
 
 trainer:
-  check_val_every_n_epoch: 3
+  check_val_every_n_epoch: 5
 
 data:
   root: datasets
   compose: text
-  composed: 260000
+  composed: 280000
   text:
     - open/fa.txt
     - open/fa-updt.txt

@@ -82,9 +82,12 @@ def is_digit(sample: Sample) -> bool:
 
 
 def compose_numbers(
-    digits: Sequence[Sample], count: int, seed: int, name: str = "number"
+    digits: Sequence[Sample], count: int, seed: int, name: str = "number", brackets: float = 0.0
 ) -> list[Sample]:
-    """Strings of these digits, spelled as their labels are. Most have one known writer."""
+    """Strings of these digits, spelled as their labels are. Most have one known writer.
+
+    The share `brackets` of them stand in round brackets, as in right-to-left text.
+    """
     masks: dict[tuple[str | None, str], list[Mask]] = defaultdict(list)  # None: of all writers
     for sample in digits:
         mask = load_ink(sample.image).mask
@@ -106,6 +109,8 @@ def compose_numbers(
             chance.choice(masks[writer, unit] or masks[None, unit]) if unit in DIGITS else unit
             for unit in visual_text(label, right_to_left=False)
         )
+        if brackets and chance.random() < brackets:
+            label, parts = f"({label})", (")", *parts, "(")
         image = NumberImage(parts, height, chance.getrandbits(60))
         samples.append(Sample(f"{name}#{place}", image, label))
     return samples

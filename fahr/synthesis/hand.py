@@ -47,7 +47,7 @@ class Hand:
         self._digit_slant = self.normal(0.15)
         self.hasty = haste > 0.5 and uniform(0, 1) < 0.8  # has the shapes of hasty.yaml too
         self.digit_width = self.factor(0.16)
-        self.digit_gap = self.gap + self.normal(0.6) + uniform(0, 1) ** 2 * 3 * self.hasty
+        self.digit_gap = self.gap + self.normal(0.6) + (uniform(0, 1) ** 3 * 3.3 - 0.3) * self.hasty
         self.half_space = uniform(0, 1) ** 1.5 * self.hasty  # as a share of a space
         self.latin_gap = self.pen + uniform(0, 1.6)
         self.unevenness = uniform(0, 0.22) * self.hasty  # of the sizes of a word's letters

@@ -57,15 +57,19 @@ def _heights(hand: Hand) -> np.ndarray:
     return np.cumsum([-100 * hand.deep, 100 * hand.deep, 3 * hand.low, 100 * hand.tall])
 
 
-def _warped(points: Stroke, hand: Hand) -> Stroke:
-    """The hand's proportions, and waves of several lengths."""
-    x, y = points.real, np.interp(points.imag, _ZONES, _heights(hand))
+def wavy(x: np.ndarray, y: np.ndarray, hand: Hand) -> tuple[np.ndarray, np.ndarray]:
+    """Coordinates in units, moved by waves of several lengths."""
     lengths = np.array([6, 7, 9, 12, 16, 22, 30, 45])
     waves = hand.noise.normal(0, 4.5 / lengths, (2, len(lengths)))
     phases = np.stack([x, y], 1)[:, :, None] * waves
     sizes = hand.noise.normal(0, 0.022 * hand.haste * lengths**0.85, (2, len(lengths)))
     shifts = np.sin(phases.sum(1) + hand.noise.uniform(0, 7, len(lengths)))
-    x, y = x + (shifts * sizes[0]).sum(1), y + (shifts * sizes[1]).sum(1)
+    return x + (shifts * sizes[0]).sum(1), y + (shifts * sizes[1]).sum(1)
+
+
+def _warped(points: Stroke, hand: Hand) -> Stroke:
+    """With the hand's proportions, slant and unsteadiness."""
+    x, y = wavy(points.real, np.interp(points.imag, _ZONES, _heights(hand)), hand)
     x = x * hand.wide + (hand.slant + hand.normal(0.06) * np.sin(x / 9)) * y
     sway = hand.normal(1.2) * np.sin(x / hand.chance.uniform(15, 50) + hand.chance.uniform(0, 7))
     tilt = hand.normal(0.03) + (hand.normal(0.08) - 0.1 * hand.flourish) * min(
@@ -96,6 +100,8 @@ def _curved(points: Stroke, ends: np.ndarray, hand: Hand) -> Stroke:
 def scanned(page: np.ndarray, width: int, hand: Hand) -> Mask:
     """Blurred, then cut at a level that wanders, as the pen's pressure does."""
     soft = cv2.GaussianBlur(page, (0, 0), 0.6 + 0.15 * width * hand.chance.random())
+    if hand.hasty and hand.sometimes(0.55):
+        soft = _coarsely_scanned(soft, width, hand)
     height, length = page.shape
     grain = hand.chance.choice([3, 8, 20])
     spread = 28 * hand.haste * hand.chance.random() * (1 + hand.sometimes(0.15))
@@ -104,3 +110,13 @@ def scanned(page: np.ndarray, width: int, hand: Hand) -> Mask:
     )
     mask = soft > cv2.resize(levels.clip(25, 250).astype(np.uint8), (length, height))
     return mask if mask.any() else page > 0  # a lone dot of a fine pen may vanish
+
+
+def _coarsely_scanned(soft: np.ndarray, width: int, hand: Hand) -> np.ndarray:
+    """Fewer pixels, ink that runs into the paper, and the ragged edges of its fibres."""
+    zoom = hand.chance.uniform(0.75 if width <= 2 else 0.5, 1)
+    small = cv2.resize(soft, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_AREA)
+    spread = cv2.GaussianBlur(small, (0, 0), 0.3 + 0.3 * width * zoom * hand.chance.random())
+    fibres = hand.noise.standard_normal(small.shape, np.float32) * hand.chance.uniform(0, 0.3)
+    inked = (spread * (hand.chance.uniform(1, 1.35) + fibres)).clip(0, 255).astype(np.uint8)
+    return cv2.resize(inked, soft.shape[::-1], interpolation=cv2.INTER_NEAREST)

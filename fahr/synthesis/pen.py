@@ -84,6 +84,8 @@ def upright(character: str, strokes: list[Stroke], hand: Hand) -> list[Stroke]:
     """Digits, signs and Latin letters do not have the slant and proportions of Arabic letters."""
     if character.isdigit() or character == "/":
         size, slant = hand.digit_size * hand.factor(0.1), hand.digit_slant + hand.normal(0.08)
+        if character == "/" and hand.hasty:  # an upright one would be a ۱
+            slant = min(slant, 0) - 0.05
         wide = ((s.real * hand.digit_width).astype(complex) + (s.imag - 4) * 1j for s in strokes)
         strokes = [s * size + 3j for s in wide]
     elif character.isascii() and (character.isalpha() or character in "@=+"):

@@ -98,7 +98,7 @@ def latin(chance: random.Random) -> str:
     if kind < 0.8:
         letters = "".join(chance.choices(ascii_lowercase, k=1 + size // 2)).upper()
         return letters if kind < 0.73 else letters[1:] + _digits(chance, chance.randint(1, 3))
-    if kind < 0.88:
+    if kind < 0.86:
         return f"{word()[:5]}@{word()[:5]}.{chance.choice(['com', 'ir', 'org', 'net'])}"
     sign = chance.choice("===++×").center(chance.choice([1, 3, 3]))
     left = chance.choice([word()[0], word()[0], _digits(chance, 2)])

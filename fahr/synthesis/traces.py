@@ -12,7 +12,7 @@ import numpy as np
 from fahr.errors import ImageError
 from fahr.imaging.ink import Ink
 from fahr.synthesis.hand import Hand
-from fahr.synthesis.inking import PIXELS, draw_with_nib, scanned
+from fahr.synthesis.inking import PIXELS, draw_with_nib, scanned, wavy
 
 Trace = np.ndarray
 
@@ -32,8 +32,11 @@ class TraceImage:
     seed: int | None = None
 
     def redrawn(self, seed: int) -> "TraceImage":
-        """The same strokes with another pen."""
-        return replace(self, seed=seed)
+        """With another pen, and each stroke a little changed, as if it were written again."""
+        hand, counts = Hand(seed + 1), np.array([len(trace) for trace in self.traces])
+        unit = self.size * PIXELS / SIZE
+        points = _rewritten(np.concatenate(self.traces) / unit, counts, hand) * unit
+        return replace(self, traces=np.split(points, counts.cumsum()[:-1]), seed=seed)
 
     def __call__(self) -> Ink:
         points = np.concatenate(self.traces).astype(complex) * (SIZE / self.size)
@@ -70,6 +73,22 @@ def writing_size(traces: Sequence[Trace]) -> float:
     heights = np.sort(np.maximum(heights, widths / 8))
     usual = heights[np.searchsorted(heights.cumsum(), heights.sum() / 2)]
     return float(usual or np.ptp(boxes, 0).max() or 1)
+
+
+def _rewritten(points: Trace, counts: np.ndarray, hand: Hand) -> Trace:
+    """Each trace is moved and bent by itself, and then all together. Points are in units."""
+
+    def for_each_trace(deviation: float) -> np.ndarray:
+        values = hand.noise.normal(0, deviation * hand.haste, 2 * len(counts))
+        return values.view(complex).repeat(counts)
+
+    centres = (np.add.reduceat(points, counts.cumsum() - counts) / counts).repeat(counts)
+    own = points - centres
+    points = points + own * for_each_trace(0.06) + own.conj() * for_each_trace(0.06)
+    points += for_each_trace(0.4)
+    x, y = wavy(points.real, points.imag, hand)
+    tilt = hand.normal(0.1) * min(30 / (np.ptp(x) + 1), 1)
+    return x * hand.factor(0.2) + hand.normal(0.2) * y + 1j * (y + tilt * x)
 
 
 def _smoothed(points: np.ndarray, counts: np.ndarray, deviation: float) -> list[np.ndarray]:

@@ -33,6 +33,8 @@ def write(text: str, hand: Hand, font: Font | None = None) -> Ink:
     for piece in _pieces(text):
         if piece == " ":
             gap, level = hand.space * hand.factor(0.3), hand.normal(0.7)
+            if hand.hasty and hand.sometimes(0.03):  # as between the columns of a list
+                gap += hand.chance.uniform(10, 50)
             if hand.sometimes(0.012):
                 strokes += [stroke + edge + gap for stroke in _crossed_out(hand)]
                 edge = _extent(strokes[-2:])[1]

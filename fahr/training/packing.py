@@ -51,7 +51,7 @@ class Drawable(Protocol):
 
 @dataclass(frozen=True, slots=True)
 class StrokeInk:
-    """Stands in for packed ink, and is drawn with another pen each time."""
+    """Stands in for packed ink, and is redrawn each time."""
 
     shape: tuple[int, ...]  # of one drawing, to sort it by
     source: Drawable

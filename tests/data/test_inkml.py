@@ -135,13 +135,25 @@ def test_lines_that_slope_and_dots_that_come_late(slope, scale):
 
 def test_a_seed_decides_the_pen_and_never_the_shapes():
     hooks, dots = words(0)
-    image = TraceImage(hooks + dots, 20)
-    masks = [load_ink(image.redrawn(seed)).mask for seed in range(30)]
-    assert np.array_equal(load_ink(pickle.loads(pickle.dumps(image.redrawn(3)))).mask, masks[3])
+    images = [TraceImage(hooks + dots, 20, seed) for seed in range(30)]
+    masks = [load_ink(image).mask for image in images]
+    assert np.array_equal(load_ink(pickle.loads(pickle.dumps(images[3]))).mask, masks[3])
     amounts = [mask.sum() for mask in masks]
     assert max(amounts) > 2 * min(amounts)
     assert all(np.allclose(mask.shape, (52 + 5, 160 + 5), atol=6) for mask in masks)
     assert np.median([label(mask, np.ones((3, 3)))[1] for mask in masks]) == 6
+
+
+def test_redrawn_strokes_vary_but_keep_their_order_and_their_dots():
+    hooks, dots = words(0)
+    image, widths = TraceImage(hooks + dots, 20), []
+    for seed in range(30):
+        centres = np.array([trace.mean() for trace in image.redrawn(seed).traces])
+        assert (np.diff(centres[:3].real) < 0).all()
+        assert (centres[3:].imag < centres[:3].imag).all()
+        widths.append(np.ptp(centres[:3].real))
+    assert 30 < min(widths) < 55 < 65 < max(widths) < 120  # 60 as written
+    assert np.array_equal(image.redrawn(3)().mask, image.redrawn(3)().mask)
 
 
 def test_the_size_of_the_screen_does_not_show():

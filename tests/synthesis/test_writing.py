@@ -127,6 +127,14 @@ def test_composed_numbers_are_spelled_as_their_digits_and_need_them_all():
         compose_numbers(digits[:9], 5, 0)
 
 
+def test_brackets_around_a_composed_number_lie_as_in_persian_text():
+    digits = [Sample(d, Ink.of(np.ones((30, 12), bool)), d) for d in DIGITS]
+    for sample in compose_numbers(digits, 10, 0, brackets=1):
+        assert re.fullmatch(r"\(.+\)", sample.label)
+        rightmost, *_, leftmost = visual_text(sample.label)
+        assert (sample.image.parts[0], sample.image.parts[-1]) == (leftmost, rightmost)
+
+
 def test_most_composed_numbers_have_one_writer():
     digits = [
         Sample(str(n), Ink.of(np.ones((30, width), bool)), str(n), f"writer {width}")
