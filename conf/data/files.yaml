@@ -1,2 +1,2 @@
-# Your own data: give data.train, data.test and, if you have it, data.val.
+# Your own data: give data.train. data.val and data.test are optional.
 synthetic: null

@@ -157,7 +157,9 @@ def parser() -> ArgumentParser:
     form.add_argument(
         "template", type=Path, help="a YAML file of the fields; with --draft, the blank form"
     )
-    scans = form.add_argument("paths", nargs="+", metavar="PATH", help="images, PDFs or folders")
+    scans = form.add_argument(
+        "paths", nargs="+", metavar="PATH", help="images, PDFs or folders; none with --draft"
+    )
     scans.required, scans.default = False, []  # with nargs="*", no flag could stand before them
     form.add_argument(
         "--draft", action="store_true", help="find the fields of a blank form, and write a template"
@@ -182,6 +184,7 @@ def parser() -> ArgumentParser:
     )
 
     review = add("review", "correct the text in a browser, and train on it", "scans/", pages)
+    review.description = f"{review.description} To continue, give the work folder as PATH."
     review.add_argument("--model", help=f"{MODELS} (default: the one last used, or pretrained)")
     review.add_argument(
         "-o",

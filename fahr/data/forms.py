@@ -121,9 +121,9 @@ def _samples(image: FieldImage, text: str, name: str, writer: str) -> list[Sampl
     if image.ink is None:
         raise FahrError("it has a value, but no writing was found")
     if image.field.is_free_text:
-        return [Sample(name, on_paper(image.ink), text, writer)]
+        return [Sample(name, on_paper(image.ink), text, writer, from_form=True)]
     if not image.field.cells:
-        return [Sample(name, image.ink, text, writer)]
+        return [Sample(name, image.ink, text, writer, from_form=True)]
     return cell_samples([cell for cell in image.cells if cell], text, name, writer)
 
 
@@ -142,7 +142,10 @@ def cell_samples(
     if len(characters) != len(filled):
         raise FahrError(f"{text} does not fit the {len(filled)} cells that are filled")
     pairs = enumerate(zip(filled, characters, strict=True), 1)
-    return [Sample(f"{name}-{number}", cell, unit, writer) for number, (cell, unit) in pairs]
+    return [
+        Sample(f"{name}-{number}", cell, unit, writer, from_form=True)
+        for number, (cell, unit) in pairs
+    ]
 
 
 def _lost_zeros(text: str, field: Field) -> bool:

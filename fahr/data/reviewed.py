@@ -41,12 +41,12 @@ def samples_of(
     """A row of cells gives one for each character, or none if the text has another length."""
     text = " ".join(text.split())
     if not (cells or (field and len(text.split()) >= FEWEST_WORDS)):
-        return [Sample(name, partial(ink_of, png), text)]
+        return [Sample(name, partial(ink_of, png), text, from_form=bool(field))]
     from fahr.data.forms import cell_samples, on_paper  # loads the forms' segmenter
 
     try:
         if not cells:  # a long text may fill several lines of its field
-            return [Sample(name, on_paper(ink_of(png)), text)]
+            return [Sample(name, on_paper(ink_of(png)), text, from_form=True)]
         return cell_samples([partial(ink_of, cell) for cell in cells if cell], text, name)
     except FahrError as error:
         warn(f"passing over {name}: {error}")

@@ -17,6 +17,7 @@ class Sample:
     code: str | None = None  # labels that share a code count as the same answer (a postcode)
     shapes: Shapes = ()  # the data set's own letter shapes
     lines: tuple[ImageSource, ...] = ()  # of writing on several lines, in reading order
+    from_form: bool = False  # a field or a cell: the labels of such samples are no word list
 
 
 @dataclass(frozen=True, slots=True)

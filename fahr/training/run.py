@@ -109,6 +109,8 @@ def _learn(
     rehearsal = Rehearsal.of(recognizer, images, config.seed, ranks.workers(config.data.workers))
     runner.fit(recognizer, list(map(rehearsal.added_to, stages)), dataset)
     if not splits.unlabelled:
+        if config.init and not (splits.val or splits.test):
+            testing.warn("nothing was measured, as there are no validation images: give data.val")
         calibrate(recognizer, dataset, config.pattern)
         return metrics
     if not config.init:  # the rounds start from here, and go by its confidences

@@ -96,7 +96,7 @@ def are_running_text(samples: Sequence[Sample], vocabulary: Vocabulary) -> bool:
     if vocabulary != "auto":
         return vocabulary == "open"
     lines = {sample.label for sample in samples if sample.label.count(" ") >= 3}
-    return 2 * len(lines) > len(samples)
+    return 2 * len(lines) > len(samples) or any(sample.from_form for sample in samples)
 
 
 def _are_numbers(samples: Sequence[Sample]) -> bool:

@@ -19,6 +19,7 @@ from fahr.forms.writers import write_forms
 from fahr.imaging.ink import load_ink
 from fahr.reading.forms import FormReader
 from fahr.text.differences import comparable, error_rate
+from fahr.training.splits import are_running_text
 
 
 @pytest.fixture
@@ -121,6 +122,7 @@ def test_a_corrected_workbook_is_training_data_and_is_never_lost(here):
     alef, zero, one = (load_ink(cells[place].image).mask.shape for place in (1, 5, 7))
     assert alef[0] > 2 * alef[1] and one[0] > 1.5 * zero[0]
     assert len(line_inks(remarks)[0]) == 2
+    assert are_running_text([city, date, *cells], "auto")  # or no form could be held out
     with pytest.warns(fahr.FahrWarning, match="kept as"):
         main(["form", "form.yaml", "photo.jpg", "-o", "out/answers.xlsx"])
 
