@@ -8,20 +8,21 @@ defaults:
 init: pretrained
 
 model:
-  dropout: 0.1
-  epochs: 12
+  dropout: 0.12
+  epochs: 14
   batch_size: 80
   rate: 0.009
   weight_decay: 0.1
-  distortion: 1.0
+  distortion: 0.8  # less than usual: the pen strokes are varied too
   rehearsal: 0  # not needed: the composed text is synthetic writing too
-  ngrams: 1150000
+  ngrams: 950000   # so that the file stays under 25 MB
 
 data:
+  skip_bad: true  # one bad pad should not stop the run
   train: [poh/train, poh/digits]
   val: [poh/val, poh/val-numbers]
   compose: [text, numbers]
-  composed: 25000
+  composed: 32000
   text:
     - poh/text.txt
     - open/fa-places.txt

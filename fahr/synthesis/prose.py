@@ -66,6 +66,16 @@ class Prose:
         return chance.choice(LETTERS) if kind < 0.79 else number(chance)
 
 
+class Numbers(Prose):
+    """Only numbers, in the digits of any language."""
+
+    def __init__(self) -> None:
+        super().__init__([], {})
+
+    def sample(self, chance: random.Random) -> str:
+        return number(chance)
+
+
 def number(chance: random.Random, longest: int = 11) -> str:
     """Digits as forms have them: with runs of zeros, in groups, as a date, a time or a decimal."""
     kind, length = chance.random(), chance.randint(1, chance.choice([4, longest]))

@@ -11,7 +11,7 @@ from fahr.ops.padded import Padded
 from fahr.recognizers.neural_hmm import NeuralHMM
 from fahr.recognizers.shared.base import Recognizer
 from fahr.recognizers.shared.stages import GradientStage, Stage
-from fahr.synthesis.prose import Prose
+from fahr.synthesis.prose import Numbers, Prose
 from fahr.synthesis.writing import FOREIGN, LETTERS, UNITS
 from fahr.training.dataset import PreparedDataset
 from fahr.training.packing import PackedInk, StrokeInk
@@ -46,9 +46,9 @@ class Rehearsal:
         ]
         # The user's labels too, in more hands than a few images can show.
         sources.append(Prose(recognizer.labels.words, {}))
-        samples = compose_text(
-            list(filter(None, sources)) or [Prose([*LETTERS], {})], [], count, seed
-        )
+        sources = list(filter(None, sources)) or [Prose([*LETTERS], {})]
+        # Text has few digits, so numbers are what a model forgets first.
+        samples = compose_text([*sources, Numbers()], [], count, seed)
         samples = [sample for sample in samples if unknown.isdisjoint(sample.label)]
         ink = PreparedDataset.load(recognizer, samples, [], seed, workers).ink
         return cls(sorted(ink, key=lambda example: example[0].shape), recognizer.rehearsal)

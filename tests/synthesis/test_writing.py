@@ -12,7 +12,7 @@ from fahr.imaging.ink import Ink
 from fahr.synthesis.fonts import Font
 from fahr.synthesis.hand import Hand
 from fahr.synthesis.numbers import compose, write_number
-from fahr.synthesis.prose import Prose, number
+from fahr.synthesis.prose import Numbers, Prose, number
 from fahr.synthesis.shapes import table
 from fahr.synthesis.writing import DIGITS, FOREIGN, LETTERS, SIGNS, UNITS, write
 from fahr.text.units import visual_text
@@ -152,3 +152,9 @@ def test_digits_in_hands_of_their_own_run_from_left_to_right(seed):
     hand.digits = "arabic"
     mask = write_number("۸۸۸۰", hand).mask
     assert mask[:, : len(mask)].any(1).sum() > 1.5 * mask[:, -len(mask) // 8 :].any(1).sum()
+
+
+def test_numbers_alone_have_no_letters():
+    samples = compose_text([Numbers()], [], 100, 0)
+    assert all(re.fullmatch(r"\d[\d/:,%-]*", sample.label) for sample in samples)
+    assert {"persian", "ruqaa"} <= {sample.image.digits for sample in samples}
