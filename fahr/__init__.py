@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from fahr.recognizers.shared.base import Recognizer
 
 __all__ = ["FahrError", "FahrWarning", "ImageError", "load", "read", "read_forms", "train"]
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 PRECISIONS = ("auto", "float32")
 

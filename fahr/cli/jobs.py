@@ -112,8 +112,6 @@ def _train(config: DictConfig) -> float:
         from fahr.training.page_network.run import train
     else:
         from fahr.training.run import train
-    if is_first_task():  # now, since resume= needs it after an interruption
-        print(f"run folder: {_folder()}", file=sys.stderr)
     return _launch(train, config).get("val", {}).get("objective", 0.0)
 
 
