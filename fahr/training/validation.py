@@ -31,7 +31,7 @@ class Validation:
     def of(cls, recognizer: Recognizer, config: Config, val: Sequence[Sample]) -> "Validation":
         """Lines hardly repeat, so a recogniser that can spell does when most labels are new."""
         new = sum(sample.label not in recognizer.labels for sample in val)
-        unlisted = not recognizer.labels or 2 * new > len(val)
+        unlisted = not recognizer.labels or 2 * new > len(val) or any(s.from_form for s in val)
         if config.vocabulary != "auto":
             unlisted = config.vocabulary == "open"
         free = config.free or (unlisted and recognizer.can.spell)
